@@ -1,0 +1,1 @@
+"""Distributed task assignment by inexact ADMM. It needs nothing of the simulation."""

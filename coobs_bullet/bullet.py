@@ -1,0 +1,243 @@
+"""The one place that speaks to PyBullet. Each `Bullet` is a client of its own."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import math
+import os
+import subprocess
+import sys
+import weakref
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from coobs_bullet.errors import CoobsError
+from coobs_bullet.geometry.points import Array, Point
+from coobs_bullet.geometry.region import rings
+from coobs_bullet.resources import ASSETS
+from coobs_bullet.world.models import RobotModel
+
+Colour = tuple[float, float, float]
+WALL_HEIGHT = 0.25
+_FENCE = 0.08
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """PyBullet prints from C, past sys.stdout, so the descriptors themselves are pointed away."""
+    libc = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+    for stream in (sys.stdout, sys.stderr):
+        if stream is not None:
+            stream.flush()
+    libc.fflush(None)
+    with contextlib.ExitStack() as restore:
+        sink = os.open(os.devnull, os.O_WRONLY)
+        restore.callback(os.close, sink)
+        for descriptor in (1, 2):
+            saved = os.dup(descriptor)
+            restore.callback(os.close, saved)
+            restore.callback(os.dup2, saved, descriptor)
+            os.dup2(sink, descriptor)
+        restore.callback(libc.fflush, None)
+        yield
+
+
+@cache
+def _module() -> Any:
+    with _silenced():
+        import pybullet
+    return pybullet
+
+
+def require_display() -> None:
+    """Try a window in a child process, since PyBullet ends the process in which it cannot open one."""
+    advice = "Run without a window and watch video.mp4 instead."
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        raise CoobsError(f"cannot open a window: there is no display (DISPLAY is not set). {advice}")
+    probe = "import pybullet as p; print('opened' * (p.connect(p.GUI) >= 0), flush=True); p.disconnect()"
+    try:
+        answer = subprocess.run([sys.executable, "-c", probe], capture_output=True, timeout=60).stdout
+    except subprocess.TimeoutExpired:
+        answer = b""
+    if b"opened" not in answer:
+        raise CoobsError(f"cannot open a window: the display does not answer, or has no OpenGL. {advice}")
+
+
+def _disconnect(module: Any, client: int) -> None:
+    with _silenced(), contextlib.suppress(module.error):  # the user may have closed the window
+        module.disconnect(physicsClientId=client)
+
+
+def _prism(corners: Array, height: float) -> list[list[float]]:
+    return [[x, y, z] for z in (0.0, height) for x, y in corners.tolist()]
+
+
+def _triangles(shape: Any) -> list[Array]:
+    return list(rings(shapely.constrained_delaunay_triangles(shape)))
+
+
+def fence(bounds: Sequence[float], thickness: float = _FENCE) -> list[Any]:
+    """Four slabs just outside the bounds."""
+    xmin, ymin, xmax, ymax = bounds
+    left, bottom, right, top = xmin - thickness, ymin - thickness, xmax + thickness, ymax + thickness
+    sides = (left, ymin, xmin, ymax), (xmax, ymin, right, ymax), (left, bottom, right, ymin), (left, ymax, right, top)
+    return [shapely.box(*side) for side in sides]
+
+
+class Bullet:
+    def __init__(self, window: bool = False) -> None:
+        if window:
+            require_display()
+        self.window = window
+        self._p = _module()
+        with _silenced():
+            self._id = self._p.connect(self._p.GUI if window else self._p.DIRECT)
+        if self._id < 0:
+            raise CoobsError("PyBullet could not start: it allows one window and 1,024 clients. Close some.")
+        self.close = weakref.finalize(self, _disconnect, self._p, self._id)
+        self._floor = -1
+
+    def is_open(self) -> bool:
+        return self.close.alive and bool(self._p.isConnected(physicsClientId=self._id))
+
+    # Physics
+
+    def rebuild(self, rate: int, iterations: int) -> None:
+        """An empty floor. Only a rebuilt scene repeats exactly; resetting poses drifts."""
+        p, client = self._p, self._id
+        p.resetSimulation(physicsClientId=client)
+        p.setGravity(0, 0, -9.81, physicsClientId=client)
+        p.setPhysicsEngineParameter(
+            fixedTimeStep=1 / rate,
+            numSolverIterations=iterations,
+            deterministicOverlappingPairs=1,
+            physicsClientId=client,
+        )
+        self._floor = self._add_static(p.createCollisionShape(p.GEOM_PLANE, physicsClientId=client), 1.0)
+
+    def _add_static(self, collision: int, friction: float) -> int:
+        body = self._p.createMultiBody(0, collision, useMaximalCoordinates=True, physicsClientId=self._id)
+        self._p.changeDynamics(body, -1, lateralFriction=friction, physicsClientId=self._id)
+        return body
+
+    def add_walls(self, shape: Any) -> None:
+        """Bullet collides convex shapes, so any other polygon is cut into triangles."""
+        for part in shapely.get_parts(shape):
+            convex = part.convex_hull.area - part.area < 1e-12
+            for corners in rings(part) if convex else _triangles(part):
+                vertices = _prism(corners, WALL_HEIGHT)
+                hull = self._p.createCollisionShape(self._p.GEOM_MESH, vertices=vertices, physicsClientId=self._id)
+                self._add_static(hull, 0.0)
+
+    def add_robot(self, model: RobotModel, position: Point, heading: float, colour: Colour | None = None) -> int:
+        """A robot at rest. Without a colour it has no looks, which loads faster."""
+        p, client = self._p, self._id
+        looks = p.URDF_IGNORE_VISUAL_SHAPES if colour is None else 0
+        body = p.loadURDF(
+            str(ASSETS / model.urdf),
+            *self._pose(model, position, heading),
+            flags=p.URDF_USE_INERTIA_FROM_FILE | looks,
+            physicsClientId=client,
+        )
+        p.changeDynamics(body, -1, linearDamping=0, angularDamping=0, physicsClientId=client)
+        if colour is not None:
+            parts = [part for part in p.getVisualShapeData(body, physicsClientId=client) if part[1] == -1]
+            for index, part in enumerate(parts):
+                if part[7] == (1, 1, 1, 1):
+                    p.changeVisualShape(body, -1, index, rgbaColor=(*colour, 1), physicsClientId=client)
+        return body
+
+    @staticmethod
+    def _pose(model: RobotModel, position: Point, heading: float) -> tuple[Sequence[float], Sequence[float]]:
+        return (*position, model.wheel_radius), (0, 0, math.sin(heading / 2), math.cos(heading / 2))
+
+    def motor_limits(self, body: int) -> list[float]:
+        """The URDF's torque limit for each joint."""
+        joints = range(self._p.getNumJoints(body, physicsClientId=self._id))
+        return [self._p.getJointInfo(body, joint, physicsClientId=self._id)[10] for joint in joints]
+
+    def drive_joints(self, body: int, speeds: Sequence[float], limits: Sequence[float]) -> None:
+        self._p.setJointMotorControlArray(
+            body,
+            range(len(speeds)),
+            self._p.VELOCITY_CONTROL,
+            targetVelocities=speeds,
+            forces=limits,
+            physicsClientId=self._id,
+        )
+
+    def step(self) -> None:
+        self._p.stepSimulation(physicsClientId=self._id)
+
+    def state(self, body: int) -> tuple[float, float, float, float, float]:
+        """x, y, heading, and the velocity along x and y."""
+        (x, y, _), (qx, qy, qz, qw) = self._p.getBasePositionAndOrientation(body, physicsClientId=self._id)
+        (vx, vy, _), _ = self._p.getBaseVelocity(body, physicsClientId=self._id)
+        return x, y, math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz)), vx, vy
+
+    def touching(self, body: int) -> set[int]:
+        """The bodies, the floor aside, that this one touches or pushes on."""
+        contacts = self._p.getContactPoints(bodyA=body, physicsClientId=self._id)
+        return {point[2] for point in contacts if point[2] != self._floor and (point[8] <= 0 or point[9] > 0)}
+
+    # Pictures
+
+    def place(self, body: int, model: RobotModel, position: Point, heading: float) -> None:
+        """Pose a robot for a picture. Simulated robots are never moved this way."""
+        self._p.resetBasePositionAndOrientation(body, *self._pose(model, position, heading), physicsClientId=self._id)
+
+    def add_scenery(self, shape: Any, height: float, colour: Colour) -> None:
+        """An upright prism that is seen but not felt."""
+        faces = [[(x, y, height) for x, y in corners] for corners in _triangles(shape)]
+        for ring in rings(shape) if height > 0 else ():
+            for (ax, ay), (bx, by) in zip(ring, np.roll(ring, -1, axis=0), strict=True):
+                faces += [[(ax, ay, 0), (bx, by, 0), (bx, by, height)], [(ax, ay, 0), (bx, by, height), (ax, ay, height)]]
+        p, client = self._p, self._id
+        for start in range(0, len(faces), 5000):  # Bullet limits the size of one mesh
+            batch = np.array(faces[start : start + 5000], dtype=float)
+            normals = np.cross(batch[:, 1] - batch[:, 0], batch[:, 2] - batch[:, 0])
+            normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+            visual = p.createVisualShape(
+                p.GEOM_MESH,
+                vertices=batch.reshape(-1, 3).tolist(),
+                indices=list(range(3 * len(batch))),
+                normals=np.repeat(normals, 3, axis=0).tolist(),
+                rgbaColor=(*colour, 1),
+                physicsClientId=client,
+            )
+            p.createMultiBody(0, baseVisualShapeIndex=visual, physicsClientId=client)
+
+    def picture(self, view: Array, projection: Array, width: int, height: int) -> tuple[Array, Array, Array]:
+        """Colours (h, w, 3), depth, and the body at each pixel (−1 for none), by the software renderer."""
+        *_, colours, depth, bodies = self._p.getCameraImage(
+            width,
+            height,
+            view.T.ravel().tolist(),
+            projection.T.ravel().tolist(),
+            lightDirection=(-0.35, -0.5, 1.0),
+            lightAmbientCoeff=0.6,
+            lightDiffuseCoeff=0.46,
+            lightSpecularCoeff=0.0,
+            renderer=self._p.ER_TINY_RENDERER,
+            physicsClientId=self._id,
+        )
+        # A build without NumPy returns flat tuples.
+        rgba = np.asarray(colours, dtype=np.uint8).reshape(height, width, 4)
+        return rgba[..., :3], np.reshape(depth, (height, width)), np.reshape(bodies, (height, width))
+
+    def look_at(self, centre: Point, distance: float) -> None:
+        self._p.configureDebugVisualizer(self._p.COV_ENABLE_GUI, 0, physicsClientId=self._id)
+        self._p.resetDebugVisualizerCamera(distance, 0, -60, (*centre, 0), physicsClientId=self._id)
+
+    def remove(self, body: int) -> None:
+        self._p.removeBody(body, physicsClientId=self._id)
+
+    def add_marker(self, position: Point, radius: float, colour: Colour) -> int:
+        p, client = self._p, self._id
+        disc = p.createVisualShape(p.GEOM_CYLINDER, radius, length=0.01, rgbaColor=(*colour, 1), physicsClientId=client)
+        return p.createMultiBody(0, baseVisualShapeIndex=disc, basePosition=(*position, 0), physicsClientId=client)

@@ -1,0 +1,1 @@
+"""CLFs, barriers, STL and the QPs, for a single integrator. It needs nothing of the simulation."""

@@ -1,0 +1,72 @@
+"""The one kind of QP that both controllers pose, and its fast solver.
+
+    minimise    ‖u − target‖² + Σ weight · slack²
+    subject to  normal · u + slack ≥ bound      for each row; no slack where the weight is infinite
+                u in a regular polygon inscribed in ‖u‖ ≤ v_max
+
+The polygon has a vertex along `axis`, so no speed is lost in the direction that matters.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import daqp
+import numpy as np
+
+from coobs_bullet.errors import CoobsError, choices
+from coobs_bullet.geometry.points import Array, Point
+
+SIDES = 16
+_ANGLES = (np.arange(SIDES) + 0.5) * 2 * np.pi / SIDES
+
+
+class Row(NamedTuple):
+    normal: Point
+    bound: float
+    weight: float = math.inf
+
+    def shortfall(self, velocity: Point) -> float:
+        return self.bound - self.normal[0] * velocity[0] - self.normal[1] * velocity[1]
+
+
+class Qp(NamedTuple):
+    target: Point
+    rows: Sequence[Row]
+    v_max: float
+    axis: Point
+
+    def polygon(self) -> tuple[Array, float]:
+        """Outward normals (SIDES, 2), and the distance from the centre to each side."""
+        angles = _ANGLES + math.atan2(self.axis[1], self.axis[0])
+        return np.array([np.cos(angles), np.sin(angles)]).T, self.v_max * math.cos(math.pi / SIDES)
+
+
+Solver = Callable[[Qp], Point | None]  # None: infeasible, or the solver failed
+
+
+def solve_with_daqp(qp: Qp) -> Point | None:
+    soft = [index for index, row in enumerate(qp.rows) if row.weight < math.inf]
+    count, size = len(qp.rows), 2 + len(soft)
+    matrix, upper, linear = np.zeros((count + SIDES, size)), np.empty(count + SIDES), np.zeros(size)
+    matrix[count:, :2], upper[count:] = qp.polygon()
+    for index, ((x, y), bound, _) in enumerate(qp.rows):
+        matrix[index, 0], matrix[index, 1], upper[index] = -x, -y, -bound
+    for column, index in enumerate(soft, start=2):  # slacks are scaled so that the Hessian is the identity
+        matrix[index, column] = -1 / math.sqrt(qp.rows[index].weight)
+    linear[0], linear[1] = -qp.target[0], -qp.target[1]
+    solution, _, status, _ = daqp.solve(np.eye(size), linear, matrix, upper)
+    x, y = float(solution[0]), float(solution[1])
+    return (x, y) if status == 1 and math.isfinite(x + y) else None
+
+
+def solver_named(name: str) -> Solver:
+    if name == "daqp":
+        return solve_with_daqp
+    if name == "cvxpy":
+        from coobs_bullet.control.reference import solve_with_cvxpy
+
+        return solve_with_cvxpy
+    raise CoobsError(f"unknown solver {name!r}. {choices(name, ['daqp', 'cvxpy'])}")

@@ -1,0 +1,27 @@
+"""The errors that the package raises on purpose."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class CoobsError(Exception):
+    """Bad input, or a place that cannot be written. The message names the cause and the likely fix."""
+
+
+class WorldError(CoobsError):
+    """A world that cannot be read or makes no sense."""
+
+
+class PluginError(CoobsError):
+    """A policy or attacker that could not be loaded, raised, or returned something unusable."""
+
+
+def choices(name: object, valid: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest match, then the valid ones."""
+    names = list(valid)
+    close = difflib.get_close_matches(str(name), names, n=1)
+    guess = f"Did you mean {close[0]!r}? " if close else ""
+    shown = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
+    return f"{guess}Valid names: {shown or 'none'}."

@@ -1,0 +1,1 @@
+"""Plane geometry: regions, shortest paths and reachability."""

@@ -1,0 +1,131 @@
+"""Which online tasks a robot may serve, and by when it must then be back."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from coobs_bullet.geometry.points import Point, pair
+from coobs_bullet.interface import Briefing, Task
+from coobs_bullet.world.site import TRACKING_ERROR, Site
+from coobs_bullet.world.team import Team
+
+CRUISE = 0.92  # of v_max: the speed that a trip is planned at
+_TURN_ALLOWANCE = 0.5  # radians per start from rest, for which no progress is counted
+
+# Every robot would compute the same table from its briefing, so it is computed once.
+_tables: WeakKeyDictionary[Site, dict[str, tuple[int, ...]]] = WeakKeyDictionary()
+
+
+def regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[int, ...]:
+    """The paper's Algorithm 1: for each step, the latest step by which the plan point must be seen again.
+
+    That step never decreases along a plan, so two pointers suffice. It is capped at the horizon.
+    """
+    points = [team.plan.point(step * dt) for step in range(steps + 1)]
+    table, latest = [], 0
+    for step, point in enumerate(points):
+        latest = max(latest, step)
+        while latest < steps and not site.trespass_fits(
+            point, points[latest + 1], (latest + 1 - step) * dt, team.fastest, spare=TRACKING_ERROR
+        ):
+            latest += 1
+        table.append(latest)
+    return tuple(table)
+
+
+class Fix(NamedTuple):
+    """Where a robot was at a time."""
+
+    time: float
+    position: Point
+
+
+class Pass(NamedTuple):
+    """Leave to serve a task: the drivable distances to it and from it, and the regroup deadline."""
+
+    task: Task
+    out: float
+    back: float
+    deadline: float
+
+
+class Admission:
+    """With `secure` off there is no budget: any task is admitted that can be reached in time."""
+
+    def __init__(self, briefing: Briefing, secure: bool = True) -> None:
+        self._briefing, self._site, self._secure = briefing, briefing.site, secure
+        robot = briefing.robot
+        self._roadmap = briefing.site.roadmap(robot.radius)
+        self._speed = CRUISE * robot.v_max
+        self._start_up = robot.v_max / (2 * robot.model.acceleration) + _TURN_ALLOWANCE / robot.model.turn_rate
+        self._last_step = math.floor(briefing.horizon / briefing.dt + 1e-9)
+        self._shortcuts: dict[str, float | None] = {}
+        self._latest: tuple[Fix, float] | None = None
+
+    def deadline(self, last_seen: Fix) -> float:
+        """The latest regroup at the plan point that leaves no gap exposed: the robot's own, or the anchor's."""
+        if self._latest is None or self._latest[0] != last_seen:
+            dt, plan, v_max = self._briefing.dt, self._briefing.team.plan, self._briefing.robot.v_max
+            first = min(round(last_seen.time / dt), self._last_step)
+
+            def exposed(step: int) -> bool:
+                end, seconds = plan.point(step * dt), step * dt - last_seen.time
+                return self._site.trespass_fits(last_seen.position, end, seconds, v_max, spare=TRACKING_ERROR)
+
+            latest = self._table()[first]
+            if exposed(latest):
+                latest = max(bisect_left(range(latest), True, lo=first, key=exposed) - 1, first)
+            self._latest = last_seen, round(latest * dt, 9)
+        return self._latest[1]
+
+    def admit(self, task: Task, now: Fix, last_seen: Fix) -> Pass | None:
+        """A pass, if the robot can drive from here to the task and then back in time."""
+        shortcut = self.shortcut(task)
+        if shortcut is None:
+            return None
+        at, plan, horizon = pair(task.at), self._briefing.team.plan, self._briefing.horizon
+        leaves = now.time + self._start_up
+
+        def arrival(distance: float) -> float:
+            return leaves + max(distance - shortcut, 0.0) / self._speed
+
+        if arrival(math.dist(now.position, at)) > min(task.expires, horizon):
+            return None
+        deadline = self.deadline(last_seen) if self._secure else math.inf
+        home = plan.point(min(deadline, horizon))
+        reach = (deadline - self._start_up - arrival(math.dist(now.position, at))) * self._speed
+        if math.dist(at, home) - shortcut > reach:  # straight lines first: they are cheap
+            return None
+        out, back = self._roadmap.route(now.position, at).length, self._roadmap.route(at, home).length
+        if arrival(out) > min(task.expires, horizon):
+            return None
+        if arrival(out) + self._start_up + max(back - shortcut, 0.0) / self._speed > deadline:
+            return None
+        return Pass(task, out, back, deadline)
+
+    def is_still_feasible(self, leave: Pass, time: float, distance_left: float) -> bool:
+        """Whether even full speed would still do both the task and the regroup."""
+        shortcut, v_max = self.shortcut(leave.task) or 0.0, self._briefing.robot.v_max
+        arrival = time + max(distance_left - shortcut, 0.0) / v_max
+        return arrival <= leave.task.expires and arrival + (leave.back - shortcut) / v_max <= leave.deadline
+
+    def shortcut(self, task: Task) -> float | None:
+        """How far short of the task a robot may stop; None if this robot can never serve it."""
+        if task.name not in self._shortcuts:
+            at, radius = pair(task.at), self._briefing.task_radius
+            possible = (
+                task.needs <= self._briefing.robot.skills
+                and not (self._site.solid.contains(at) or self._site.forbidden.contains(at))
+                and math.dist(at, self._roadmap.nearest_free(at)) <= radius
+            )
+            self._shortcuts[task.name] = radius if possible else None
+        return self._shortcuts[task.name]
+
+    def _table(self) -> tuple[int, ...]:
+        team, tables = self._briefing.team, _tables.setdefault(self._site, {})
+        if team.name not in tables:
+            tables[team.name] = regroup_table(self._site, team, self._last_step, self._briefing.dt)
+        return tables[team.name]

@@ -1,0 +1,203 @@
+"""Yang and Tron's method, as one robot runs it: admit, assign, commit, steer, filter."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from coobs_bullet.assignment.admm import RHO
+from coobs_bullet.assignment.weights import robot_row, shadow_rows
+from coobs_bullet.control.clf import clf_qp
+from coobs_bullet.control.qp import solver_named
+from coobs_bullet.errors import CoobsError
+from coobs_bullet.geometry.points import Array, Point, pair
+from coobs_bullet.interface import Briefing, Event, Inbox, Observation, Task
+from coobs_bullet.policies.admission import Admission, Fix, Pass
+from coobs_bullet.policies.assigners import Admm
+from coobs_bullet.policies.council import Council
+from coobs_bullet.policies.ledger import Agenda
+from coobs_bullet.policies.place import Place
+from coobs_bullet.policies.safety import SecurityFilter
+from coobs_bullet.policies.steering import Course, Navigator
+from coobs_bullet.world.site import TRACKING_ERROR
+
+_REVIEW = 0.2  # seconds between two looks at which tasks can be admitted
+_PATIENCE = 0.25  # seconds that α has to settle before a task that is about to close is asked for anyway
+_CLOSING = 0.5  # seconds
+
+
+@dataclass
+class Trip:
+    leave: Pass
+    serial: int
+    outbound: bool = True
+
+
+class Coobs:
+    """The paper's method: ADMM assigns the online tasks, and a CLF-then-CBF controller meets the deadlines."""
+
+    def __init__(
+        self,
+        briefing: Briefing,
+        solver: Literal["daqp", "cvxpy"] = "daqp",
+        shadow_weight: Literal["distance", "constant"] = "distance",
+        rho: float = RHO,
+        adapt_rho: bool = True,
+        inner_steps: int = 1,
+        regroup_deadline: bool = True,
+        security_filter: bool = True,
+    ) -> None:
+        if not (0 < rho < math.inf and inner_steps >= 1):
+            raise CoobsError("the options rho and inner_steps must be positive.")
+        self._briefing, self._solve = briefing, solver_named(solver)
+        self._constant_shadows, self._filters = shadow_weight == "constant", security_filter
+        self._admission = Admission(briefing, secure=regroup_deadline)
+        self._navigator, self._filter = Navigator(briefing), SecurityFilter(briefing, self._solve)
+        self._place = Place(briefing, self._filter.traffic)
+        assigner = partial(Admm, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
+        self._council = Council(briefing, assigner, self.weights, lambda: self._place.is_quiet_spell(self._now.time))
+        self._now = Fix(0.0, (0.0, 0.0))
+        self._tasks: dict[str, Task] = {}
+        self._passes: dict[str, Pass] = {}
+        self._admitted_since: dict[str, float] = {}
+        self._next_review = 0.0
+        self._trip: Trip | None = None
+        self._events: list[Event] = []
+
+    def act(self, obs: Observation) -> Point:
+        self._now = Fix(obs.time, pair(obs.position))
+        self._filter.update(obs, self._now.position)
+        self._place.update(self._now, self._council)
+        self._admit(obs)
+        self._commit()
+        return self._secured(self._steer())
+
+    def talk(self, inbox: Inbox) -> Any:
+        return self._council.talk(inbox)
+
+    def declare(self) -> list[Event]:
+        events, self._events, self._council.events = self._events + self._council.events, [], []
+        return events
+
+    # Admit
+
+    def _admit(self, obs: Observation) -> None:
+        tasks = {task.name: task for task in obs.tasks}
+        if tasks.keys() != self._tasks.keys():
+            self._tasks, self._next_review = tasks, obs.time
+        self._council.notice(self._tasks)
+        if self._trip or len(self._briefing.team.robots) == 1 or obs.time < self._next_review - 1e-9:
+            return
+        self._next_review = obs.time + _REVIEW
+        granted = {grant.task for grant in self._council.ledger.grants}
+        # The anchor leaves only to bring a skill that others lack.
+        mine = [t for t in obs.tasks if t.name not in granted and (t.needs or not self._council.holds_plan)]
+        passes = (self._admission.admit(task, self._now, self._place.last_seen) for task in mine)
+        self._passes = {leave.task.name: leave for leave in passes if leave}
+        self._events += [{"kind": "task_admitted", "task": t} for t in self._passes if t not in self._admitted_since]
+        self._admitted_since = {task: self._admitted_since.get(task, obs.time) for task in self._passes}
+        asks = self._council.status.asks
+        self._council.say(admitted=tuple(self._passes), asks=asks if asks in self._passes else None)
+
+    # Assign: the council runs ADMM on these weights, over the radio
+
+    def weights(self, agenda: Agenda) -> Array:
+        council, (time, position) = self._council, self._now
+        is_anchor = council.rank == council.ledger.anchor
+        is_home = self._trip is None and council.grant is None
+        passes = self._passes if is_home and (agenda.may_hand_over or not is_anchor) else {}
+        distances = [passes[task].out if task in passes else math.inf for task in agenda.tasks]
+        to_plan = math.dist(position, self._briefing.team.plan.point(time + self._briefing.dt))
+        own = robot_row(council.rank, to_plan, distances, may_anchor=is_anchor or (is_home and agenda.may_hand_over))
+        if not is_anchor:
+            return own[None]
+        straight = [math.dist(position, self._tasks[t].at) if t in self._tasks else 0.0 for t in agenda.tasks]
+        return np.vstack([own, shadow_rows(straight, self._constant_shadows)])
+
+    # Commit
+
+    def _commit(self) -> None:
+        council, trip = self._council, self._trip
+        if trip is None and (grant := council.grant):
+            task = self._tasks.get(grant.task)
+            leave = task and self._admission.admit(task, self._now, self._place.last_seen)
+            if leave:
+                self._depart(Trip(leave, grant.serial))
+            else:  # the grant came too late
+                council.say(released=grant.serial, asks=None)
+                self._next_review = self._now.time
+        elif trip is None:
+            self._hurry()
+        elif trip.outbound and trip.leave.task.name not in self._tasks:
+            self._turn_back(trip)
+        if trip and not trip.outbound and self._place.has_rejoined(self._now, trip.leave.deadline):
+            self._trip, self._next_review = None, self._now.time
+            self._events.append({"kind": "regroup"})
+            council.say(away=False)
+
+    def _depart(self, trip: Trip) -> None:
+        self._trip, self._passes, self._admitted_since = trip, {}, {}
+        event = {"kind": "commitment", "task": trip.leave.task.name, "hurried": self._council.status.claim < 1}
+        event["anchor"] = self._briefing.team.robots[self._council.ledger.anchor].name
+        if math.isfinite(deadline := trip.leave.deadline):
+            event |= {"deadline": deadline, "regroup_at": self._briefing.team.plan.point(deadline)}
+        self._events.append(event)
+        self._council.say(away=True, admitted=(), asks=None)
+
+    def _turn_back(self, trip: Trip) -> None:
+        trip.outbound = False
+        self._council.say(released=trip.serial)
+
+    def _hurry(self) -> None:
+        """Ask for a task that would close before α settles. The anchor's grant is needed all the same."""
+        council, briefing, (time, position) = self._council, self._briefing, self._now
+        waited = [task for task, since in self._admitted_since.items() if time - since >= _PATIENCE - 1e-9]
+        if not waited or council.holds_plan or council.status.asks:
+            return
+        later = time + _CLOSING + council.round_trip * briefing.dt / briefing.radio.rounds
+        shift = briefing.team.plan.velocity(time, later - time)
+        then = Fix(later, (position[0] + shift[0] * (later - time), position[1] + shift[1] * (later - time)))
+        granted = {grant.task for grant in council.ledger.grants}
+        closing = [t for t in waited if t not in granted and not self._admission.admit(self._passes[t].task, then, then)]
+        if closing:
+            task = max(closing, key=lambda name: (round(council.leaning(name), 1), -self._passes[name].out))
+            council.say(asks=task, claim=0.5 * council.leaning(task) + 0.49 / (1 + self._passes[task].out))
+
+    # Steer
+
+    def _steer(self) -> Point:
+        course, me = self._course(), self._briefing.robot
+        reference = self._solve(clf_qp(course.goal, me.v_max))
+        if reference is None:
+            self._events.append({"kind": "failed_solve"})
+            return 0.0, 0.0
+        astray = math.inf if self._trip else course.goal.distance
+        walls, holds_plan = self._filter.wall_rows, self._council.holds_plan
+        return self._filter.traffic.give_way(reference, course.intended, walls, holds_plan, astray)
+
+    def _course(self) -> Course:
+        trip, (time, position) = self._trip, self._now
+        if trip and trip.outbound:
+            course = self._navigator.to_place(position, pair(trip.leave.task.at))
+            if self._admission.is_still_feasible(trip.leave, time, course.goal.distance):
+                return course
+            self._events.append({"kind": "task_given_up", "task": trip.leave.task.name})
+            self._turn_back(trip)
+        return self._navigator.to_slot(position, time, self._briefing.team.plan if trip else self._place.slot)
+
+    # Filter
+
+    def _secured(self, reference: Point) -> Point:
+        if not self._filters:
+            return reference
+        deadline = self._filter.next_meeting() if self._council.holds_plan else None
+        if self._trip and math.isfinite(self._trip.leave.deadline):
+            deadline = self._filter.at_plan_point(self._trip.leave.deadline, TRACKING_ERROR)
+        velocity, status = self._filter.apply(reference, deadline)
+        if status != "kept":
+            self._events.append({"kind": f"{status}_solve"})
+        return velocity

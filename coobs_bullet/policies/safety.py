@@ -1,0 +1,58 @@
+"""The security filter: the CBF-QP with every barrier that is in force for one robot."""
+
+from __future__ import annotations
+
+import math
+
+from coobs_bullet.control.barriers import DEADLINE_GAIN, deadline_row, region_rows
+from coobs_bullet.control.filter import Filtered, filtered
+from coobs_bullet.control.qp import Row, Solver
+from coobs_bullet.control.stl import Always, Near
+from coobs_bullet.geometry.points import Point
+from coobs_bullet.interface import Briefing, Observation
+from coobs_bullet.policies.traffic import Traffic
+from coobs_bullet.world.site import TRACKING_ERROR
+
+WALL_GAP = 0.025  # what the barrier keeps between a footprint and a wall
+_HURRY = 0.97  # of v_max: the speed that deadline barriers count on
+
+
+class SecurityFilter:
+    def __init__(self, briefing: Briefing, solve: Solver) -> None:
+        self.traffic = Traffic(briefing)
+        self.wall_rows: list[Row] = []
+        self._briefing, self._solve = briefing, solve
+        self._roadmap = briefing.site.roadmap(briefing.robot.radius)
+        self._speed = max(_HURRY * briefing.robot.v_max, briefing.team.plan.top_speed)
+        self._meetings = sorted(m.time for m in briefing.coobservations if briefing.team.name in m.teams)
+        self._time, self._position = 0.0, (0.0, 0.0)
+
+    def update(self, obs: Observation, position: Point) -> None:
+        self._time, self._position = obs.time, position
+        self.traffic.update(obs)
+        site, me = self._briefing.site, self._briefing.robot
+        limits = me.v_max, me.model.acceleration
+        self.wall_rows = region_rows(site.solid, position, me.radius + WALL_GAP, *limits)
+        self.wall_rows += region_rows(site.forbidden, position, site.keep_out(me.radius), *limits)
+
+    def next_meeting(self) -> Always | None:
+        """G[c, c] d(x, q) ≤ r for the team's next co-observation. It implies the paper's F[0, c]."""
+        due = next((time for time in self._meetings if time >= self._time), None)
+        plan = self._briefing.team.plan
+        if due is None:
+            return None
+        # On the plan, the plan itself is a way there: with time in hand on it, the barrier cannot bind.
+        astray = math.dist(self._position, plan.point(self._time))
+        in_hand = (due - self._time) * (1 - plan.top_speed / self._speed) - astray / self._speed
+        if astray < TRACKING_ERROR and DEADLINE_GAIN * in_hand > 1 + self._briefing.robot.v_max / self._speed:
+            return None
+        return self.at_plan_point(due, 0.5 * self._briefing.meeting_radius)
+
+    def at_plan_point(self, due: float, radius: float) -> Always:
+        return Always(due, due, (Near(self._briefing.team.plan.point(due), radius, self._roadmap.route),))
+
+    def apply(self, reference: Point, deadline: Always | None) -> Filtered:
+        rows = self.wall_rows + self.traffic.rows(self._position)
+        if deadline is not None:
+            rows += map(deadline_row, deadline.barriers(self._position, self._time, self._speed))
+        return filtered(reference, rows, self._briefing.robot.v_max, self._solve)

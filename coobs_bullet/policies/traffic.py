@@ -1,0 +1,146 @@
+"""Other robots, as one robot sees them: where they are going, and how to give way to them.
+
+Barriers alone stall head-on and in crowds, so the reference velocity looks a little further ahead.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from coobs_bullet.control.barriers import robot_row, room_needed
+from coobs_bullet.control.qp import Row
+from coobs_bullet.geometry.points import Array, Point, moved, pair
+from coobs_bullet.interface import Briefing, Observation
+from coobs_bullet.world.team import Robot
+
+BODY_GAP = 0.04  # what the barrier keeps between two footprints
+IN_SLOT = 0.06  # so near its slot, a robot is where the formation has made room for it
+NEAR_SLOT = 0.25
+_MEMORY = 0.3  # seconds for which a robot that was missed is still reckoned with
+_LOOKS = np.arange(1, 9)
+_URGENCY = 1 / (1 + 0.5 * _LOOKS)
+# Changes of velocity to try, as complex numbers in units of v_max.
+_SWERVES = np.append(0, np.outer([0.12, 0.3, 0.6, 1.0, 1.5], np.exp(2j * np.pi * np.arange(16) / 16)))
+
+
+@dataclass
+class Track:
+    """`slot` is the slot of its team that the robot is nearest to, and `off_slot` how far from it."""
+
+    robot: Robot
+    position: Point
+    seen: float
+    velocity: Point = (0.0, 0.0)
+    slot: int = 0
+    off_slot: float = math.inf
+
+    @property
+    def on_plan(self) -> bool:
+        return self.slot == 0 and self.off_slot < NEAR_SLOT
+
+
+class Traffic:
+    def __init__(self, briefing: Briefing) -> None:
+        self.tracks: dict[str, Track] = {}
+        self._me, self._dt, self._slots = briefing.robot, briefing.dt, briefing.formation.points
+        self._teams = {team.name: team for team in briefing.teams}
+        noise = briefing.sensing.noise
+        self._gap = BODY_GAP + min(2 * noise, BODY_GAP)
+        self._smoothing = min(max(0.05 * briefing.dt / noise, 0.1), 1.0) if noise else 1.0
+        self._memory = _MEMORY if briefing.sensing.miss else 0.0
+        self._stride = max(round(0.75 * self._me.radius / self._me.v_max / briefing.dt), 1)
+        self._ahead = _LOOKS * self._stride * briefing.dt
+        self._step, self._last_choice = 0, 0j
+
+    def update(self, obs: Observation) -> None:
+        self._step = round(obs.time / self._dt)
+        for track in self.tracks.values():
+            track.position = moved(track.position, track.velocity, self._dt)
+        for name, where in obs.sightings:
+            x, y = pair(where)
+            if (known := self.tracks.get(name)) is None:
+                team, _, number = name.rpartition("-")
+                self.tracks[name] = Track(self._teams[team].robots[int(number) - 1], (x, y), obs.time)
+            else:
+                surprise = x - known.position[0], y - known.position[1]
+                known.velocity = moved(known.velocity, surprise, self._smoothing / (obs.time - known.seen))
+                known.position, known.seen = (x, y), obs.time
+        self.tracks = {name: track for name, track in self.tracks.items() if obs.time - track.seen <= self._memory}
+        for track in self.tracks.values():
+            slots = self._slots[track.robot.team][self._step]
+            track.off_slot = math.dist(track.position, slots[track.slot].tolist())
+            if track.off_slot > IN_SLOT:
+                distances = [math.dist(track.position, slot) for slot in slots.tolist()]
+                track.off_slot = min(distances)
+                track.slot = distances.index(track.off_slot)
+
+    def rows(self, position: Point) -> list[Row]:
+        """The collision barriers."""
+        me, rows = self._me, []
+        reach = 2 * room_needed(me.v_max, me.model.acceleration)
+        for track in self.tracks.values():
+            clearance = me.radius + track.robot.radius + self._gap
+            if math.dist(position, track.position) < clearance + reach:
+                rows.append(robot_row(position, track.position, track.velocity, clearance, me.model.acceleration))
+        return rows
+
+    def give_way(
+        self,
+        reference: Point,
+        intended: Callable[[Array], Array],
+        walls: Sequence[Row],
+        holds_plan: bool,
+        astray: float,
+    ) -> Point:
+        """The nearest velocity to the reference that keeps clear of others; on the right, in case of doubt.
+
+        `intended` gives the robot's own positions at times ahead, and `astray` is its distance from its slot.
+        A robot that holds its team's plan has right of way over those that do not.
+        """
+        wanted = complex(*reference)
+        others = [
+            track
+            for track in self.tracks.values()
+            if astray > IN_SLOT or track.off_slot > IN_SLOT or (holds_plan and track.on_plan)
+        ]
+        last, self._last_choice = self._last_choice, wanted
+        if not others:
+            return reference
+        apart = intended(self._ahead) @ (1, 1j) - np.array([self._foresee(track) for track in others])
+        room, weight = np.array([self._deference(track, holds_plan) for track in others]).T[..., None]
+        if (np.abs(apart) >= room).all():
+            return reference
+        v_max = self._me.v_max
+        choices = wanted + v_max * _SWERVES * (wanted / abs(wanted) if wanted else 1)
+        choices *= v_max / np.maximum(np.abs(choices), v_max)
+        change = choices - wanted
+        intrusion = np.maximum(room - np.abs(apart + change[:, None, None] * self._ahead), 0) / room
+        cost = v_max * (intrusion * weight * _URGENCY).sum(axis=(1, 2)) + np.abs(change) + 0.2 * np.abs(choices - last)
+        cost += 0.1 * (change * np.conj(wanted)).imag / v_max
+        if astray > NEAR_SLOT:  # on a journey, going round beats waiting
+            cost += 0.8 * np.maximum(abs(wanted) - np.abs(choices), 0)
+        for (x, y), bound, _ in walls:
+            cost += 5 * np.maximum(0.6 * bound - x * choices.real - y * choices.imag, 0)
+        self._last_choice = complex(choices[cost.argmin()])
+        return self._last_choice.real, self._last_choice.imag
+
+    def _foresee(self, track: Track) -> Array:
+        """A robot that moves with a slot will go on doing so; any other keeps its velocity."""
+        path = self._slots[track.robot.team][:, track.slot]
+        steps = np.minimum(self._step + self._stride * np.append(0, _LOOKS), len(path) - 1)
+        future = path[steps] @ (1, 1j)
+        shifts, velocity = future[1:] - future[0], complex(*track.velocity)
+        keeps_up = abs(shifts[0] / self._ahead[0] - velocity) < 0.5 * track.robot.v_max
+        follows = track.off_slot < NEAR_SLOT and (keeps_up or track.on_plan or track.off_slot < IN_SLOT)
+        return complex(*track.position) + (shifts if follows else velocity * self._ahead)
+
+    def _deference(self, track: Track, holds_plan: bool) -> tuple[float, float]:
+        """The distance to keep from a robot, and how much that matters."""
+        touching = self._me.radius + track.robot.radius + self._gap
+        if holds_plan:
+            return (touching + 0.03, 20.0) if track.on_plan else (touching, 2.0)
+        return (touching + 0.06, 30.0) if track.on_plan else (touching + 0.04, 10.0)

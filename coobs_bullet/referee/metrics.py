@@ -1,0 +1,59 @@
+"""A run's flat metrics, counted from its events and its trace."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from coobs_bullet.geometry.points import norms
+from coobs_bullet.record import RUN_FORMAT, Trace
+from coobs_bullet.referee.outcome import Verdict
+
+
+def counts_of(events: Iterable[dict[str, Any]]) -> dict[str, int]:
+    """The metrics that are counts of events."""
+    kinds: Counter[str] = Counter()
+    for event in events:
+        kinds[event["kind"]] += 1
+        kinds[f"{event['kind']} missed"] += event.get("met") is False
+    return {
+        "tasks_total": kinds["task_appeared"],
+        "tasks_fulfilled": kinds["task_fulfilled"],
+        "coobservations_total": kinds["coobservation"],
+        "coobservations_missed": kinds["coobservation missed"],
+        "regroups_total": kinds["regroup"],
+        "regroups_missed": kinds["regroup missed"],
+        "exposed_gaps": kinds["exposed_gap"],
+        "alarms": kinds["alarm"],
+        "collisions": kinds["collision"],
+        "trespasses": kinds["trespass"],
+    }
+
+
+def metrics_of(events: list[dict[str, Any]], trace: Trace, tallies: dict[str, Any]) -> dict[str, Any]:
+    """`tallies` are what the simulation counted as it went."""
+    waits = [event["time"] - event["appeared"] for event in events if event["kind"] == "task_fulfilled"]
+    margins = [event["deadline"] - event["time"] for event in events if event["kind"] == "regroup" and event["met"]]
+    return {
+        "format": RUN_FORMAT,
+        **counts_of(events),
+        **tallies,
+        "distance": float(norms(np.diff(trace.position, axis=0)).sum()),
+        "response_time": round(float(np.mean(waits)), 6) if waits else None,
+        "regroup_margin": round(min(margins), 6) if margins else None,
+        **attack_metrics(None),
+    }
+
+
+def attack_metrics(verdict: Verdict | None) -> dict[str, Any]:
+    outcome = verdict.outcome if verdict else None
+    return {
+        "attack_attempts": int(outcome not in (None, "deterred")),
+        "attacks_detected": int(outcome == "detected"),
+        "attacks_undetected": int(outcome == "undetected"),
+        "attack_outcome": outcome,
+        "attack_latency": verdict.latency if verdict else None,
+    }

@@ -1,0 +1,50 @@
+"""The outcome of an attack, by comparison with its honest twin."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from coobs_bullet.geometry.points import norms
+from coobs_bullet.record import Record
+
+SAME_TIME = 1.0  # seconds within which two alarms of one kind and subject are the same alarm
+_DEVIATION = 1e-3  # metres
+
+
+class Verdict(NamedTuple):
+    """`latency` runs from the trespass to the first new alarm, and is negative if the alarm came first."""
+
+    outcome: str
+    left: float | None = None
+    trespassed: float | None = None
+    alarm: dict[str, Any] | None = None
+    latency: float | None = None
+
+
+def judge(attack: Record, twin: Record) -> Verdict:
+    trace, compromised = attack.trace, attack.trace.compromised
+    names = set(trace.robots[compromised].tolist())
+    astray = norms(trace.position - twin.trace.position) + norms(trace.position - trace.reported)
+    deviated = np.flatnonzero((astray[:, compromised] > _DEVIATION).any(axis=1))
+    if not len(deviated):
+        return Verdict("deterred")
+    left = float(trace.time[max(deviated[0] - 1, 0)])
+    entries = [event["time"] for event in attack.events_of("trespass") if event["robot"] in names]
+    if not entries:
+        return Verdict("aborted", left)
+    # Each of the twin's alarms excuses one of the attack's.
+    excuses = twin.events_of("alarm")
+    for alarm in attack.events_of("alarm"):
+        excuse = next((other for other in excuses if _same(alarm, other)), None)
+        if excuse is not None:
+            excuses.remove(excuse)
+        elif alarm["time"] >= left and names.intersection(alarm["involved"]):
+            return Verdict("detected", left, entries[0], alarm, round(alarm["time"] - entries[0], 6))
+    return Verdict("undetected", left, entries[0])
+
+
+def _same(first: dict[str, Any], second: dict[str, Any]) -> bool:
+    alike = (first["alarm"], first["subject"]) == (second["alarm"], second["subject"])
+    return alike and abs(first["time"] - second["time"]) <= SAME_TIME

@@ -1,0 +1,1 @@
+"""Episodes, and the folders that they are saved in."""

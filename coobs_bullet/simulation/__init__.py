@@ -1,0 +1,1 @@
+"""Bodies, sight, radio and tasks. It knows no policy."""

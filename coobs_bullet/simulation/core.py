@@ -1,0 +1,145 @@
+"""One episode: bodies, sight, radio, tasks and the referee. Every face of the testbed steps this."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from coobs_bullet.bullet import Bullet
+from coobs_bullet.geometry.points import Array, frozen, norms
+from coobs_bullet.interface import Event, Observation, Report, Sighting
+from coobs_bullet.record import Record
+from coobs_bullet.referee.audit import Audit
+from coobs_bullet.referee.evidence import Sightings, roll_call
+from coobs_bullet.referee.metrics import metrics_of
+from coobs_bullet.referee.station import BaseStation
+from coobs_bullet.simulation.bodies import WALL, Bodies, Contact
+from coobs_bullet.simulation.log import Log
+from coobs_bullet.simulation.radio import Airwaves
+from coobs_bullet.simulation.sight import Sight
+from coobs_bullet.simulation.tasks import TaskBoard
+from coobs_bullet.world.world import World
+
+_SAME_COLLISION = 0.5  # seconds within which two bodies that touch again are still in one collision
+
+
+class Hijack(NamedTuple):
+    """A compromised robot: what it reports instead of the truth, and how many times v_max its body can do."""
+
+    report: Callable[[Observation], Report]
+    speed_factor: float = 1.0
+
+
+class Simulation:
+    def __init__(self, world: World, seed: int, bullet: Bullet, hijacks: Mapping[int, Hijack] | None = None) -> None:
+        self.world, self.step_index = world, 0
+        self._hijacks = dict(hijacks or {})
+        self._names = [robot.name for robot in world.robots]
+        self.top_speeds = [robot.v_max for robot in world.robots]
+        compromised = np.zeros(len(world.robots), dtype=bool)
+        for index, hijack in self._hijacks.items():
+            compromised[index] = True
+            self.top_speeds[index] *= hijack.speed_factor
+        self.bodies = Bodies(world, seed, bullet, self.top_speeds)
+        self.radio = Airwaves(world, seed)
+        self.tasks = TaskBoard(world, seed)
+        self.log = Log(world, compromised)
+        self._sight = Sight(world, seed)
+        self._station, self._audit = BaseStation(world), Audit(world, honest=~compromised)
+        self._last_contact: dict[Contact, float] = {}
+        self._peak_speed = 0.0
+        self._solves = {"relaxed_solve": 0, "failed_solve": 0}
+        self._observe()
+
+    @property
+    def time(self) -> float:
+        return float(self.world.times[self.step_index])
+
+    @property
+    def positions(self) -> Array:
+        return self.bodies.state[:, :2]
+
+    @property
+    def done(self) -> bool:
+        return self.step_index == self.world.steps
+
+    def step(self, velocities: Array) -> None:
+        """Drive every robot at its (N, 2) velocity for one control step."""
+        before = self.positions
+        contacts = self.bodies.move(velocities)
+        self.step_index += 1
+        speeds = norms(self.bodies.state[:, 3:]).max(), norms(self.positions - before).max() / self.world.dt
+        self._peak_speed = float(max(self._peak_speed, *speeds))
+        for contact in sorted(contacts):
+            if self.time - self._last_contact.get(contact, -math.inf) > _SAME_COLLISION:
+                robots = [self._names[index] for index in contact if index != WALL]
+                self.log.add(self.time, [{"kind": "collision", "robots": robots, "wall": WALL in contact}])
+            self._last_contact[contact] = self.time
+        self._observe()
+
+    def declare(self, robot: int, event: Event) -> None:
+        """Take a robot's word for the log. Only its deadlines bear on a score, and those are checked."""
+        kind = event["kind"]
+        signed = {**event, "time": self.time, "robot": self._names[robot], "declared": True}
+        if kind in self._solves:
+            self._solves[kind] += 1
+        elif kind == "alpha":
+            self.log.drawings.append(signed)
+        elif kind == "regroup":
+            self._audit.claim_regroup(robot)
+            self.log.add(self.time, self._audit.regroups(self.step_index, self._sightings))
+        else:
+            self.log.add(self.time, [signed])
+            if kind == "commitment" and event.get("deadline") is not None:
+                self._audit.promise(robot, event["deadline"])
+
+    def record(self) -> Record:
+        trace, events = self.log.trace(), list(self.log.events)
+        tallies = {
+            "peak_speed": self._peak_speed,
+            "messages": self.radio.messages,
+            "message_bytes": self.radio.bytes,
+            **{f"{kind}s": count for kind, count in self._solves.items()},
+        }
+        return Record(self.world, trace, events, metrics_of(events, trace, tallies))
+
+    def _observe(self) -> None:
+        step, time, positions = self.step_index, self.time, self.positions
+        self.log.add(time, self.tasks.update(time, positions))
+        sightings = self._sight.look(step, positions)
+        self.observations = self._observations(sightings)
+        reported, claimed = self._reports(sightings)
+        if step in (0, self.world.steps):
+            sightings, claimed = sightings.joined(roll_call(positions)), claimed.joined(roll_call(positions))
+        self._sightings = sightings
+        self.log.add_step(self.bodies.state, reported, sightings)
+        self.log.add(time, self._audit.review(step, positions, sightings))
+        self.log.add(time, ({"kind": "alarm", **alarm} for alarm in self._station.review(step, reported, claimed)))
+
+    def _observations(self, sightings: Sightings) -> list[Observation]:
+        """Arrays are copies: a view would lead, through `.base`, to every robot's true state."""
+        seen: list[list[Sighting]] = [[] for _ in self._names]
+        for observer, subject, where in zip(*(column.tolist() for column in sightings), strict=True):
+            if observer >= 0:
+                seen[observer].append(Sighting(self._names[subject], frozen(where)))
+        time, tasks = self.time, self.tasks.open
+        return [
+            Observation(time, frozen(state[:2]), state[2], frozen(state[3:]), tuple(others), tasks)
+            for state, others in zip(self.bodies.state.tolist(), seen, strict=True)
+        ]
+
+    def _reports(self, sightings: Sightings) -> tuple[Array, Sightings]:
+        """Honest robots report what they observe."""
+        if not self._hijacks:
+            return self.positions, sightings
+        reported = self.positions.copy()
+        claimed = sightings.only(~np.isin(sightings.observer, list(self._hijacks)))
+        for index, hijack in self._hijacks.items():
+            reported[index], forged = hijack.report(self.observations[index])
+            subjects = np.array([self.world.robot_index[sighting.robot] for sighting in forged], dtype=int)
+            where = np.array([sighting.position for sighting in forged], dtype=float).reshape(-1, 2)
+            claimed = Sightings(np.full(len(forged), index), subjects, where).joined(claimed)
+        return reported, claimed

@@ -1,0 +1,1 @@
+"""Worlds: the file, what it means, and whether its plan is secure."""

@@ -1,0 +1,146 @@
+"""Is the plan secure? It follows the plans and the sightings that they imply."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from coobs_bullet.geometry.points import Array, Point, norms, pair
+from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR
+from coobs_bullet.world.team import Team
+from coobs_bullet.world.world import World
+
+BRISK = 0.8  # of v_max: a faster plan leaves no speed to catch up
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A stretch of a team's plan, either watched throughout or between two sightings.
+
+    `margin` is the metres by which the shortest trespass is too long: negative where one fits, None with
+    nothing to trespass on. That trespass touches a forbidden region at `via`, at about `via_time`.
+    """
+
+    team: str
+    start: float
+    end: float
+    watched: bool
+    margin: float | None
+    via: Point | None
+    via_time: float | None
+
+    @property
+    def secure(self) -> bool:
+        return self.margin is None or self.margin > 0
+
+
+@dataclass(frozen=True)
+class PlanCheck:
+    legs: tuple[Leg, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def secure(self) -> bool:
+        return all(leg.secure for leg in self.legs)
+
+
+def check_plan(world: World) -> PlanCheck:
+    """Judge the plan as bodies will drive it: a sighting counts only if it survives their tracking error."""
+    points = {team.name: team.plan.at(world.times) for team in world.teams}
+    legs = [leg for team in world.teams for leg in _legs(world, team, points[team.name], _seen(world, team, points))]
+    return PlanCheck(tuple(legs), tuple(_warnings(world, points, legs)))
+
+
+def _surely_visible(world: World, here: Array, there: Array, sight: float) -> Array:
+    visible = norms(here - there) <= sight + 1e-9
+    there = np.broadcast_to(there, here.shape)
+    visible[visible] = world.site.in_sight(here[visible], there[visible], TRACKING_ERROR - 1e-9)
+    return visible
+
+
+def _watches_itself(world: World, team: Team) -> Array:
+    """At each step, whether the plan point and the nearest slot see each other."""
+    seen = np.zeros(len(world.times), dtype=bool)
+    here, *slots = world.formation.points[team.name].swapaxes(0, 1)
+    for there in slots:
+        near = ~seen & (norms(here - there) <= world.spec.sensing.range)
+        seen[near] = world.site.in_sight(here[near], there[near])
+    return seen
+
+
+def _seen(world: World, team: Team, points: dict[str, Array]) -> Array:
+    here, seen = points[team.name], _watches_itself(world, team)
+    for name, there in points.items():
+        if name != team.name and not seen.all():
+            seen |= _surely_visible(world, here, there, world.spec.sensing.range - 2 * TRACKING_ERROR)
+    for camera in world.spec.cameras:
+        seen |= _surely_visible(world, here, np.array(camera.at), camera.range - TRACKING_ERROR)
+    seen[[0, -1]] = True  # the roll calls
+    return seen
+
+
+def _legs(world: World, team: Team, points: Array, seen: Array) -> Iterator[Leg]:
+    clearance = world.site.forbidden.distance(points)
+    gaps = itertools.pairwise(np.flatnonzero(seen).tolist())
+    for watched, run in itertools.groupby(gaps, key=lambda gap: gap[1] - gap[0] == 1):
+        stretch = list(run)
+        if not watched:
+            yield from (_leg(world, team, points, gap, gap, watched) for gap in stretch)
+        else:
+            tightest = min(stretch, key=lambda gap: clearance[gap[0]] + clearance[gap[1]])
+            yield _leg(world, team, points, (stretch[0][0], stretch[-1][1]), tightest, watched)
+
+
+def _leg(world: World, team: Team, points: Array, span: tuple[int, int], gap: tuple[int, int], watched: bool) -> Leg:
+    start, end = world.times[list(span)].tolist()
+    (first, last), (leaves, returns) = points[list(gap)], world.times[list(gap)].tolist()
+    detour = world.site.reach.detour(pair(first), pair(last))
+    if not np.isfinite(detour.length):
+        return Leg(team.name, start, end, watched, None, None, None)
+    margin = detour.length - world.site.budget(returns - leaves, team.fastest)
+    out, back = norms(np.array([first, last]) - detour.via).tolist()
+    via_time = leaves + (returns - leaves) * out / max(out + back, 1e-9)
+    return Leg(team.name, start, end, watched, margin, detour.via, via_time)
+
+
+def _warnings(world: World, points: dict[str, Array], legs: list[Leg]) -> Iterator[str]:
+    spec, site = world.spec, world.site
+    for team in world.teams:
+        if team.plan.top_speed > BRISK * team.slowest + 1e-9:
+            yield (
+                f"{team.name} plans {team.plan.top_speed:.3g} m/s, over {BRISK:.0%} of v_max: "
+                "a robot that falls behind has no speed left to catch up."
+            )
+        for region, noun, least in (
+            (site.solid, "a wall", team.radius + PATH_GAP),
+            (site.forbidden, "a forbidden region", site.keep_out(team.radius)),
+        ):
+            distance = region.distance(points[team.name])
+            if distance.min() < least - 1e-9:
+                yield (
+                    f"{team.name} passes {distance.min():.2f} m from {noun} at {world.times[distance.argmin()]:g} s; "
+                    f"robots keep {least:g} m away, so they may leave the plan there."
+                )
+    for first, second in itertools.combinations(world.teams, 2):
+        apart = norms(points[first.name] - points[second.name])
+        if apart.min() < first.radius + second.radius + PATH_GAP:
+            yield (
+                f"{first.name} and {second.name} come within {apart.min():.2f} m at "
+                f"{world.times[apart.argmin()]:g} s, so they must swerve."
+            )
+    for meeting in spec.coobservations:
+        for one, other in itertools.combinations(meeting.teams, 2):
+            here, there = (world.team(name).plan.at([meeting.time]) for name in (one, other))
+            if not _surely_visible(world, here, there, spec.sensing.range - 2 * TRACKING_ERROR)[0]:
+                yield (
+                    f"the meeting of {one} and {other} at {meeting.time:g} s would not survive "
+                    f"{TRACKING_ERROR:g} m of tracking error, so it is not counted as a sighting."
+                )
+    for leg in legs:
+        if leg.margin is not None and not leg.watched and 0 < leg.margin < 2 * TRACKING_ERROR:
+            yield f"{leg.team} has only {leg.margin:.2f} m to spare from {leg.start:g} to {leg.end:g} s."
+    if spec.sensing.noise * 6 > spec.sensing.tolerance:
+        yield "sensing.tolerance is under six times sensing.noise, so honest robots will raise false alarms."

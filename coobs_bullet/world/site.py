@@ -1,0 +1,69 @@
+"""The map, which every robot knows."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import shapely
+
+from coobs_bullet.geometry.points import Array, Point
+from coobs_bullet.geometry.reach import EllipseReach, GeodesicReach
+from coobs_bullet.geometry.region import Region
+from coobs_bullet.geometry.roadmap import Roadmap
+from coobs_bullet.world.schema import WorldSpec
+
+OVERSHOOT = 1.02  # bodies exceed v_max a little
+TRACKING_ERROR = 0.1  # how far from its plan point a body may be
+PATH_GAP = 0.05  # what a planned path keeps between a body and what it avoids
+
+
+class Site:
+    """`obstacles` and `forbidden` are regions; `solid` is the obstacles and a frame round the bounds."""
+
+    def __init__(self, spec: WorldSpec) -> None:
+        self.bounds = spec.bounds
+        self.obstacles = Region.of(region.polygon for region in spec.obstacles)
+        self.forbidden = Region.of(region.polygon for region in spec.forbidden)
+        floor = shapely.box(*spec.bounds)
+        self.free = floor.difference(self.obstacles.shape)
+        self.solid = Region(floor.buffer(10.0, join_style="mitre").difference(self.free))
+        self.cameras = spec.cameras
+        self.margin = 2 * spec.sensing.tolerance
+        self.ellipse = EllipseReach(self.forbidden)
+        self.reachability = spec.reachability
+        self._roadmaps: dict[tuple[float, float | None], Roadmap] = {}
+
+    @cached_property
+    def reach(self) -> EllipseReach | GeodesicReach:
+        """The detour by the world's own kind of reachability."""
+        return GeodesicReach(self.forbidden, self.free) if self.reachability == "geodesic" else self.ellipse
+
+    def budget(self, seconds: Any, v_max: Any) -> Any:
+        """The longest detour that fits in a stretch of time."""
+        return OVERSHOOT * v_max * seconds + self.margin
+
+    def trespass_fits(self, start: Point, end: Point, seconds: float, v_max: float, spare: float = 0.0) -> bool:
+        """Whether a trespass fits between two points, or would with `spare` metres more."""
+        budget = self.budget(seconds, v_max) + spare
+        if self.ellipse.detour(start, end).length > budget:  # no path is shorter than the straight one
+            return False
+        return self.reach is self.ellipse or self.reach.detour(start, end).length <= budget
+
+    def in_sight(self, starts: Array, ends: Array, clearance: float = 0.0) -> Array:
+        """Whether no obstacle comes within `clearance` of each line."""
+        return ~self.obstacles.blocks(starts, ends, clearance)
+
+    def keep_out(self, radius: float) -> float:
+        """How far from a forbidden region a centre stays, so that no trespass fits between two steps."""
+        return radius + self.margin
+
+    def roadmap(self, radius: float, avoid_forbidden: bool = True) -> Roadmap:
+        """Shortest paths that a round body can drive."""
+        key = radius, self.keep_out(radius) if avoid_forbidden else None
+        if key not in self._roadmaps:
+            free = self.free.buffer(-radius - PATH_GAP, quad_segs=2)
+            if avoid_forbidden and not self.forbidden.is_empty:
+                free = free.difference(self.forbidden.shape.buffer(self.keep_out(radius) + PATH_GAP, quad_segs=2))
+            self._roadmaps[key] = Roadmap(free)
+        return self._roadmaps[key]

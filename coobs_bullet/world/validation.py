@@ -1,0 +1,146 @@
+"""What makes a world wrong although each of its keys is well formed."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from coobs_bullet.errors import choices
+from coobs_bullet.geometry.points import norms
+from coobs_bullet.geometry.region import Region
+from coobs_bullet.world.document import Document, KeyPath
+from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.world import World
+
+Problem = tuple[KeyPath, str]
+
+MAX_ROBOTS = 1000
+MAX_ROBOT_STEPS = 20_000_000
+MAX_TASKS = 10_000
+
+
+def validated(spec: WorldSpec, document: Document) -> World:
+    """The world, or an error for the first problem: each check relies on those before it."""
+    for path, message in itertools.chain(_settings(spec), _names(spec), _times(spec)):
+        raise document.error(path, message)
+    world = World(spec)
+    for path, message in itertools.chain(_plans(world), _meetings(world), _starts(world)):
+        raise document.error(path, message)
+    return world
+
+
+def _settings(spec: WorldSpec) -> Iterator[Problem]:
+    xmin, ymin, xmax, ymax = spec.bounds
+    if xmin >= xmax or ymin >= ymax:
+        yield ("bounds",), "they enclose nothing. The order is [xmin, ymin, xmax, ymax]."
+    if spec.physics.rate % spec.physics.control_rate:
+        yield ("physics",), f"rate must be a multiple of control_rate ({spec.physics.control_rate})."
+    robots = sum(len(team.robots) for team in spec.teams)
+    if robots > MAX_ROBOTS:
+        yield ("teams",), f"{robots} robots are more than the limit of {MAX_ROBOTS}."
+    if robots * spec.horizon * spec.physics.control_rate > MAX_ROBOT_STEPS:
+        yield ("horizon",), f"robots × control steps is over the limit of {MAX_ROBOT_STEPS:,}. Shorten it."
+    if len(spec.tasks) + (spec.arrivals.rate * spec.horizon if spec.arrivals else 0) > MAX_TASKS:
+        yield ("arrivals" if spec.arrivals else "tasks",), f"more than the limit of {MAX_TASKS:,} tasks."
+    largest = max(len(team.robots) for team in spec.teams)
+    if not isinstance(spec.radio.graph, str) and any(max(edge) > largest for edge in spec.radio.graph):
+        yield ("radio", "graph"), f"no team has more than {largest} robots. Number them from 1 to {largest}."
+
+
+def _repeats(key: str, names: Iterable[str | None]) -> Iterator[Problem]:
+    used = set()
+    for index, name in enumerate(names):
+        if name is not None and name in used:
+            yield (key, index, "name"), f"the name {name!r} is used twice. Rename one."
+        used.add(name)
+
+
+def _names(spec: WorldSpec) -> Iterator[Problem]:
+    teams = [team.name for team in spec.teams]
+    yield from _repeats("teams", teams)
+    yield from _repeats("tasks", (task.name for task in spec.tasks))
+    for index, meeting in enumerate(spec.coobservations):
+        for place, name in enumerate(meeting.teams):
+            path = "coobservations", index, "teams", place
+            if name not in teams:
+                yield path, f"unknown team {name!r}. {choices(name, teams)}"
+            if name in meeting.teams[:place]:
+                yield path, f"team {name!r} is listed twice. A team cannot meet itself."
+
+
+def _times(spec: WorldSpec) -> Iterator[Problem]:
+    for index, team in enumerate(spec.teams):
+        for row, (before, after) in enumerate(itertools.pairwise(team.plan), start=1):
+            if after[0] <= before[0]:
+                message = f"time {after[0]:g} does not come after {before[0]:g}. Rows are [t, x, y], t rising."
+                yield ("teams", index, "plan", row), message
+    for index, meeting in enumerate(spec.coobservations):
+        if meeting.time > spec.horizon:
+            message = f"{meeting.time:g} s is past the horizon of {spec.horizon:g} s. Move one of them."
+            yield ("coobservations", index, "time"), message
+    for index, task in enumerate(spec.tasks):
+        if task.expires is not None and task.expires <= task.appears:
+            message = f"it expires before it appears at {task.appears:g} s. Both count from the start of the run."
+            yield ("tasks", index, "expires"), message
+
+
+def _plans(world: World) -> Iterator[Problem]:
+    xmin, ymin, xmax, ymax = world.spec.bounds
+    for index, team in enumerate(world.teams):
+        rows, radius = team.plan.rows, team.radius - 1e-9
+        points = rows[:, 1:]
+        starts = np.vstack([points[:1], points[:-1]])
+        hits_wall = world.site.obstacles.blocks(starts, points, radius)
+        trespasses = world.site.forbidden.blocks(starts, points, 1e-9)
+        for row, (time, x, y) in enumerate(rows):
+            path = "teams", index, "plan", row
+            leg = f"team {team.name!r}, on its way to ({x:g}, {y:g}) at {time:g} s,"
+            if not row:
+                leg = f"team {team.name!r}, at its start ({x:g}, {y:g}),"
+            if not (xmin + radius <= x <= xmax - radius and ymin + radius <= y <= ymax - radius):
+                yield path, f"{leg} leaves the bounds. Keep {team.radius:g} m inside them."
+            if row and (speed := team.plan.speeds[row - 1]) > team.slowest * (1 + 1e-9):
+                needed = math.dist(starts[row], points[row]) / team.slowest
+                fix = f"Give the leg at least {math.ceil(needed * 100) / 100:g} s."
+                yield path, f"{leg} needs {speed:.3g} m/s, faster than v_max = {team.slowest:g}. {fix}"
+            for key, struck, verb in (("obstacles", hits_wall, "hits"), ("forbidden", trespasses, "enters")):
+                if struck[row]:
+                    name = _region_struck(world.spec, key, starts[row], points[row], radius)
+                    yield path, f"{leg} {verb} {name}. Add rows that lead round it, {team.radius:g} m clear."
+
+
+def _region_struck(spec: WorldSpec, key: str, start: np.ndarray, end: np.ndarray, radius: float) -> str:
+    noun = "obstacle" if key == "obstacles" else "forbidden region"
+    return next(
+        f"the {noun} {region.name!r}" if region.name else f"{key}[{index}]"
+        for index, region in enumerate(getattr(spec, key))
+        if Region.of([region.polygon]).blocks(start, end, radius)
+    )
+
+
+def _meetings(world: World) -> Iterator[Problem]:
+    sight = world.spec.sensing.range
+    for index, meeting in enumerate(world.spec.coobservations):
+        for first, second in itertools.combinations(meeting.teams, 2):
+            here, there = (world.team(name).plan.at(meeting.time) for name in (first, second))
+            who = f"{first!r} and {second!r} are out of sight at {meeting.time:g} s"
+            if (apart := math.dist(here, there)) > sight:
+                cause = f"{apart:.3g} m apart, and sensing.range is {sight:g} m. Bring their plans closer."
+                yield ("coobservations", index), f"{who}: {cause}"
+            if not world.site.in_sight(here, there):
+                yield ("coobservations", index), f"{who}: an obstacle is between them. Move the meeting."
+
+
+def _starts(world: World) -> Iterator[Problem]:
+    starts, radii = world.starts, np.array([robot.radius for robot in world.robots])
+    overlaps = np.tril(norms(starts[:, None] - starts) < radii[:, None] + radii - 1e-9, k=-1)
+    cramped = (world.site.solid.distance(starts) < radii - 1e-9) | world.site.forbidden.contains(starts)
+    for index in np.flatnonzero(cramped | overlaps.any(axis=1)):
+        robot = world.robots[index]
+        cause = "has no room to start" if cramped[index] else "would start on top of "
+        cause += "" if cramped[index] else world.robots[overlaps[index].argmax()].name
+        team = world.teams.index(world.team(robot.team))
+        yield ("teams", team, "plan", 0), f"{robot.name} {cause}. Start the team in a more open place."

@@ -1,0 +1,67 @@
+"""A world: the file's content, and what follows from it."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import yaml
+
+from coobs_bullet.geometry.points import Array, frozen
+from coobs_bullet.world.formation import Formation
+from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.site import Site
+from coobs_bullet.world.team import Robot, Team, team_of
+
+
+class World:
+    """Made by `load_world`. `spec` holds every key of the file, with its defaults filled in."""
+
+    def __init__(self, spec: WorldSpec) -> None:
+        self.spec = spec
+        self.name, self.horizon, self.v_max = spec.name, spec.horizon, spec.v_max
+        self.dt = 1 / spec.physics.control_rate
+        self.steps = max(math.ceil(spec.horizon * spec.physics.control_rate - 1e-9), 1)
+        self.teams: tuple[Team, ...] = tuple(team_of(team, spec) for team in spec.teams)
+        self.robots: tuple[Robot, ...] = tuple(robot for team in self.teams for robot in team.robots)
+        self.robot_index = {robot.name: index for index, robot in enumerate(self.robots)}
+        self._teams = {team.name: team for team in self.teams}
+
+    def __repr__(self) -> str:
+        return f"<World {self.name!r}: {len(self.robots)} robots in {len(self.teams)} teams, {self.horizon:g} s>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return World, (self.spec,)
+
+    def team(self, name: str) -> Team:
+        return self._teams[name]
+
+    def step_at(self, time: float) -> int:
+        """The control step nearest to a time."""
+        return min(round(time / self.dt), self.steps)
+
+    @cached_property
+    def times(self) -> Array:
+        return frozen(np.arange(self.steps + 1) / self.spec.physics.control_rate)
+
+    @cached_property
+    def site(self) -> Site:
+        return Site(self.spec)
+
+    @cached_property
+    def formation(self) -> Formation:
+        return Formation(self.site, self.teams, self.times, self.spec.sensing.range)
+
+    @cached_property
+    def starts(self) -> Array:
+        return frozen([self.formation.points[robot.team][0, robot.rank] for robot in self.robots])
+
+    def to_yaml(self) -> str:
+        """The world file, with every default written out so that a later default cannot change it."""
+        data = self.spec.model_dump(mode="json", exclude_none=True)
+        for team in data["teams"]:
+            if all(robot == {"skills": []} for robot in team["robots"]):
+                team["robots"] = len(team["robots"])
+        return yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110)
