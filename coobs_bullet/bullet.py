@@ -85,7 +85,12 @@ def fence(bounds: Sequence[float], thickness: float = _FENCE) -> list[Any]:
     """Four slabs just outside the bounds."""
     xmin, ymin, xmax, ymax = bounds
     left, bottom, right, top = xmin - thickness, ymin - thickness, xmax + thickness, ymax + thickness
-    sides = (left, ymin, xmin, ymax), (xmax, ymin, right, ymax), (left, bottom, right, ymin), (left, ymax, right, top)
+    sides = (
+        (left, ymin, xmin, ymax),
+        (xmax, ymin, right, ymax),
+        (left, bottom, right, ymin),
+        (left, ymax, right, top),
+    )
     return [shapely.box(*side) for side in sides]
 
 
@@ -93,7 +98,6 @@ class Bullet:
     def __init__(self, window: bool = False) -> None:
         if window:
             require_display()
-        self.window = window
         self._p = _module()
         with _silenced():
             self._id = self._p.connect(self._p.GUI if window else self._p.DIRECT)
@@ -102,8 +106,9 @@ class Bullet:
         self.close = weakref.finalize(self, _disconnect, self._p, self._id)
         self._floor = -1
 
-    def is_open(self) -> bool:
-        return self.close.alive and bool(self._p.isConnected(physicsClientId=self._id))
+    def while_open(self) -> contextlib.AbstractContextManager[None]:
+        """A block that ends quietly if the user has closed the window."""
+        return contextlib.suppress(self._p.error)
 
     # Physics
 
@@ -131,10 +136,14 @@ class Bullet:
             convex = part.convex_hull.area - part.area < 1e-12
             for corners in rings(part) if convex else _triangles(part):
                 vertices = _prism(corners, WALL_HEIGHT)
-                hull = self._p.createCollisionShape(self._p.GEOM_MESH, vertices=vertices, physicsClientId=self._id)
+                hull = self._p.createCollisionShape(
+                    self._p.GEOM_MESH, vertices=vertices, physicsClientId=self._id
+                )
                 self._add_static(hull, 0.0)
 
-    def add_robot(self, model: RobotModel, position: Point, heading: float, colour: Colour | None = None) -> int:
+    def add_robot(
+        self, model: RobotModel, position: Point, heading: float, colour: Colour | None = None
+    ) -> int:
         """A robot at rest. Without a colour it has no looks, which loads faster."""
         p, client = self._p, self._id
         looks = p.URDF_IGNORE_VISUAL_SHAPES if colour is None else 0
@@ -189,14 +198,19 @@ class Bullet:
 
     def place(self, body: int, model: RobotModel, position: Point, heading: float) -> None:
         """Pose a robot for a picture. Simulated robots are never moved this way."""
-        self._p.resetBasePositionAndOrientation(body, *self._pose(model, position, heading), physicsClientId=self._id)
+        self._p.resetBasePositionAndOrientation(
+            body, *self._pose(model, position, heading), physicsClientId=self._id
+        )
 
     def add_scenery(self, shape: Any, height: float, colour: Colour) -> None:
         """An upright prism that is seen but not felt."""
         faces = [[(x, y, height) for x, y in corners] for corners in _triangles(shape)]
         for ring in rings(shape) if height > 0 else ():
             for (ax, ay), (bx, by) in zip(ring, np.roll(ring, -1, axis=0), strict=True):
-                faces += [[(ax, ay, 0), (bx, by, 0), (bx, by, height)], [(ax, ay, 0), (bx, by, height), (ax, ay, height)]]
+                faces += [
+                    [(ax, ay, 0), (bx, by, 0), (bx, by, height)],
+                    [(ax, ay, 0), (bx, by, height), (ax, ay, height)],
+                ]
         p, client = self._p, self._id
         for start in range(0, len(faces), 5000):  # Bullet limits the size of one mesh
             batch = np.array(faces[start : start + 5000], dtype=float)
@@ -239,5 +253,9 @@ class Bullet:
 
     def add_marker(self, position: Point, radius: float, colour: Colour) -> int:
         p, client = self._p, self._id
-        disc = p.createVisualShape(p.GEOM_CYLINDER, radius, length=0.01, rgbaColor=(*colour, 1), physicsClientId=client)
-        return p.createMultiBody(0, baseVisualShapeIndex=disc, basePosition=(*position, 0), physicsClientId=client)
+        disc = p.createVisualShape(
+            p.GEOM_CYLINDER, radius, length=0.01, rgbaColor=(*colour, 1), physicsClientId=client
+        )
+        return p.createMultiBody(
+            0, baseVisualShapeIndex=disc, basePosition=(*position, 0), physicsClientId=client
+        )

@@ -19,7 +19,7 @@ coobservations:
   - {time: 14, teams: [blue, green]}
   - {time: 18, teams: [green, red]}
 tasks:
-  - {name: valve, at: [1.8, 1.9], appears: 1}
+  - {name: valve, at: [1.5, 2.0], appears: 1}
   - {name: crate, at: [7.0, 1.2], appears: 3}
-  - {name: spill, at: [4.4, 2.5], appears: 6.5}
-  - {name: gauge, at: [1.2, 5.0], appears: 6.5}
+  - {name: spill, at: [2.2, 5.9], appears: 5.5}
+  - {name: gauge, at: [3.0, 2.1], appears: 5.5}

@@ -126,7 +126,12 @@ class AdmmNode:
             self.settled = True
             return
         has_seen_last_change = exchange > self._adapted_at + self._network.diameter + self._inner_steps - 1
-        if self._adapt and has_seen_last_change and team.primal < _FEASIBLE_WITHIN and self._rho > _SMALLEST_RHO:
+        if (
+            self._adapt
+            and has_seen_last_change
+            and team.primal < _FEASIBLE_WITHIN
+            and self._rho > _SMALLEST_RHO
+        ):
             self._rho, self._adapted_at = self._rho / 2, exchange
             self._u *= 2  # u is the dual variable over ρ
         self._update_alpha()

@@ -50,6 +50,7 @@ class Pass(NamedTuple):
     out: float
     back: float
     deadline: float
+    first_corner: Point
 
 
 class Admission:
@@ -60,7 +61,9 @@ class Admission:
         robot = briefing.robot
         self._roadmap = briefing.site.roadmap(robot.radius)
         self._speed = CRUISE * robot.v_max
-        self._start_up = robot.v_max / (2 * robot.model.acceleration) + _TURN_ALLOWANCE / robot.model.turn_rate
+        self._start_up = (
+            robot.v_max / (2 * robot.model.acceleration) + _TURN_ALLOWANCE / robot.model.turn_rate
+        )
         self._last_step = math.floor(briefing.horizon / briefing.dt + 1e-9)
         self._shortcuts: dict[str, float | None] = {}
         self._latest: tuple[Fix, float] | None = None
@@ -99,12 +102,12 @@ class Admission:
         reach = (deadline - self._start_up - arrival(math.dist(now.position, at))) * self._speed
         if math.dist(at, home) - shortcut > reach:  # straight lines first: they are cheap
             return None
-        out, back = self._roadmap.route(now.position, at).length, self._roadmap.route(at, home).length
+        (out, corners), back = self._roadmap.route(now.position, at), self._roadmap.route(at, home).length
         if arrival(out) > min(task.expires, horizon):
             return None
         if arrival(out) + self._start_up + max(back - shortcut, 0.0) / self._speed > deadline:
             return None
-        return Pass(task, out, back, deadline)
+        return Pass(task, out, back, deadline, corners[0])
 
     def is_still_feasible(self, leave: Pass, time: float, distance_left: float) -> bool:
         """Whether even full speed would still do both the task and the regroup."""

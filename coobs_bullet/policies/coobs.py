@@ -14,12 +14,12 @@ from coobs_bullet.assignment.weights import robot_row, shadow_rows
 from coobs_bullet.control.clf import clf_qp
 from coobs_bullet.control.qp import solver_named
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.geometry.points import Array, Point, pair
+from coobs_bullet.geometry.points import Array, Point, moved, pair
 from coobs_bullet.interface import Briefing, Event, Inbox, Observation, Task
 from coobs_bullet.policies.admission import Admission, Fix, Pass
 from coobs_bullet.policies.assigners import Admm
 from coobs_bullet.policies.council import Council
-from coobs_bullet.policies.ledger import Agenda
+from coobs_bullet.policies.ledger import Agenda, nearest_tasks
 from coobs_bullet.policies.place import Place
 from coobs_bullet.policies.safety import SecurityFilter
 from coobs_bullet.policies.steering import Course, Navigator
@@ -59,7 +59,9 @@ class Coobs:
         self._navigator, self._filter = Navigator(briefing), SecurityFilter(briefing, self._solve)
         self._place = Place(briefing, self._filter.traffic)
         assigner = partial(Admm, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
-        self._council = Council(briefing, assigner, self.weights, lambda: self._place.is_quiet_spell(self._now.time))
+        self._council = Council(
+            briefing, assigner, self.weights, lambda: self._place.is_quiet_spell(self._now.time)
+        )
         self._now = Fix(0.0, (0.0, 0.0))
         self._tasks: dict[str, Task] = {}
         self._passes: dict[str, Pass] = {}
@@ -98,10 +100,17 @@ class Coobs:
         mine = [t for t in obs.tasks if t.name not in granted and (t.needs or not self._council.holds_plan)]
         passes = (self._admission.admit(task, self._now, self._place.last_seen) for task in mine)
         self._passes = {leave.task.name: leave for leave in passes if leave}
-        self._events += [{"kind": "task_admitted", "task": t} for t in self._passes if t not in self._admitted_since]
+        self._events += [
+            {"kind": "task_admitted", "task": t} for t in self._passes if t not in self._admitted_since
+        ]
         self._admitted_since = {task: self._admitted_since.get(task, obs.time) for task in self._passes}
         asks = self._council.status.asks
-        self._council.say(admitted=tuple(self._passes), asks=asks if asks in self._passes else None)
+        admitted = tuple((task, round(self._effort(leave), 1)) for task, leave in self._passes.items())
+        self._council.say(admitted=admitted, asks=asks if asks in self._passes else None)
+
+    def _effort(self, leave: Pass) -> float:
+        """The d of the weights: the drivable distance, with the way round any robots that stand in it."""
+        return leave.out + self._filter.traffic.detour(self._now.position, leave.first_corner)
 
     # Assign: the council runs ADMM on these weights, over the radio
 
@@ -110,9 +119,11 @@ class Coobs:
         is_anchor = council.rank == council.ledger.anchor
         is_home = self._trip is None and council.grant is None
         passes = self._passes if is_home and (agenda.may_hand_over or not is_anchor) else {}
-        distances = [passes[task].out if task in passes else math.inf for task in agenda.tasks]
+        distances = [self._effort(passes[task]) if task in passes else math.inf for task in agenda.tasks]
         to_plan = math.dist(position, self._briefing.team.plan.point(time + self._briefing.dt))
-        own = robot_row(council.rank, to_plan, distances, may_anchor=is_anchor or (is_home and agenda.may_hand_over))
+        own = robot_row(
+            council.rank, to_plan, distances, may_anchor=is_anchor or (is_home and agenda.may_hand_over)
+        )
         if not is_anchor:
             return own[None]
         straight = [math.dist(position, self._tasks[t].at) if t in self._tasks else 0.0 for t in agenda.tasks]
@@ -141,7 +152,7 @@ class Coobs:
 
     def _depart(self, trip: Trip) -> None:
         self._trip, self._passes, self._admitted_since = trip, {}, {}
-        event = {"kind": "commitment", "task": trip.leave.task.name, "hurried": self._council.status.claim < 1}
+        event = {"kind": "commitment", "task": trip.leave.task.name, "hurried": self._council.status.hurried}
         event["anchor"] = self._briefing.team.robots[self._council.ledger.anchor].name
         if math.isfinite(deadline := trip.leave.deadline):
             event |= {"deadline": deadline, "regroup_at": self._briefing.team.plan.point(deadline)}
@@ -153,19 +164,17 @@ class Coobs:
         self._council.say(released=trip.serial)
 
     def _hurry(self) -> None:
-        """Ask for a task that would close before α settles. The anchor's grant is needed all the same."""
+        """When a task would close before α settles, the nearest robot asks for it. It still needs a grant."""
         council, briefing, (time, position) = self._council, self._briefing, self._now
-        waited = [task for task, since in self._admitted_since.items() if time - since >= _PATIENCE - 1e-9]
-        if not waited or council.holds_plan or council.status.asks:
+        if not self._passes or council.holds_plan or council.status.asks or council.has_settled:
             return
         later = time + _CLOSING + council.round_trip * briefing.dt / briefing.radio.rounds
-        shift = briefing.team.plan.velocity(time, later - time)
-        then = Fix(later, (position[0] + shift[0] * (later - time), position[1] + shift[1] * (later - time)))
-        granted = {grant.task for grant in council.ledger.grants}
-        closing = [t for t in waited if t not in granted and not self._admission.admit(self._passes[t].task, then, then)]
-        if closing:
-            task = max(closing, key=lambda name: (round(council.leaning(name), 1), -self._passes[name].out))
-            council.say(asks=task, claim=0.5 * council.leaning(task) + 0.49 / (1 + self._passes[task].out))
+        then = Fix(later, moved(position, briefing.team.plan.velocity(time, later - time), later - time))
+        for task in nearest_tasks(council.rank, council.ledger, council.statuses):
+            has_waited = time - self._admitted_since[task] >= _PATIENCE - 1e-9
+            if has_waited and not self._admission.admit(self._passes[task].task, then, then):
+                council.say(asks=task, hurried=True)
+                return
 
     # Steer
 

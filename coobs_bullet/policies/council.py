@@ -74,11 +74,9 @@ class Council:
         """The radio rounds in which a request reaches the anchor and its answer comes back."""
         return 2 * self._latency * hops_from(self.ledger.anchor, self._links).get(self.rank, 0)
 
-    def leaning(self, task: str) -> float:
-        """This robot's present α for a task."""
-        if self.assigner is None or self._problem is None or task not in self._problem.tasks:
-            return 0.0
-        return float(self.assigner.alpha[0, 1 + self._problem.tasks.index(task)])
+    @property
+    def has_settled(self) -> bool:
+        return math.isfinite(self._settled_at)
 
     def say(self, **changes: Any) -> None:
         """Change this robot's status."""
@@ -141,7 +139,7 @@ class Council:
             if message.offer is not None and message.ledger.agenda == agenda
         }
         offer = self.assigner.talk(offers)
-        if math.isinf(self._settled_at):
+        if not self.has_settled:
             self._draw(self.assigner, self._problem)
             if self.assigner.settled:
                 self._settle(self.assigner.alpha.argmax(axis=1).tolist(), self._problem)
@@ -160,7 +158,7 @@ class Council:
         self._settled_at = self._clock
         own, *shadows = (problem.tasks[c - 1] if 0 < c <= len(problem.tasks) else None for c in columns)
         if own is not None:
-            self.say(asks=own, claim=1.0 + float(problem.weights[0, columns[0]]))
+            self.say(asks=own, hurried=False)
         elif columns[0] == TRAJECTORY and problem.rank != problem.anchor:
             self.say(would_anchor=self._number)
         self.events += [{"kind": "task_dropped", "task": task} for task in shadows if task is not None]
@@ -174,14 +172,21 @@ class Council:
     def _draw(self, assigner: Assigner, problem: Problem) -> None:
         age = self._clock - self._joined
         if assigner.settled or age % (1 + age // 20) == 0:
-            facts = {"agenda": self._number, "round": age, "tasks": problem.tasks, "settled": assigner.settled}
+            facts = {
+                "agenda": self._number,
+                "round": age,
+                "tasks": problem.tasks,
+                "settled": assigner.settled,
+            }
             self.events.append({"kind": "alpha", **facts, "rows": assigner.alpha.round(3)})
 
     # The anchor's part
 
     def _preside(self) -> None:
         old, statuses = self.ledger, self.statuses
-        new = old._replace(version=old.version + 1, writer=self.rank, acknowledged=tuple(s.version for s in statuses))
+        new = old._replace(
+            version=old.version + 1, writer=self.rank, acknowledged=tuple(s.version for s in statuses)
+        )
         new = books.with_grants(new, statuses, self._open)
         links = books.working_links(self._links, statuses, self.rank)
         spare = [rank for rank in books.spare_robots(new, statuses) if any(rank in link for link in links)]
@@ -194,7 +199,9 @@ class Council:
         if may_hand_over and heirs and self.status.asks in own:
             new = books.handed_over(new, heirs[0], self.status.asks)
             self.events.append({"kind": "handover", "to": self._robots[heirs[0]].name})
-        elif tasks := books.wanted_by([*spare, self.rank] if may_hand_over else spare, new, statuses, self._open):
+        elif tasks := books.wanted_by(
+            [*spare, self.rank] if may_hand_over else spare, new, statuses, self._open
+        ):
             fresh = Agenda(new.version, tuple(tasks), links, may_hand_over)
             new = new._replace(agenda=new.agenda if self._still_serves(new.agenda, fresh) else fresh)
         else:

@@ -17,9 +17,11 @@ class Status(NamedTuple):
 
     version: int = 0
     away: bool = False
-    admitted: tuple[str, ...] = ()  # the tasks that it could serve securely
+    admitted: tuple[
+        tuple[str, float], ...
+    ] = ()  # the tasks that it could serve securely, and how far each is
     asks: str | None = None  # the task that it asks leave for
-    claim: float = 0.0  # its weight for that task: of two who ask, the higher wins
+    hurried: bool = False  # it asks before α has settled; of two who ask, such a one loses
     would_anchor: int = 0  # the agenda in which it was assigned the trajectory task
     released: int = 0  # the latest grant that it is done with
     silent: tuple[int, ...] = ()  # neighbours that it has stopped hearing
@@ -61,7 +63,7 @@ def first_ledger(size: int) -> Ledger:
 def with_grants(ledger: Ledger, statuses: Sequence[Status], open_tasks: Collection[str]) -> Ledger:
     """Strike out the grants that are done with, and grant what spare robots ask for."""
     grants = [grant for grant in ledger.grants if statuses[grant.robot].released < grant.serial]
-    for rank, status in sorted(enumerate(statuses), key=lambda entry: -entry[1].claim):
+    for rank, status in sorted(enumerate(statuses), key=lambda entry: entry[1].hurried):
         if rank == ledger.anchor or status.away or status.asks is None or status.asks not in open_tasks:
             continue
         if all(grant.robot != rank and grant.task != status.asks for grant in grants):
@@ -74,9 +76,11 @@ def spare_robots(ledger: Ledger, statuses: Sequence[Status]) -> list[int]:
     return [rank for rank, status in enumerate(statuses) if not status.away and rank not in busy]
 
 
-def wanted_by(ranks: Collection[int], ledger: Ledger, statuses: Sequence[Status], open_tasks: Collection[str]) -> list[str]:
+def wanted_by(
+    ranks: Collection[int], ledger: Ledger, statuses: Sequence[Status], open_tasks: Collection[str]
+) -> list[str]:
     """The open tasks, not yet granted, that any of these robots has admitted."""
-    admitted = {task for rank in ranks for task in statuses[rank].admitted}
+    admitted = {task for rank in ranks for task, _ in statuses[rank].admitted}
     admitted.difference_update(grant.task for grant in ledger.grants)
     return [task for task in open_tasks if task in admitted]
 
@@ -94,3 +98,16 @@ def handed_over(ledger: Ledger, heir: int, task: str) -> Ledger:
     slots[ledger.anchor], slots[heir] = slots[heir], slots[ledger.anchor]
     grants = (*ledger.grants, Grant(ledger.anchor, task, ledger.version))
     return ledger._replace(anchor=heir, slots=tuple(slots), grants=grants, agenda=None)
+
+
+def nearest_tasks(rank: int, ledger: Ledger, statuses: Sequence[Status]) -> list[str]:
+    """The tasks, not yet spoken for, to which this robot is the nearest of those that ask for nothing."""
+    taken = {*(grant.task for grant in ledger.grants), *(status.asks for status in statuses)}
+    offers = sorted(
+        (distance, other, task)
+        for other in spare_robots(ledger, statuses)
+        for task, distance in statuses[other].admitted
+        if statuses[other].asks is None and task not in taken
+    )
+    nearest = {task: other for _, other, task in reversed(offers)}
+    return [task for _, other, task in offers if other == rank == nearest[task]]

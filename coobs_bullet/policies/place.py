@@ -30,6 +30,7 @@ class Place:
 
     def update(self, now: Fix, council: Council) -> None:
         away = [rank for rank, status in enumerate(council.statuses) if status.away and rank != council.rank]
+        self._traffic.travellers = {self._briefing.team.robots[rank].name for rank in away}
         self._company = [
             track
             for track in self._traffic.tracks.values()
@@ -64,7 +65,11 @@ class Place:
     def is_quiet_spell(self, time: float) -> bool:
         """Whether no other team counts on the plan point for as long as a handover takes."""
         briefing = self._briefing
-        takes = 8 * briefing.team.radius / (briefing.team.slowest - min(briefing.team.plan.top_speed, 0.8 * briefing.team.slowest))
+        takes = (
+            8
+            * briefing.team.radius
+            / (briefing.team.slowest - min(briefing.team.plan.top_speed, 0.8 * briefing.team.slowest))
+        )
         times = time + np.linspace(0, takes + 4 * briefing.radio.delay, 20)
         here, sight = briefing.team.plan.at(times), briefing.sensing.range + TRACKING_ERROR
         others = (team for team in briefing.teams if team is not briefing.team)

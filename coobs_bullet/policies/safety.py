@@ -18,10 +18,10 @@ _HURRY = 0.97  # of v_max: the speed that deadline barriers count on
 
 
 class SecurityFilter:
-    def __init__(self, briefing: Briefing, solve: Solver) -> None:
+    def __init__(self, briefing: Briefing, solve: Solver, avoid_forbidden: bool = True) -> None:
         self.traffic = Traffic(briefing)
         self.wall_rows: list[Row] = []
-        self._briefing, self._solve = briefing, solve
+        self._briefing, self._solve, self._avoids_forbidden = briefing, solve, avoid_forbidden
         self._roadmap = briefing.site.roadmap(briefing.robot.radius)
         self._speed = max(_HURRY * briefing.robot.v_max, briefing.team.plan.top_speed)
         self._meetings = sorted(m.time for m in briefing.coobservations if briefing.team.name in m.teams)
@@ -33,7 +33,8 @@ class SecurityFilter:
         site, me = self._briefing.site, self._briefing.robot
         limits = me.v_max, me.model.acceleration
         self.wall_rows = region_rows(site.solid, position, me.radius + WALL_GAP, *limits)
-        self.wall_rows += region_rows(site.forbidden, position, site.keep_out(me.radius), *limits)
+        if self._avoids_forbidden:
+            self.wall_rows += region_rows(site.forbidden, position, site.keep_out(me.radius), *limits)
 
     def next_meeting(self) -> Always | None:
         """G[c, c] d(x, q) ≤ r for the team's next co-observation. It implies the paper's F[0, c]."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from coobs_bullet.control.barriers import robot_row, room_needed
 from coobs_bullet.control.qp import Row
-from coobs_bullet.geometry.points import Array, Point, moved, pair
+from coobs_bullet.geometry.points import Array, Point, direction, moved, pair
 from coobs_bullet.interface import Briefing, Observation
 from coobs_bullet.world.team import Robot
 
@@ -46,6 +46,7 @@ class Track:
 class Traffic:
     def __init__(self, briefing: Briefing) -> None:
         self.tracks: dict[str, Track] = {}
+        self.travellers: set[str] = set()  # teammates on a trip, for whom the others make room
         self._me, self._dt, self._slots = briefing.robot, briefing.dt, briefing.formation.points
         self._teams = {team.name: team for team in briefing.teams}
         noise = briefing.sensing.noise
@@ -69,7 +70,9 @@ class Traffic:
                 surprise = x - known.position[0], y - known.position[1]
                 known.velocity = moved(known.velocity, surprise, self._smoothing / (obs.time - known.seen))
                 known.position, known.seen = (x, y), obs.time
-        self.tracks = {name: track for name, track in self.tracks.items() if obs.time - track.seen <= self._memory}
+        self.tracks = {
+            name: track for name, track in self.tracks.items() if obs.time - track.seen <= self._memory
+        }
         for track in self.tracks.values():
             slots = self._slots[track.robot.team][self._step]
             track.off_slot = math.dist(track.position, slots[track.slot].tolist())
@@ -85,8 +88,20 @@ class Traffic:
         for track in self.tracks.values():
             clearance = me.radius + track.robot.radius + self._gap
             if math.dist(position, track.position) < clearance + reach:
-                rows.append(robot_row(position, track.position, track.velocity, clearance, me.model.acceleration))
+                rows.append(
+                    robot_row(position, track.position, track.velocity, clearance, me.model.acceleration)
+                )
         return rows
+
+    def detour(self, position: Point, towards: Point) -> float:
+        """Roughly the extra way round the robots on a straight line: a diameter for each that is dead ahead."""
+        (x, y), extra = direction(position, towards), 0.0
+        for track in self.tracks.values():
+            dx, dy = track.position[0] - position[0], track.position[1] - position[1]
+            touching = self._me.radius + track.robot.radius + self._gap
+            if 0 < dx * x + dy * y < math.dist(position, towards):
+                extra += max(touching - abs(dx * y - dy * x), 0.0)
+        return extra
 
     def give_way(
         self,
@@ -105,13 +120,15 @@ class Traffic:
         others = [
             track
             for track in self.tracks.values()
-            if astray > IN_SLOT or track.off_slot > IN_SLOT or (holds_plan and track.on_plan)
+            if max(astray, track.off_slot) > IN_SLOT
+            or (holds_plan and track.on_plan)
+            or track.robot.name in self.travellers
         ]
         last, self._last_choice = self._last_choice, wanted
         if not others:
             return reference
         apart = intended(self._ahead) @ (1, 1j) - np.array([self._foresee(track) for track in others])
-        room, weight = np.array([self._deference(track, holds_plan) for track in others]).T[..., None]
+        room, weight = np.array([self._deference(track, holds_plan, astray) for track in others]).T[..., None]
         if (np.abs(apart) >= room).all():
             return reference
         v_max = self._me.v_max
@@ -119,7 +136,11 @@ class Traffic:
         choices *= v_max / np.maximum(np.abs(choices), v_max)
         change = choices - wanted
         intrusion = np.maximum(room - np.abs(apart + change[:, None, None] * self._ahead), 0) / room
-        cost = v_max * (intrusion * weight * _URGENCY).sum(axis=(1, 2)) + np.abs(change) + 0.2 * np.abs(choices - last)
+        cost = (
+            v_max * (intrusion * weight * _URGENCY).sum(axis=(1, 2))
+            + np.abs(change)
+            + 0.2 * np.abs(choices - last)
+        )
         cost += 0.1 * (change * np.conj(wanted)).imag / v_max
         if astray > NEAR_SLOT:  # on a journey, going round beats waiting
             cost += 0.8 * np.maximum(abs(wanted) - np.abs(choices), 0)
@@ -138,9 +159,13 @@ class Traffic:
         follows = track.off_slot < NEAR_SLOT and (keeps_up or track.on_plan or track.off_slot < IN_SLOT)
         return complex(*track.position) + (shifts if follows else velocity * self._ahead)
 
-    def _deference(self, track: Track, holds_plan: bool) -> tuple[float, float]:
+    def _deference(self, track: Track, holds_plan: bool, astray: float) -> tuple[float, float]:
         """The distance to keep from a robot, and how much that matters."""
         touching = self._me.radius + track.robot.radius + self._gap
         if holds_plan:
             return (touching + 0.03, 20.0) if track.on_plan else (touching, 2.0)
-        return (touching + 0.06, 30.0) if track.on_plan else (touching + 0.04, 10.0)
+        if track.on_plan:
+            return touching + 0.06, 30.0
+        if track.robot.name in self.travellers and math.isfinite(astray):
+            return touching + 0.18, 10.0
+        return touching + 0.04, 10.0

@@ -49,7 +49,9 @@ class Catalogue:
     def load(self, spec: str | type) -> type:
         found = spec if not isinstance(spec, str) else self._imported(spec)
         if not (inspect.isclass(found) and callable(getattr(found, "act", None))):
-            raise PluginError(f"the {self.noun} {spec!r} is not a class with an `act` method. See docs/python.md.")
+            raise PluginError(
+                f"the {self.noun} {spec!r} is not a class with an `act` method. See docs/python.md."
+            )
         return found
 
     def name_of(self, spec: str | type) -> str:
@@ -68,7 +70,9 @@ class Catalogue:
         try:
             module = _module_in(Path(place)) if place.endswith(".py") else importlib.import_module(place)
         except (Exception, SystemExit) as error:
-            raise PluginError(f"the {self.noun} {spec!r} cannot be imported:\n{users_traceback(error)}") from error
+            raise PluginError(
+                f"the {self.noun} {spec!r} cannot be imported:\n{users_traceback(error)}"
+            ) from error
         if not hasattr(module, name):
             classes = [key for key, value in vars(module).items() if inspect.isclass(value)]
             raise PluginError(f"{place} has no class {name!r}. {choices(name, classes)}")

@@ -45,7 +45,9 @@ class Bodies:
     def move(self, velocities: Array) -> set[Contact]:
         """Drive for one control step, and return the contacts that occurred in it."""
         headings = self.state[:, 2].tolist()
-        for drive, velocity, limit, heading in zip(self.drives, velocities.tolist(), self._top_speeds, headings, strict=True):
+        for drive, velocity, limit, heading in zip(
+            self.drives, velocities.tolist(), self._top_speeds, headings, strict=True
+        ):
             drive.command(saturated(pair(velocity), limit), heading)
         return self.coast()
 
@@ -53,7 +55,9 @@ class Bodies:
         """Let one control step pass under the commands in force."""
         first, second = close_pairs(self.state[:, :2], 2 * self._wall_reach)
         at_risk = {*first.tolist(), *self._near_walls()} if self._substeps else set()
-        watched = [(index, body) for index in sorted(at_risk) if (body := self.drives[index].body) is not None]
+        watched = [
+            (index, body) for index in sorted(at_risk) if (body := self.drives[index].body) is not None
+        ]
         contacts: set[Contact] = set()
         for _ in range(self._substeps):
             self._bullet.step()
@@ -62,13 +66,23 @@ class Bodies:
                     contacts.add((min(index, other), max(index, other)))
         self.state = frozen([drive.state() for drive in self.drives])
         # An ideal robot has no contacts: its footprint overlapping another counts as one.
-        overlapping = norms(self.state[first, :2] - self.state[second, :2]) < self._radii[first] + self._radii[second]
+        overlapping = (
+            norms(self.state[first, :2] - self.state[second, :2]) < self._radii[first] + self._radii[second]
+        )
         for a, b in zip(first[overlapping].tolist(), second[overlapping].tolist(), strict=True):
             if self.drives[a].body is None or self.drives[b].body is None:
                 contacts.add((a, b))
-        contacts.update((WALL, i) for i, drive in enumerate(self.drives) if isinstance(drive, IdealDrive) and drive.at_wall)
+        contacts.update(
+            (WALL, i)
+            for i, drive in enumerate(self.drives)
+            if isinstance(drive, IdealDrive) and drive.at_wall
+        )
         return contacts
 
     def _near_walls(self) -> list[int]:
         solid = self._world.site.solid
-        return [i for i, (x, y) in enumerate(self.state[:, :2].tolist()) if solid.closest_points((x, y), self._wall_reach)]
+        return [
+            i
+            for i, (x, y) in enumerate(self.state[:, :2].tolist())
+            if solid.closest_points((x, y), self._wall_reach)
+        ]

@@ -24,13 +24,17 @@ def _arrivals(world: World, seed: int) -> Iterator[TaskSpec]:
     arrivals, site = world.spec.arrivals, world.site
     if arrivals is None or not arrivals.rate:
         return
-    area = shapely.Polygon(arrivals.polygon) if arrivals.polygon else site.free.difference(site.forbidden.shape)
+    area = (
+        shapely.Polygon(arrivals.polygon) if arrivals.polygon else site.free.difference(site.forbidden.shape)
+    )
     triangles = np.array(list(rings(shapely.constrained_delaunay_triangles(area))))
     sizes = shapely.area(shapely.polygons(triangles))
     random, time = generator(seed, Stream.ARRIVALS), 0.0
     while (time := time + random.exponential(1 / arrivals.rate)) <= world.horizon:
         x, y = random.dirichlet([1, 1, 1]) @ triangles[random.choice(len(sizes), p=sizes / sizes.sum())]
-        yield TaskSpec(at=(x, y), appears=time, expires=time + arrivals.lifetime if arrivals.lifetime else None)
+        yield TaskSpec(
+            at=(x, y), appears=time, expires=time + arrivals.lifetime if arrivals.lifetime else None
+        )
 
 
 def tasks_of(world: World, seed: int) -> list[Task]:
@@ -38,7 +42,13 @@ def tasks_of(world: World, seed: int) -> list[Task]:
     taken = {task.name for task in world.spec.tasks}
     fresh = (name for number in itertools.count(1) if (name := f"task {number}") not in taken)
     tasks = [
-        Task(task.name or next(fresh), frozen(task.at), task.appears, task.expires or math.inf, frozenset(task.needs))
+        Task(
+            task.name or next(fresh),
+            frozen(task.at),
+            task.appears,
+            task.expires or math.inf,
+            frozenset(task.needs),
+        )
         for task in (*world.spec.tasks, *_arrivals(world, seed))
     ]
     return sorted(tasks, key=lambda task: task.appears)

@@ -34,7 +34,9 @@ def _simple_polygon(points: tuple[tuple[float, float], ...]) -> tuple[tuple[floa
         raise ValueError("the polygon has no area. Give a wall some thickness.")
     if not shape.is_valid:
         where = shapely.is_valid_reason(shape).partition("[")[2].rstrip("]").replace(" ", ", ")
-        raise ValueError(f"the polygon crosses itself at ({where}). List its corners in order round the outline.")
+        raise ValueError(
+            f"the polygon crosses itself at ({where}). List its corners in order round the outline."
+        )
     return corners
 
 
@@ -65,7 +67,9 @@ ModelName = Annotated[str, AfterValidator(_model_name)]
 Position = Annotated[tuple[Coordinate, Coordinate], _row_of("x", "y")]
 Polygon = Annotated[tuple[Position, ...], AfterValidator(_simple_polygon)]
 PlanRow = Annotated[tuple[NonNegative, Coordinate, Coordinate], _row_of("t", "x", "y")]
-Bounds = Annotated[tuple[Coordinate, Coordinate, Coordinate, Coordinate], _row_of("xmin", "ymin", "xmax", "ymax")]
+Bounds = Annotated[
+    tuple[Coordinate, Coordinate, Coordinate, Coordinate], _row_of("xmin", "ymin", "xmax", "ymax")
+]
 
 
 class UnknownKeyError(ValueError):
@@ -149,7 +153,9 @@ class Sensing(Section):
 def _graph(value: Any) -> Any:
     if isinstance(value, str):
         if value not in GRAPHS:
-            raise ValueError(f"unknown graph {value!r}. {choices(value, GRAPHS)} Or list edges: [[1, 2], [2, 3]].")
+            raise ValueError(
+                f"unknown graph {value!r}. {choices(value, GRAPHS)} Or list edges: [[1, 2], [2, 3]]."
+            )
         return value
     try:
         edges = tuple((int(str(a)), int(str(b))) for a, b in value)

@@ -1,0 +1,63 @@
+"""A PyBullet testbed for multi-robot teams secured by co-observation.
+
+The names in `__all__` are the public API; docs/python.md describes them. Submodules are not.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+import gymnasium
+
+from coobs_bullet.errors import CoobsError, PluginError, WorldError
+
+if TYPE_CHECKING:
+    from coobs_bullet.interface import Briefing, Observation
+    from coobs_bullet.runner.driver import PolicyDriver
+    from coobs_bullet.runner.result import Result, load_run
+    from coobs_bullet.runner.run import run
+    from coobs_bullet.world.check import check_plan
+    from coobs_bullet.world.loading import load_world
+    from coobs_bullet.world.world import World
+
+__version__ = "0.1.0"
+__all__ = [
+    "Briefing",
+    "CoobsError",
+    "Observation",
+    "PluginError",
+    "PolicyDriver",
+    "Result",
+    "World",
+    "WorldError",
+    "check_plan",
+    "load_run",
+    "load_world",
+    "run",
+]
+
+# Loaded on first use, so that importing the package stays quick.
+_HOMES = {
+    "Briefing": "interface",
+    "Observation": "interface",
+    "PolicyDriver": "runner.driver",
+    "Result": "runner.result",
+    "World": "world.world",
+    "check_plan": "world.check",
+    "load_run": "runner.result",
+    "load_world": "world.loading",
+    "run": "runner.run",
+}
+
+gymnasium.register("CoObs-v0", entry_point="coobs_bullet.envs.gym:CoObsEnv")
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

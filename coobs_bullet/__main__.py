@@ -1,0 +1,3 @@
+from coobs_bullet.cli import main
+
+main()

@@ -1,0 +1,80 @@
+"""Arguments, progress bars and tables that the subcommands share."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from coobs_bullet.errors import CoobsError
+from coobs_bullet.runner.progress import Progress
+
+WorldName = Annotated[str, typer.Argument(metavar="WORLD", help="A shipped world's name, or a world file.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a world key, as in radio.loss=0.3."),
+]
+PolicyName = Annotated[str, typer.Option(help="A shipped name, file.py:Class or package.module:Class.")]
+Options = Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the policy.")]
+RobotName = Annotated[str | None, typer.Option(metavar="MODEL", help="Use this model for every robot.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result at --out.")]
+
+
+def key_values(pairs: Iterable[str] | None, flag: str) -> dict[str, str]:
+    found = {}
+    for text in pairs or ():
+        key, equals, value = text.partition("=")
+        if not (equals and key.strip()):
+            raise CoobsError(f"{flag} {text}: expected KEY=VALUE.")
+        found[key.strip()] = value
+    return found
+
+
+def fresh_folder(*words: object) -> Path:
+    """A folder under runs/ that does not exist yet. A name from a world file cannot lead out of it."""
+    stem = "-".join(
+        re.sub(r"[^\w-]+", "_", str(word).rpartition(":")[2])[:30] for word in words if word is not None
+    )
+    folders = (Path("runs") / (stem if copy == 1 else f"{stem}.{copy}") for copy in itertools.count(1))
+    return next(folder for folder in folders if not folder.exists())
+
+
+@contextlib.contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """On standard error. Where that is no terminal, a line per stage."""
+    from rich import console, progress
+
+    terminal = console.Console(stderr=True)
+    bars = progress.Progress(
+        console=terminal, transient=True, disable=not terminal.is_terminal, redirect_stdout=False
+    )
+
+    def start(stage: str, total: int) -> Callable[[], None]:
+        if not terminal.is_terminal:
+            terminal.print(f"{stage}...", markup=False)
+        task = bars.add_task(stage, total=total)
+        return lambda: bars.advance(task)
+
+    with bars:
+        yield start
+
+
+def print_table(rows: Sequence[Sequence[object]], indent: str = "  ") -> None:
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(
+            (
+                indent + "  ".join(str(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
+            ).rstrip()
+        )
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2))

@@ -1,0 +1,39 @@
+"""`coobs list`."""
+
+from __future__ import annotations
+
+import inspect
+
+from coobs_bullet.cli import common
+from coobs_bullet.errors import PluginError
+
+
+def command(as_json: common.AsJson = False) -> None:
+    """List the shipped worlds, robots, policies and attackers."""
+    from coobs_bullet.resources import WORLDS
+    from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue
+    from coobs_bullet.world.document import parse, read_text
+    from coobs_bullet.world.loading import shipped_worlds
+    from coobs_bullet.world.models import MODELS
+
+    def summary(catalogue: Catalogue, name: str) -> str:
+        try:
+            return (inspect.getdoc(catalogue.load(name)) or "").partition("\n")[0].rstrip(".")
+        except PluginError:
+            return "Installed, but cannot be loaded"
+
+    sections = {
+        "worlds": {
+            name: parse(read_text(WORLDS / f"{name}.yaml"), name).data["description"]
+            for name in shipped_worlds()
+        },
+        "robots": {name: model.summary for name, model in MODELS.items()},
+        "policies": {name: summary(POLICIES, name) for name in POLICIES.names()},
+        "attackers": {name: summary(ATTACKERS, name) for name in ATTACKERS.names()},
+    }
+    if as_json:
+        common.print_json(sections)
+        return
+    for title, entries in sections.items():
+        print(title.capitalize())
+        common.print_table(list(entries.items()))

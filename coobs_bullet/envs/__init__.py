@@ -1,0 +1,1 @@
+"""Thin faces on the simulation for reinforcement learning."""

@@ -1,0 +1,1 @@
+"""Pictures and films, made from a run's record alone."""

@@ -1,0 +1,77 @@
+"""Writing whole or not at all, and never silently over something else."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from coobs_bullet.errors import CoobsError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextlib.contextmanager
+def _staged(target: Path) -> Iterator[Path]:
+    """A scratch folder beside the target, so that the last step is a rename."""
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".coobs-partial-", dir=target.parent) as scratch:
+            yield Path(scratch)
+    except OSError as error:
+        cause = error.strerror or str(error).strip().splitlines()[0]
+        raise CoobsError(
+            f"{target}: cannot be written: {cause}. Free some space, or choose another place."
+        ) from error
+
+
+def require_vacant_folder(folder: Path, own_files: Collection[str], marker: str, overwrite: bool) -> None:
+    """Raise unless the folder is missing or empty or, with `overwrite`, holds only an earlier result."""
+    with _staged(folder.resolve()):  # learn now, not after the work, that nothing can be written there
+        if folder.exists() and not folder.is_dir():
+            raise CoobsError(f"{folder} is a file. Choose a folder that is new or empty.")
+        present = sorted(path.name for path in folder.iterdir()) if folder.exists() else []
+    foreign = [name for name in present if name not in own_files or marker not in present]
+    if foreign:
+        raise CoobsError(
+            f"{folder} holds other files, such as {foreign[0]}. Choose a folder that is new or empty."
+        )
+    if present and not overwrite:
+        raise CoobsError(f"{folder} holds earlier results. Choose another folder, or pass --overwrite.")
+
+
+@contextlib.contextmanager
+def whole_folder(folder: Path, own_files: Collection[str], marker: str, overwrite: bool) -> Iterator[Path]:
+    """Yields a folder to fill, which becomes `folder` only if the block succeeds."""
+    target = folder.resolve()
+    with _staged(target) as scratch:
+        (draft := scratch / "new").mkdir()
+        yield draft
+        require_vacant_folder(folder, own_files, marker, overwrite)
+        if target == Path.cwd():  # replacing it would strand the user's shell; the marker comes last
+            for name in own_files:
+                (target / name).unlink(missing_ok=True)
+            for file in sorted(draft.iterdir(), key=lambda file: file.name == marker):
+                shutil.move(file, target)
+            return
+        if replaced := target.exists():
+            target.rename(scratch / "old")
+        try:
+            draft.rename(target)
+        except BaseException:
+            if replaced:
+                (scratch / "old").rename(target)
+            raise
+
+
+@contextlib.contextmanager
+def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
+    """Yields a path to write, which becomes `path` only if the block succeeds."""
+    if os.path.lexists(path) and not overwrite:
+        raise CoobsError(f"{path} exists. Choose another name with --out, or pass --overwrite.")
+    with _staged(path.absolute()) as scratch:
+        yield (draft := scratch / f"draft{path.suffix}")
+        draft.replace(path)

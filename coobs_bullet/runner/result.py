@@ -1,0 +1,92 @@
+"""A finished run: to read, to save and to film."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from coobs_bullet.errors import CoobsError
+from coobs_bullet.record import Record
+from coobs_bullet.runner import folder
+from coobs_bullet.runner.files import PathLike, whole_file, whole_folder
+from coobs_bullet.runner.progress import Progress, unwatched
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Record):
+    """`world`, `trace`, `events` and `metrics` are as in the run's files, and `settings` as in run.json."""
+
+    settings: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.world.name!r}: {self._subtitle()}>"
+
+    def save(
+        self, out: PathLike, *, video: bool = True, overwrite: bool = False, progress: Progress = unwatched
+    ) -> None:
+        """Write the run's folder, whole or not at all."""
+        with whole_folder(Path(out), folder.FILES, folder.MARKER, overwrite) as draft:
+            folder.write_data(draft, self, self.settings)
+            self._draw([draft / "map.png", *[draft / "video.mp4"] * video], progress)
+
+    def render(
+        self,
+        out: PathLike,
+        *,
+        time: float | None = None,
+        fps: float | None = None,
+        speed: float = 1.0,
+        overwrite: bool = False,
+        progress: Progress = unwatched,
+    ) -> None:
+        """Write a film (.mp4, .gif), or a picture (.png) of the whole run or of the frame at `time`."""
+        path, end = Path(out), float(self.trace.time[-1])
+        if path.suffix.lower() not in (".mp4", ".gif", ".png"):
+            raise CoobsError(f"{path}: the name must end in .mp4, .gif or .png.")
+        if time is not None and not (path.suffix.lower() == ".png" and 0 <= time <= end):
+            raise CoobsError(f"a frame needs a .png file, and a time from 0 to {end:g} s.")
+        if not (0.01 <= speed < math.inf and (fps is None or 1 <= fps <= 240)):
+            raise CoobsError("the speed must be at least 0.01, and fps from 1 to 240.")
+        with whole_file(path, overwrite) as draft:
+            self._draw([draft], progress, time, fps, speed)
+
+    def _draw(
+        self,
+        paths: list[Path],
+        progress: Progress,
+        time: float | None = None,
+        fps: float | None = None,
+        speed: float = 1.0,
+    ) -> None:
+        from coobs_bullet.rendering.film import frame_times, write_film, write_picture
+        from coobs_bullet.rendering.frames import Studio
+
+        end = float(self.trace.time[-1])
+        with contextlib.closing(Studio(self.world)) as studio:
+            studio.show(self, self._subtitle())
+            for path in paths:
+                if path.suffix.lower() == ".png":
+                    write_picture(studio.frame(end if time is None else time, whole_run=time is None), path)
+                else:
+                    rate = fps or (10 if path.suffix.lower() == ".gif" else 30)
+                    times = frame_times(end, rate, speed)
+                    write_film(studio, times, rate, path, progress("filming", len(times)))
+
+    def _subtitle(self) -> str:
+        policy, attacker = (
+            self.settings[key] and str(self.settings[key]).rpartition(":")[2]
+            for key in ("policy", "attacker")
+        )
+        parts = [f"policy {policy}", attacker and f"attacker {attacker}", f"seed {self.settings['seed']}"]
+        return " · ".join(
+            part for part in ["INCOMPLETE" * (not self.metrics.get("complete", True)), *parts] if part
+        )
+
+
+def load_run(path: PathLike) -> Result:
+    """Read a run's folder."""
+    record, settings = folder.read_data(Path(path))
+    return Result(**vars(record), settings=settings)

@@ -1,0 +1,83 @@
+"""Which tasks a run should have served, judged from its trace with none of the policy's code."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from coobs_bullet.geometry.points import Array, pair
+from coobs_bullet.record import Record
+from coobs_bullet.world.team import Robot
+
+PACE = 0.7  # of v_max
+DECISION = 0.5  # seconds; a robot that leaves for another task within this time was not spare
+
+
+def tasks_owed(record: Record) -> Iterator[dict[str, Any]]:
+    """Each unfulfilled task for which, at some step, a robot was spare and its round trip fitted.
+
+    The trip runs at PACE along the drivable path to the task, before it expires, and on to the plan point,
+    within the horizon and the secure budgets of both the robot and the anchor.
+    """
+    fulfilled = {event["task"] for event in record.events_of("task_fulfilled")}
+    for task in record.events_of("task_appeared"):
+        chances = (
+            {"task": task["task"], "robot": robot.name, "time": float(record.trace.time[step])}
+            for robot in record.world.robots
+            if task["task"] not in fulfilled and set(task["needs"]) <= robot.skills
+            for step in np.flatnonzero(_spare(record, robot) & (record.trace.time >= task["time"])).tolist()
+            if _trip_fits(record, robot, step, task)
+        )
+        if chance := next(chances, None):
+            yield chance
+
+
+def _spare(record: Record, robot: Robot) -> Array:
+    """At each step: neither the anchor, nor away, nor about to leave for a task that is already open."""
+    times, team = record.trace.time, {mate.name for mate in record.world.team(robot.team).robots}
+    spare = np.full(len(times), robot.rank != 0)
+    for event in record.events_of("handover"):
+        if event["robot"] in team:
+            spare[times >= event["time"]] = event["to"] != robot.name
+    appeared = {event["task"]: event["time"] for event in record.events_of("task_appeared")}
+    trips, returns = (
+        [e for e in record.events_of(kind) if e["robot"] == robot.name] for kind in ("commitment", "regroup")
+    )
+    given_up = {(event["robot"], event["task"]) for event in record.events_of("task_given_up")}
+    for trip in trips:
+        back = next((event["time"] for event in returns if event["time"] > trip["time"]), math.inf)
+        # A trip that was given up excuses nothing before it.
+        chosen = min(appeared[trip["task"]], trip["time"] - DECISION)
+        spare[
+            (times >= (trip["time"] if (robot.name, trip["task"]) in given_up else chosen)) & (times <= back)
+        ] = False
+    return spare
+
+
+def _trip_fits(record: Record, robot: Robot, step: int, task: dict[str, Any]) -> bool:
+    world, at = record.world, pair(task["at"])
+    site, plan, roadmap = world.site, world.team(robot.team).plan, world.site.roadmap(robot.radius)
+    now, here = float(world.times[step]), pair(record.trace.position[step, world.robot_index[robot.name]])
+    speed, expires = PACE * robot.v_max, task["expires"] or math.inf
+    if (
+        site.solid.contains(at)
+        or site.forbidden.contains(at)
+        or math.dist(at, roadmap.nearest_free(at)) > world.spec.task_radius
+    ):
+        return False
+    arrives = now + roadmap.route(here, at).length / speed
+    if arrives > expires:
+        return False
+    times = world.times[world.times >= arrives]
+    for time in times[np.hypot(*(plan.at(times) - at).T) <= speed * (times - arrives)].tolist():
+        if any(
+            site.trespass_fits(start, plan.point(time), time - now, robot.v_max)
+            for start in (here, plan.point(now))
+        ):
+            return False  # and so it does at every later time
+        if roadmap.route(at, plan.point(time)).length <= speed * (time - arrives):
+            return True
+    return False
