@@ -37,9 +37,9 @@
       <material name="team"/>
     </visual>
     <visual>
-      <origin xyz="-0.015 0 0.089"/>
-      <geometry><cylinder radius="0.028" length="0.03"/></geometry>
-      <material name="lidar"><color rgba="0.16 0.17 0.2 1"/></material>
+      <origin xyz="-0.015 0 0.087"/>
+      <geometry><cylinder radius="0.022" length="0.026"/></geometry>
+      <material name="lidar"><color rgba="0.36 0.38 0.43 1"/></material>
     </visual>
     <visual>
       <origin xyz="0.062 0 0.073"/>

@@ -8,6 +8,7 @@ import math
 import os
 import subprocess
 import sys
+import time
 import weakref
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -85,12 +86,7 @@ def fence(bounds: Sequence[float], thickness: float = _FENCE) -> list[Any]:
     """Four slabs just outside the bounds."""
     xmin, ymin, xmax, ymax = bounds
     left, bottom, right, top = xmin - thickness, ymin - thickness, xmax + thickness, ymax + thickness
-    sides = (
-        (left, ymin, xmin, ymax),
-        (xmax, ymin, right, ymax),
-        (left, bottom, right, ymin),
-        (left, ymax, right, top),
-    )
+    sides = ((left, ymin, xmin, ymax), (xmax, ymin, right, ymax), (left, bottom, right, ymin), (left, ymax, right, top))
     return [shapely.box(*side) for side in sides]
 
 
@@ -101,6 +97,9 @@ class Bullet:
         self._p = _module()
         with _silenced():
             self._id = self._p.connect(self._p.GUI if window else self._p.DIRECT)
+            if window and self._id >= 0:  # this waits for the window's thread, which prints as it starts
+                self._p.configureDebugVisualizer(self._p.COV_ENABLE_GUI, 0, physicsClientId=self._id)
+                time.sleep(0.5)
         if self._id < 0:
             raise CoobsError("PyBullet could not start: it allows one window and 1,024 clients. Close some.")
         self.close = weakref.finalize(self, _disconnect, self._p, self._id)
@@ -136,14 +135,10 @@ class Bullet:
             convex = part.convex_hull.area - part.area < 1e-12
             for corners in rings(part) if convex else _triangles(part):
                 vertices = _prism(corners, WALL_HEIGHT)
-                hull = self._p.createCollisionShape(
-                    self._p.GEOM_MESH, vertices=vertices, physicsClientId=self._id
-                )
+                hull = self._p.createCollisionShape(self._p.GEOM_MESH, vertices=vertices, physicsClientId=self._id)
                 self._add_static(hull, 0.0)
 
-    def add_robot(
-        self, model: RobotModel, position: Point, heading: float, colour: Colour | None = None
-    ) -> int:
+    def add_robot(self, model: RobotModel, position: Point, heading: float, colour: Colour | None = None) -> int:
         """A robot at rest. Without a colour it has no looks, which loads faster."""
         p, client = self._p, self._id
         looks = p.URDF_IGNORE_VISUAL_SHAPES if colour is None else 0
@@ -198,9 +193,7 @@ class Bullet:
 
     def place(self, body: int, model: RobotModel, position: Point, heading: float) -> None:
         """Pose a robot for a picture. Simulated robots are never moved this way."""
-        self._p.resetBasePositionAndOrientation(
-            body, *self._pose(model, position, heading), physicsClientId=self._id
-        )
+        self._p.resetBasePositionAndOrientation(body, *self._pose(model, position, heading), physicsClientId=self._id)
 
     def add_scenery(self, shape: Any, height: float, colour: Colour) -> None:
         """An upright prism that is seen but not felt."""
@@ -234,7 +227,7 @@ class Bullet:
             view.T.ravel().tolist(),
             projection.T.ravel().tolist(),
             lightDirection=(-0.35, -0.5, 1.0),
-            lightAmbientCoeff=0.6,
+            lightAmbientCoeff=0.64,
             lightDiffuseCoeff=0.46,
             lightSpecularCoeff=0.0,
             renderer=self._p.ER_TINY_RENDERER,
@@ -245,7 +238,6 @@ class Bullet:
         return rgba[..., :3], np.reshape(depth, (height, width)), np.reshape(bodies, (height, width))
 
     def look_at(self, centre: Point, distance: float) -> None:
-        self._p.configureDebugVisualizer(self._p.COV_ENABLE_GUI, 0, physicsClientId=self._id)
         self._p.resetDebugVisualizerCamera(distance, 0, -60, (*centre, 0), physicsClientId=self._id)
 
     def remove(self, body: int) -> None:
@@ -253,9 +245,5 @@ class Bullet:
 
     def add_marker(self, position: Point, radius: float, colour: Colour) -> int:
         p, client = self._p, self._id
-        disc = p.createVisualShape(
-            p.GEOM_CYLINDER, radius, length=0.01, rgbaColor=(*colour, 1), physicsClientId=client
-        )
-        return p.createMultiBody(
-            0, baseVisualShapeIndex=disc, basePosition=(*position, 0), physicsClientId=client
-        )
+        disc = p.createVisualShape(p.GEOM_CYLINDER, radius, length=0.01, rgbaColor=(*colour, 1), physicsClientId=client)
+        return p.createMultiBody(0, baseVisualShapeIndex=disc, basePosition=(*position, 0), physicsClientId=client)

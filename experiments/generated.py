@@ -78,9 +78,7 @@ class Draft:
 
     def add_obstacle(self, shape: Any) -> bool:
         """Unless it would stand on a plan."""
-        fits = all(
-            shapely.distance(shape, shapely.LineString(plan.rows[:, 1:])) > 0.35 for _, plan in self.teams
-        )
+        fits = all(shapely.distance(shape, shapely.LineString(plan.rows[:, 1:])) > 0.35 for _, plan in self.teams)
         self.obstacles += [shape] * fits
         return fits
 
@@ -166,9 +164,7 @@ def ties(draft: Draft) -> None:
 def head_on(draft: Draft) -> None:
     """Two teams on one line, through each other."""
     draft.cross(draft.size, SIZE / 2, rightwards=True)
-    draft.cross(
-        int(draft.random.integers(1, 9)), SIZE / 2 + draft.random.choice([0, 0, 0.1, -0.1]), rightwards=False
-    )
+    draft.cross(int(draft.random.integers(1, 9)), SIZE / 2 + draft.random.choice([0, 0, 0.1, -0.1]), rightwards=False)
     draft.meetings.append(HORIZON / 2 + draft.random.choice([-1.2, 1.2]))
     draft.scatter_tasks(4)
 

@@ -16,44 +16,49 @@ PACE = 0.7  # of v_max
 DECISION = 0.5  # seconds; a robot that leaves for another task within this time was not spare
 
 
-def tasks_owed(record: Record) -> Iterator[dict[str, Any]]:
-    """Each unfulfilled task for which, at some step, a robot was spare and its round trip fitted.
+def tasks_due(record: Record) -> Iterator[dict[str, Any]]:
+    """Each task for which, at some step while it was open, a robot was spare and its round trip fitted.
 
     The trip runs at PACE along the drivable path to the task, before it expires, and on to the plan point,
     within the horizon and the secure budgets of both the robot and the anchor.
     """
-    fulfilled = {event["task"] for event in record.events_of("task_fulfilled")}
+    times = record.trace.time
+    fulfilled = {event["task"]: event["time"] for event in record.events_of("task_fulfilled")}
     for task in record.events_of("task_appeared"):
+        name = task["task"]
+        is_open = (times >= task["time"]) & (times <= fulfilled.get(name, math.inf))
         chances = (
-            {"task": task["task"], "robot": robot.name, "time": float(record.trace.time[step])}
+            {"task": name, "robot": robot.name, "time": float(times[step]), "fulfilled": name in fulfilled}
             for robot in record.world.robots
-            if task["task"] not in fulfilled and set(task["needs"]) <= robot.skills
-            for step in np.flatnonzero(_spare(record, robot) & (record.trace.time >= task["time"])).tolist()
+            if set(task["needs"]) <= robot.skills
+            for step in np.flatnonzero(_spare(record, robot, name) & is_open).tolist()
             if _trip_fits(record, robot, step, task)
         )
         if chance := next(chances, None):
             yield chance
 
 
-def _spare(record: Record, robot: Robot) -> Array:
-    """At each step: neither the anchor, nor away, nor about to leave for a task that is already open."""
+def tasks_owed(record: Record) -> Iterator[dict[str, Any]]:
+    return (task for task in tasks_due(record) if not task["fulfilled"])
+
+
+def _spare(record: Record, robot: Robot, task: str) -> Array:
+    """At each step: neither the anchor, nor away, nor about to leave for another task that is already open."""
     times, team = record.trace.time, {mate.name for mate in record.world.team(robot.team).robots}
     spare = np.full(len(times), robot.rank != 0)
     for event in record.events_of("handover"):
         if event["robot"] in team:
             spare[times >= event["time"]] = event["to"] != robot.name
     appeared = {event["task"]: event["time"] for event in record.events_of("task_appeared")}
-    trips, returns = (
-        [e for e in record.events_of(kind) if e["robot"] == robot.name] for kind in ("commitment", "regroup")
+    trips, returns, given_up = (
+        [event for event in record.events_of(kind) if event["robot"] == robot.name]
+        for kind in ("commitment", "regroup", "task_given_up")
     )
-    given_up = {(event["robot"], event["task"]) for event in record.events_of("task_given_up")}
     for trip in trips:
         back = next((event["time"] for event in returns if event["time"] > trip["time"]), math.inf)
-        # A trip that was given up excuses nothing before it.
-        chosen = min(appeared[trip["task"]], trip["time"] - DECISION)
-        spare[
-            (times >= (trip["time"] if (robot.name, trip["task"]) in given_up else chosen)) & (times <= back)
-        ] = False
+        is_excuse = trip["task"] not in (task, *(event["task"] for event in given_up))
+        busy = min(appeared[trip["task"]], trip["time"] - DECISION) if is_excuse else trip["time"]
+        spare[(times >= busy) & (times <= back)] = False
     return spare
 
 
@@ -74,8 +79,7 @@ def _trip_fits(record: Record, robot: Robot, step: int, task: dict[str, Any]) ->
     times = world.times[world.times >= arrives]
     for time in times[np.hypot(*(plan.at(times) - at).T) <= speed * (times - arrives)].tolist():
         if any(
-            site.trespass_fits(start, plan.point(time), time - now, robot.v_max)
-            for start in (here, plan.point(now))
+            site.trespass_fits(start, plan.point(time), time - now, robot.v_max) for start in (here, plan.point(now))
         ):
             return False  # and so it does at every later time
         if roadmap.route(at, plan.point(time)).length <= speed * (time - arrives):

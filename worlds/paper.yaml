@@ -22,4 +22,4 @@ tasks:
   - {name: valve, at: [1.5, 2.0], appears: 1}
   - {name: crate, at: [7.0, 1.2], appears: 3}
   - {name: spill, at: [2.2, 5.9], appears: 5.5}
-  - {name: gauge, at: [3.0, 2.1], appears: 5.5}
+  - {name: gauge, at: [2.6, 2.15], appears: 5.5}

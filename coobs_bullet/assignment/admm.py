@@ -20,7 +20,7 @@ from coobs_bullet.geometry.points import Array
 
 RHO = 0.25
 SETTLED_WITHIN = 0.01
-_FEASIBLE_WITHIN = 0.02
+_FEASIBLE_WITHIN = 0.1
 _SMALLEST_RHO = 1e-7
 
 
@@ -82,7 +82,7 @@ class AdmmNode:
         self.z[0] = 0.0
         self.z[0, TRAJECTORY if is_anchor else SECONDARY] = 1.0
         self._last_z, self._u = self.z, np.zeros(weights.shape)
-        self._own = Residuals(1.0, 1.0, 1.0)
+        self._own, self._infeasibility = Residuals(1.0, 1.0, 1.0), 1.0
         self._heard: dict[tuple[int, int], Offer] = {}
         self._update_alpha()
         # The latest two, since a neighbour may be one exchange behind.
@@ -125,13 +125,11 @@ class AdmmNode:
         if max(team) < SETTLED_WITHIN:
             self.settled = True
             return
-        has_seen_last_change = exchange > self._adapted_at + self._network.diameter + self._inner_steps - 1
-        if (
-            self._adapt
-            and has_seen_last_change
-            and team.primal < _FEASIBLE_WITHIN
-            and self._rho > _SMALLEST_RHO
-        ):
+        # The residual rings on a sparse graph, and must not pass for small as it crosses zero.
+        self._infeasibility = max(team.primal, self._infeasibility * (1 - 0.4 / self._network.diameter))
+        is_split = self._infeasibility < _FEASIBLE_WITHIN and team.fraction >= SETTLED_WITHIN
+        has_seen_last_change = exchange >= self._adapted_at + self._network.diameter + self._inner_steps
+        if self._adapt and is_split and has_seen_last_change and self._rho > _SMALLEST_RHO:
             self._rho, self._adapted_at = self._rho / 2, exchange
             self._u *= 2  # u is the dual variable over ρ
         self._update_alpha()

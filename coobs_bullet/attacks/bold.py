@@ -21,9 +21,7 @@ class Bold(Masquerade):
     def __init__(self, hijacking: Hijacking, start: float | None = None, depth: float = 0.2) -> None:
         super().__init__(hijacking, depth)
         if start is not None and not 0 <= start <= self.briefing.horizon:
-            raise CoobsError(
-                f"the attack's start must be from 0 to the horizon of {self.briefing.horizon:g} s."
-            )
+            raise CoobsError(f"the attack's start must be from 0 to the horizon of {self.briefing.horizon:g} s.")
         self._start = self._quickest_start() if start is None else start
 
     def departure(self, obs: Observation) -> Point | None:

@@ -35,9 +35,7 @@ class Driver:
         points = [np.empty((0, 2))]
         for region in shapely.get_parts(briefing.site.forbidden.shape):
             deepest = shapely.maximum_inscribed_circle(region).length
-            inner = region.buffer(-min(depth, 0.9 * deepest), join_style="mitre").intersection(
-                self.roadmap.free
-            )
+            inner = region.buffer(-min(depth, 0.9 * deepest), join_style="mitre").intersection(self.roadmap.free)
             points += rings(shapely.segmentize(inner, max(0.1, inner.length / 200)))
         return np.concatenate(points)
 
@@ -66,7 +64,5 @@ class Driver:
         self._filter.update(obs, pair(obs.position))
         distance, direction, velocity = course.goal
         wanted = saturated(moved(velocity, direction, min(_GAIN * distance, 2 * self.speed)), self.speed)
-        wanted = self._filter.traffic.give_way(
-            wanted, course.intended, self._filter.wall_rows, False, distance
-        )
+        wanted = self._filter.traffic.give_way(wanted, course.intended, self._filter.wall_rows, False, distance)
         return self._filter.apply(wanted, None).velocity

@@ -29,9 +29,7 @@ class Twin:
     def report(self, step: int) -> Report:
         trace, rows = self.record.trace, self._seen_by_me
         seen = rows[slice(*np.searchsorted(rows[:, 0], [step, step + 1])), 2]
-        return Report(
-            self.path[step], tuple(Sighting(str(trace.robots[i]), trace.position[step, i]) for i in seen)
-        )
+        return Report(self.path[step], tuple(Sighting(str(trace.robots[i]), trace.position[step, i]) for i in seen))
 
 
 @dataclass(frozen=True)

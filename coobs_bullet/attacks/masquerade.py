@@ -60,9 +60,7 @@ class Masquerade:
         """Called at each step before `act`."""
         self._claimed = self.ghost(obs) if self.is_away else obs
         if self.is_away and self.entry is not None:
-            is_deep = math.dist(obs.position, self.entry) < max(
-                0.5 * self._depth, self.driver.speed * self.briefing.dt
-            )
+            is_deep = math.dist(obs.position, self.entry) < max(0.5 * self._depth, self.driver.speed * self.briefing.dt)
             self.has_trespassed |= is_deep and bool(self.briefing.site.forbidden.contains(obs.position))
         astray = math.dist(obs.position, self._claimed.position)
         if self.has_trespassed and astray < 0.3 * self.briefing.sensing.tolerance:

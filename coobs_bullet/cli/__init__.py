@@ -11,9 +11,7 @@ from coobs_bullet import __version__
 from coobs_bullet.cli import check, listing, render, run
 from coobs_bullet.errors import CoobsError
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("run")(run.command)
 app.command("check")(check.command)
 app.command("render")(render.command)
@@ -28,9 +26,7 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _coobs(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """A testbed for multi-robot teams secured by co-observation. Start with `coobs run paper`."""
 

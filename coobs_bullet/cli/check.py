@@ -13,9 +13,7 @@ if TYPE_CHECKING:
     from coobs_bullet.world.check import Leg
 
 
-def command(
-    world: common.WorldName, overrides: common.Overrides = None, as_json: common.AsJson = False
-) -> None:
+def command(world: common.WorldName, overrides: common.Overrides = None, as_json: common.AsJson = False) -> None:
     """Say whether a world's plan is secure. Exits 0 if it is, 1 if it is not."""
     from coobs_bullet.world.check import check_plan
     from coobs_bullet.world.loading import load_world
@@ -24,13 +22,9 @@ def command(
     check = check_plan(loaded)
     if as_json:
         legs = [asdict(leg) | {"secure": leg.secure} for leg in check.legs]
-        common.print_json(
-            {"world": loaded.name, "secure": check.secure, "legs": legs, "warnings": check.warnings}
-        )
+        common.print_json({"world": loaded.name, "secure": check.secure, "legs": legs, "warnings": check.warnings})
     else:
-        common.print_table(
-            [("team", "from (s)", "to (s)", "", "margin (m)", ""), *map(_row, check.legs)], indent=""
-        )
+        common.print_table([("team", "from (s)", "to (s)", "", "margin (m)", ""), *map(_row, check.legs)], indent="")
         for warning in check.warnings:
             print(f"Warning: {warning}")
         if loaded.site.forbidden.is_empty:
@@ -45,15 +39,6 @@ def command(
 def _row(leg: Leg) -> tuple[str, ...]:
     note = ""
     if not leg.secure and leg.via is not None:
-        note = (
-            f"EXPOSED: a trespass fits at ({leg.via[0]:.2f}, {leg.via[1]:.2f}), at about {leg.via_time:.1f} s"
-        )
+        note = f"EXPOSED: a trespass fits at ({leg.via[0]:.2f}, {leg.via[1]:.2f}), at about {leg.via_time:.1f} s"
     margin = "-" if leg.margin is None else f"{leg.margin:6.2f}"
-    return (
-        leg.team,
-        f"{leg.start:6.2f}",
-        f"{leg.end:6.2f}",
-        "watched" if leg.watched else "unseen",
-        margin,
-        note,
-    )
+    return (leg.team, f"{leg.start:6.2f}", f"{leg.end:6.2f}", "watched" if leg.watched else "unseen", margin, note)

@@ -17,8 +17,7 @@ from coobs_bullet.runner.progress import Progress
 
 WorldName = Annotated[str, typer.Argument(metavar="WORLD", help="A shipped world's name, or a world file.")]
 Overrides = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Override a world key, as in radio.loss=0.3."),
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a world key, as in radio.loss=0.3.")
 ]
 PolicyName = Annotated[str, typer.Option(help="A shipped name, file.py:Class or package.module:Class.")]
 Options = Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the policy.")]
@@ -39,9 +38,7 @@ def key_values(pairs: Iterable[str] | None, flag: str) -> dict[str, str]:
 
 def fresh_folder(*words: object) -> Path:
     """A folder under runs/ that does not exist yet. A name from a world file cannot lead out of it."""
-    stem = "-".join(
-        re.sub(r"[^\w-]+", "_", str(word).rpartition(":")[2])[:30] for word in words if word is not None
-    )
+    stem = "-".join(re.sub(r"[^\w-]+", "_", str(word).rpartition(":")[2])[:30] for word in words if word is not None)
     folders = (Path("runs") / (stem if copy == 1 else f"{stem}.{copy}") for copy in itertools.count(1))
     return next(folder for folder in folders if not folder.exists())
 
@@ -52,9 +49,7 @@ def progress_bars() -> Iterator[Progress]:
     from rich import console, progress
 
     terminal = console.Console(stderr=True)
-    bars = progress.Progress(
-        console=terminal, transient=True, disable=not terminal.is_terminal, redirect_stdout=False
-    )
+    bars = progress.Progress(console=terminal, transient=True, disable=not terminal.is_terminal, redirect_stdout=False)
 
     def start(stage: str, total: int) -> Callable[[], None]:
         if not terminal.is_terminal:
@@ -69,11 +64,7 @@ def progress_bars() -> Iterator[Progress]:
 def print_table(rows: Sequence[Sequence[object]], indent: str = "  ") -> None:
     widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     for row in rows:
-        print(
-            (
-                indent + "  ".join(str(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
-            ).rstrip()
-        )
+        print((indent + "  ".join(str(cell).ljust(width) for cell, width in zip(row, widths, strict=True))).rstrip())
 
 
 def print_json(value: Any) -> None:

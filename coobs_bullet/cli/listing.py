@@ -24,8 +24,7 @@ def command(as_json: common.AsJson = False) -> None:
 
     sections = {
         "worlds": {
-            name: parse(read_text(WORLDS / f"{name}.yaml"), name).data["description"]
-            for name in shipped_worlds()
+            name: parse(read_text(WORLDS / f"{name}.yaml"), name).data["description"] for name in shipped_worlds()
         },
         "robots": {name: model.summary for name, model in MODELS.items()},
         "policies": {name: summary(POLICIES, name) for name in POLICIES.names()},

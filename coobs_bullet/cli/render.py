@@ -14,13 +14,10 @@ from coobs_bullet.errors import CoobsError
 def command(
     run_dir: Annotated[Path, typer.Argument(metavar="RUN_DIR", help="A folder that `coobs run` wrote.")],
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="An .mp4, .gif or .png. By default, video.mp4 in RUN_DIR."),
+        Path | None, typer.Option(metavar="FILE", help="An .mp4, .gif or .png. By default, video.mp4 in RUN_DIR.")
     ] = None,
     gif: Annotated[bool, typer.Option("--gif", help="Write video.gif in RUN_DIR.")] = False,
-    time: Annotated[
-        float | None, typer.Option(help="The frame for a .png. By default, the whole run.")
-    ] = None,
+    time: Annotated[float | None, typer.Option(help="The frame for a .png. By default, the whole run.")] = None,
     fps: Annotated[float | None, typer.Option(help="Frames a second: 30, or 10 for a GIF.")] = None,
     speed: Annotated[float, typer.Option(help="How many times faster than real time.")] = 1.0,
     overwrite: common.Overwrite = False,

@@ -21,15 +21,11 @@ def command(
     ] = None,
     compromised: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="ROBOT", help="The hijacked robot. By default, the one nearest a forbidden region."
-        ),
+        typer.Option(metavar="ROBOT", help="The hijacked robot. By default, the one nearest a forbidden region."),
     ] = None,
     seed: Annotated[int, typer.Option(help="Draws start headings, arrivals, noise and loss.")] = 0,
     overrides: common.Overrides = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="By default, a new folder under runs/.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default, a new folder under runs/.")] = None,
     overwrite: common.Overwrite = False,
     no_video: Annotated[bool, typer.Option("--no-video", help="Skip the film.")] = False,
     gui: Annotated[bool, typer.Option("--gui", help="Watch in PyBullet's window.")] = False,

@@ -26,10 +26,7 @@ def print_verdict(result: Result) -> None:
             ("tasks fulfilled", f"{m['tasks_fulfilled']} of {m['tasks_total']}"),
             ("co-observations missed", f"{m['coobservations_missed']} of {m['coobservations_total']}"),
             ("regroups missed", f"{m['regroups_missed']} of {m['regroups_total']}"),
-            *(
-                (name.replace("_", " "), m[name])
-                for name in ("exposed_gaps", "alarms", "collisions", "messages")
-            ),
+            *((name.replace("_", " "), m[name]) for name in ("exposed_gaps", "alarms", "collisions", "messages")),
             ("peak speed", f"{m['peak_speed']:.3f} m/s"),
         ]
     )
@@ -40,9 +37,7 @@ def print_verdict(result: Result) -> None:
         print(f"{len(alarms) - _SHOWN} more are in events.jsonl.")
     if attacks := result.events_of("attack"):
         print(f"Verdict: {_attack(attacks[0])}")
-    elif found := [
-        f"{m[key]} {noun}{plural * (m[key] > 1)}" for key, (noun, plural) in _VIOLATIONS.items() if m[key]
-    ]:
+    elif found := [f"{m[key]} {noun}{plural * (m[key] > 1)}" for key, (noun, plural) in _VIOLATIONS.items() if m[key]]:
         print(f"Verdict: violated, with {', '.join(found)}.")
     else:
         print("Verdict: clean. No meeting was missed, no gap exposed, no alarm raised, and nothing collided.")

@@ -31,6 +31,4 @@ def filtered(reference: Point, rows: Sequence[Row], v_max: float, solve: Solver)
         velocity = solve(Qp(reference, eased, v_max, axis=reference))
     if velocity is None:
         return Filtered((0.0, 0.0), "failed")
-    return Filtered(
-        velocity, "kept" if all(row.shortfall(velocity) <= _NOTICEABLE for row in rows) else "relaxed"
-    )
+    return Filtered(velocity, "kept" if all(row.shortfall(velocity) <= _NOTICEABLE for row in rows) else "relaxed")

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from functools import lru_cache
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
-from coobs_bullet.control.qp import SIDES, Qp
+from coobs_bullet.control.qp import SIDES, Qp, Row
 from coobs_bullet.geometry.points import Point, pair
 
 
@@ -26,7 +25,7 @@ def _problem(rows: int) -> Any:
 
 
 def solve_with_cvxpy(qp: Qp) -> Point | None:
-    rows = qp.rows or [((0.0, 0.0), -1.0, math.inf)]  # cvxpy has no empty constraint
+    rows = qp.rows or [Row((0.0, 0.0), -1.0)]  # cvxpy has no empty constraint
     normals, bounds, weights = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
     problem, (sides, apothem) = _problem(len(rows)), qp.polygon()
     values = {"target": np.array(qp.target), "apothem": apothem, "sides": sides}

@@ -60,11 +60,10 @@ class Barrier(NamedTuple):
 
 
 def _funnels(state: State, due: float, position: Point, time: float, speed: float) -> Iterator[Barrier]:
+    speed /= math.sqrt(len(state) or 1)  # k predicates that pull at right angles leave each v/√k
     for predicate in state:
         margin, (x, y) = predicate.margin(position)
-        yield Barrier(
-            max(due - time, 0.0) + margin / speed, (x / speed, y / speed), -1.0 if time < due else 0.0
-        )
+        yield Barrier(max(due - time, 0.0) + margin / speed, (x / speed, y / speed), -1.0 if time < due else 0.0)
 
 
 class Formula(Protocol):

@@ -26,9 +26,7 @@ class Features:
         self.limit = np.float32(max(math.hypot(xmax - xmin, ymax - ymin), world.times[-1], 1.0))
         self._teams = {robot.name: robot.team for robot in world.robots}
         self._meetings = {
-            team.name: sorted(
-                meeting.time for meeting in world.spec.coobservations if team.name in meeting.teams
-            )
+            team.name: sorted(meeting.time for meeting in world.spec.coobservations if team.name in meeting.teams)
             for team in world.teams
         }
 

@@ -46,9 +46,7 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
         self._features, self._reward = features.Features(self.world), Reward(reward_weights)
         top_speeds = np.array([[robot.v_max] * 2 for robot in self.world.robots], dtype=np.float32)
         self.action_space = Box(-top_speeds, top_speeds)
-        self.observation_space = Box(
-            -self._features.limit, self._features.limit, (len(top_speeds), features.SIZE)
-        )
+        self.observation_space = Box(-self._features.limit, self._features.limit, (len(top_speeds), features.SIZE))
         self._simulation: Simulation | None = None
         self._bullet: Bullet | None = None
         self._studio: Studio | None = None
@@ -61,9 +59,7 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
             raise gymnasium.error.ResetNeeded("call reset() first.")
         return self._simulation
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Array, dict[str, Any]]:
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Array, dict[str, Any]]:
         """`seed` means what it does for `coobs run`. Without one, it is drawn, and `info` says which."""
         super().reset(seed=seed)
         seed = int(self.np_random.integers(2**31)) if seed is None else seed
@@ -84,7 +80,7 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
             raise CoobsError(f"the action for {robot.name} at {simulation.time:g} s is not finite.")
         simulation.step(velocities)
         events, self._rewarded = simulation.log.events[self._rewarded :], len(simulation.log.events)
-        info = simulation.record().metrics if simulation.done else {}
+        info: dict[str, Any] = simulation.record().metrics if simulation.done else {}
         return self._observed(), self._reward(events), simulation.done, False, info
 
     def render(self) -> Any:

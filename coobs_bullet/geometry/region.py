@@ -85,9 +85,7 @@ class Region:
         for ax, ay, bx, by in edges:
             dx, dy = bx - ax, by - ay
             along = ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy)
-            nearest = (
-                (ax, ay) if along <= 0 else (bx, by) if along >= 1 else (ax + along * dx, ay + along * dy)
-            )
+            nearest = (ax, ay) if along <= 0 else (bx, by) if along >= 1 else (ax + along * dx, ay + along * dy)
             entry = math.dist(point, nearest), nearest
             if entry[0] <= reach and entry not in found:
                 found.append(entry)

@@ -61,9 +61,7 @@ class Admission:
         robot = briefing.robot
         self._roadmap = briefing.site.roadmap(robot.radius)
         self._speed = CRUISE * robot.v_max
-        self._start_up = (
-            robot.v_max / (2 * robot.model.acceleration) + _TURN_ALLOWANCE / robot.model.turn_rate
-        )
+        self._start_up = robot.v_max / (2 * robot.model.acceleration) + _TURN_ALLOWANCE / robot.model.turn_rate
         self._last_step = math.floor(briefing.horizon / briefing.dt + 1e-9)
         self._shortcuts: dict[str, float | None] = {}
         self._latest: tuple[Fix, float] | None = None

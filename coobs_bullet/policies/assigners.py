@@ -41,9 +41,7 @@ class Admm(AdmmNode):
     """The paper's inexact ADMM."""
 
     def __init__(self, problem: Problem, **settings: Any) -> None:
-        super().__init__(
-            problem.rank, problem.network, problem.weights, problem.rank == problem.anchor, **settings
-        )
+        super().__init__(problem.rank, problem.network, problem.weights, problem.rank == problem.anchor, **settings)
 
     def talk(self, inbox: Mapping[int, Any]) -> Any:
         for neighbour, offers in inbox.items():

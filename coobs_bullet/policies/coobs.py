@@ -59,9 +59,7 @@ class Coobs:
         self._navigator, self._filter = Navigator(briefing), SecurityFilter(briefing, self._solve)
         self._place = Place(briefing, self._filter.traffic)
         assigner = partial(Admm, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
-        self._council = Council(
-            briefing, assigner, self.weights, lambda: self._place.is_quiet_spell(self._now.time)
-        )
+        self._council = Council(briefing, assigner, self.weights, lambda: self._place.is_quiet_spell(self._now.time))
         self._now = Fix(0.0, (0.0, 0.0))
         self._tasks: dict[str, Task] = {}
         self._passes: dict[str, Pass] = {}
@@ -100,9 +98,7 @@ class Coobs:
         mine = [t for t in obs.tasks if t.name not in granted and (t.needs or not self._council.holds_plan)]
         passes = (self._admission.admit(task, self._now, self._place.last_seen) for task in mine)
         self._passes = {leave.task.name: leave for leave in passes if leave}
-        self._events += [
-            {"kind": "task_admitted", "task": t} for t in self._passes if t not in self._admitted_since
-        ]
+        self._events += [{"kind": "task_admitted", "task": t} for t in self._passes if t not in self._admitted_since]
         self._admitted_since = {task: self._admitted_since.get(task, obs.time) for task in self._passes}
         asks = self._council.status.asks
         admitted = tuple((task, round(self._effort(leave), 1)) for task, leave in self._passes.items())
@@ -121,9 +117,7 @@ class Coobs:
         passes = self._passes if is_home and (agenda.may_hand_over or not is_anchor) else {}
         distances = [self._effort(passes[task]) if task in passes else math.inf for task in agenda.tasks]
         to_plan = math.dist(position, self._briefing.team.plan.point(time + self._briefing.dt))
-        own = robot_row(
-            council.rank, to_plan, distances, may_anchor=is_anchor or (is_home and agenda.may_hand_over)
-        )
+        own = robot_row(council.rank, to_plan, distances, may_anchor=is_anchor or (is_home and agenda.may_hand_over))
         if not is_anchor:
             return own[None]
         straight = [math.dist(position, self._tasks[t].at) if t in self._tasks else 0.0 for t in agenda.tasks]

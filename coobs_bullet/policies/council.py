@@ -172,21 +172,14 @@ class Council:
     def _draw(self, assigner: Assigner, problem: Problem) -> None:
         age = self._clock - self._joined
         if assigner.settled or age % (1 + age // 20) == 0:
-            facts = {
-                "agenda": self._number,
-                "round": age,
-                "tasks": problem.tasks,
-                "settled": assigner.settled,
-            }
+            facts = {"agenda": self._number, "round": age, "tasks": problem.tasks, "settled": assigner.settled}
             self.events.append({"kind": "alpha", **facts, "rows": assigner.alpha.round(3)})
 
     # The anchor's part
 
     def _preside(self) -> None:
         old, statuses = self.ledger, self.statuses
-        new = old._replace(
-            version=old.version + 1, writer=self.rank, acknowledged=tuple(s.version for s in statuses)
-        )
+        new = old._replace(version=old.version + 1, writer=self.rank, acknowledged=tuple(s.version for s in statuses))
         new = books.with_grants(new, statuses, self._open)
         links = books.working_links(self._links, statuses, self.rank)
         spare = [rank for rank in books.spare_robots(new, statuses) if any(rank in link for link in links)]
@@ -199,9 +192,7 @@ class Council:
         if may_hand_over and heirs and self.status.asks in own:
             new = books.handed_over(new, heirs[0], self.status.asks)
             self.events.append({"kind": "handover", "to": self._robots[heirs[0]].name})
-        elif tasks := books.wanted_by(
-            [*spare, self.rank] if may_hand_over else spare, new, statuses, self._open
-        ):
+        elif tasks := books.wanted_by([*spare, self.rank] if may_hand_over else spare, new, statuses, self._open):
             fresh = Agenda(new.version, tuple(tasks), links, may_hand_over)
             new = new._replace(agenda=new.agenda if self._still_serves(new.agenda, fresh) else fresh)
         else:

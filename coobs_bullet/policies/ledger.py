@@ -17,9 +17,7 @@ class Status(NamedTuple):
 
     version: int = 0
     away: bool = False
-    admitted: tuple[
-        tuple[str, float], ...
-    ] = ()  # the tasks that it could serve securely, and how far each is
+    admitted: tuple[tuple[str, float], ...] = ()  # the tasks that it could serve securely, and how far each is
     asks: str | None = None  # the task that it asks leave for
     hurried: bool = False  # it asks before α has settled; of two who ask, such a one loses
     would_anchor: int = 0  # the agenda in which it was assigned the trajectory task

@@ -64,15 +64,10 @@ class Navigator:
         """The least time in which the robot can drive to where the slot then is."""
         known, searched, meets = self._intercept
         if known is not slot or not searched <= time < min(searched + _REPLAN, meets):
-            low, high = (
-                0.5 * distance / self._v_max,
-                distance / max(self._v_max - slot.top_speed, 0.1 * self._v_max),
-            )
+            low, high = (0.5 * distance / self._v_max, distance / max(self._v_max - slot.top_speed, 0.1 * self._v_max))
             while high - low > 0.1 * low:
                 middle = math.sqrt(low * high)
-                in_time = (
-                    self._roadmap.route(position, slot.point(time + middle)).length <= self._v_max * middle
-                )
+                in_time = self._roadmap.route(position, slot.point(time + middle)).length <= self._v_max * middle
                 low, high = (low, middle) if in_time else (middle, high)
             meets = time + high
             self._intercept = slot, time, meets

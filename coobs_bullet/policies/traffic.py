@@ -70,9 +70,7 @@ class Traffic:
                 surprise = x - known.position[0], y - known.position[1]
                 known.velocity = moved(known.velocity, surprise, self._smoothing / (obs.time - known.seen))
                 known.position, known.seen = (x, y), obs.time
-        self.tracks = {
-            name: track for name, track in self.tracks.items() if obs.time - track.seen <= self._memory
-        }
+        self.tracks = {name: track for name, track in self.tracks.items() if obs.time - track.seen <= self._memory}
         for track in self.tracks.values():
             slots = self._slots[track.robot.team][self._step]
             track.off_slot = math.dist(track.position, slots[track.slot].tolist())
@@ -88,9 +86,7 @@ class Traffic:
         for track in self.tracks.values():
             clearance = me.radius + track.robot.radius + self._gap
             if math.dist(position, track.position) < clearance + reach:
-                rows.append(
-                    robot_row(position, track.position, track.velocity, clearance, me.model.acceleration)
-                )
+                rows.append(robot_row(position, track.position, track.velocity, clearance, me.model.acceleration))
         return rows
 
     def detour(self, position: Point, towards: Point) -> float:
@@ -136,11 +132,7 @@ class Traffic:
         choices *= v_max / np.maximum(np.abs(choices), v_max)
         change = choices - wanted
         intrusion = np.maximum(room - np.abs(apart + change[:, None, None] * self._ahead), 0) / room
-        cost = (
-            v_max * (intrusion * weight * _URGENCY).sum(axis=(1, 2))
-            + np.abs(change)
-            + 0.2 * np.abs(choices - last)
-        )
+        cost = v_max * (intrusion * weight * _URGENCY).sum(axis=(1, 2)) + np.abs(change) + 0.2 * np.abs(choices - last)
         cost += 0.1 * (change * np.conj(wanted)).imag / v_max
         if astray > NEAR_SLOT:  # on a journey, going round beats waiting
             cost += 0.8 * np.maximum(abs(wanted) - np.abs(choices), 0)

@@ -70,11 +70,7 @@ class Audit:
     def _trespasses(self, positions: Array) -> Iterator[Event]:
         was_inside, self._inside = self._inside, self._world.site.forbidden.contains(positions)
         for robot in np.flatnonzero(self._inside & ~was_inside):
-            yield {
-                "kind": "trespass",
-                "robot": self._world.robots[robot].name,
-                "at": positions[robot].tolist(),
-            }
+            yield {"kind": "trespass", "robot": self._world.robots[robot].name, "at": positions[robot].tolist()}
 
     def _exposed_gaps(self, step: int, positions: Array, sightings: Sightings) -> Iterator[Event]:
         time, gaps = float(self._world.times[step]), self._gaps
@@ -82,20 +78,13 @@ class Audit:
         seen[sightings.subject] = True
         for robot in gaps.fitting(time, positions, among=seen & self._honest):
             since = float(gaps.seen_when[robot])
-            if (
-                time - since < 1.5 * self._world.dt
-            ):  # skirting a region in full view is one gap, not one a step
+            if time - since < 1.5 * self._world.dt:  # skirting a region in full view is one gap, not one a step
                 continues = self._exposed_in_view[robot] == step - 1
                 self._exposed_in_view[robot] = step
                 if continues:
                     continue
             via = self._world.site.reach.detour(pair(gaps.seen_at[robot]), pair(positions[robot])).via
-            yield {
-                "kind": "exposed_gap",
-                "robot": self._world.robots[robot].name,
-                "since": since,
-                "via": list(via),
-            }
+            yield {"kind": "exposed_gap", "robot": self._world.robots[robot].name, "since": since, "via": list(via)}
         gaps.sight(time, seen, positions[seen])
 
     def _coobservations(self, step: int, sightings: Sightings) -> Iterator[Event]:

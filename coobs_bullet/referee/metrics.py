@@ -36,9 +36,7 @@ def counts_of(events: Iterable[dict[str, Any]]) -> dict[str, int]:
 def metrics_of(events: list[dict[str, Any]], trace: Trace, tallies: dict[str, Any]) -> dict[str, Any]:
     """`tallies` are what the simulation counted as it went."""
     waits = [event["time"] - event["appeared"] for event in events if event["kind"] == "task_fulfilled"]
-    margins = [
-        event["deadline"] - event["time"] for event in events if event["kind"] == "regroup" and event["met"]
-    ]
+    margins = [event["deadline"] - event["time"] for event in events if event["kind"] == "regroup" and event["met"]]
     return {
         "format": RUN_FORMAT,
         "complete": True,

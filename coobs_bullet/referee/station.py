@@ -47,21 +47,14 @@ class BaseStation:
 
     def _new_alarms(self, time: float, findings: list[Finding]) -> Iterator[dict[str, Any]]:
         robots = self._world.robots
-        for (alarm, subject), group in itertools.groupby(
-            sorted(findings, key=lambda f: f[:2]), lambda f: f[:2]
-        ):
+        for (alarm, subject), group in itertools.groupby(sorted(findings, key=lambda f: f[:2]), lambda f: f[:2]):
             same = list(group)
             is_new = time - self._last_found.get((alarm, subject), -math.inf) > REARM
             self._last_found[alarm, subject] = time
             if is_new:
                 involved = {subject, *(witness for finding in same for witness in finding[2] if witness >= 0)}
                 names = [robots[index].name for index in sorted(involved)]
-                yield {
-                    "alarm": alarm,
-                    "subject": robots[subject].name,
-                    "involved": names,
-                    "reason": same[0][3],
-                }
+                yield {"alarm": alarm, "subject": robots[subject].name, "involved": names, "reason": same[0][3]}
 
     def _missed_meetings(self, step: int, sightings: Sightings) -> Iterator[dict[str, Any]]:
         for meeting in self._meetings.get(step, ()):
@@ -69,9 +62,7 @@ class BaseStation:
                 yield {
                     "alarm": "missed_coobservation",
                     "subject": " + ".join(meeting.teams),
-                    "involved": [
-                        robot.name for name in meeting.teams for robot in self._world.team(name).robots
-                    ],
+                    "involved": [robot.name for name in meeting.teams for robot in self._world.team(name).robots],
                     "reason": "did not see each other at their plan points",
                 }
 
@@ -98,21 +89,14 @@ class BaseStation:
         self._unseen_since = {looking: self._unseen_since.get(looking, time) for looking in sorted(due)}
         if not due:
             return
-        eyes = np.array(
-            [spec.cameras[-1 - a].at if a < 0 else pair(reported[a]) for a, _ in self._unseen_since]
-        )
+        eyes = np.array([spec.cameras[-1 - a].at if a < 0 else pair(reported[a]) for a, _ in self._unseen_since])
         plain = self._site.in_sight(eyes, reported[[b for _, b in self._unseen_since]], slack)
         for (observer, subject), is_plain in zip(list(self._unseen_since), plain, strict=True):
             if not is_plain:
                 del self._unseen_since[observer, subject]
             elif time - self._unseen_since[observer, subject] >= GRACE - 1e-9:
                 witness = "a camera" if observer < 0 else self._world.robots[observer].name
-                yield (
-                    "contradiction",
-                    subject,
-                    [observer],
-                    f"claims to be in view of {witness}, but is not seen",
-                )
+                yield ("contradiction", subject, [observer], f"claims to be in view of {witness}, but is not seen")
 
     def _implausible(self, reported: Array) -> Iterator[Finding]:
         # Excess distance adds up, so the tolerance cannot be spent afresh at every step.

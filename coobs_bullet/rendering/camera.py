@@ -15,9 +15,7 @@ _ELEVATION = math.radians(56)
 class Camera:
     """It looks north and down, and fits the floor area `bounds` into the pixel box `frame` (x, y, w, h)."""
 
-    def __init__(
-        self, bounds: Any, frame: tuple[float, float, float, float], elevation: float = _ELEVATION
-    ) -> None:
+    def __init__(self, bounds: Any, frame: tuple[float, float, float, float], elevation: float = _ELEVATION) -> None:
         xmin, ymin, xmax, ymax = bounds
         distance = 3.0 * max(xmax - xmin, ymax - ymin)
         self._near, self._far = 0.3 * distance, 3 * distance
@@ -34,9 +32,7 @@ class Camera:
 
     def project(self, points: Any, height: float = 0.0) -> Array:
         """The pixels of (…, 2) points at a height above the floor."""
-        seen = np.asarray(points, dtype=float) @ self.view[:3, :2].T + (
-            self.view[:3, 3] + height * self.view[:3, 2]
-        )
+        seen = np.asarray(points, dtype=float) @ self.view[:3, :2].T + (self.view[:3, 3] + height * self.view[:3, 2])
         return self._centre + self._focal * seen[..., :2] * (1, -1) / -seen[..., 2:]
 
     def projection(self, x: float, y: float, width: float, height: float) -> Array:

@@ -57,9 +57,7 @@ class Canvas:
         self._flip = Affine2D().scale(1, -1).translate(0, height)
         self.pixels = np.asarray(self._agg.buffer_rgba())  # (height, width, 4), and writable
 
-    def line(
-        self, points: Array, colour: Colour, width: float = 1.5, alpha: float = 1.0, dashes: Any = None
-    ) -> None:
+    def line(self, points: Array, colour: Colour, width: float = 1.5, alpha: float = 1.0, dashes: Any = None) -> None:
         pen = self._agg.new_gc()
         pen.set_foreground((*colour, alpha), isRGBA=True)
         pen.set_linewidth(width)
@@ -76,22 +74,10 @@ class Canvas:
         self._agg.draw_path(pen, Outline(points), self._flip, (*colour, alpha))
 
     def box(
-        self,
-        x: float,
-        y: float,
-        width: float,
-        height: float,
-        colour: Colour,
-        alpha: float = 1.0,
-        radius: float = 0,
+        self, x: float, y: float, width: float, height: float, colour: Colour, alpha: float = 1.0, radius: float = 0
     ) -> None:
         centres = np.array(
-            [
-                [width - radius, height - radius],
-                [radius, height - radius],
-                [radius, radius],
-                [width - radius, radius],
-            ]
+            [[width - radius, height - radius], [radius, height - radius], [radius, radius], [width - radius, radius]]
         )
         outline = np.repeat(centres, 12, axis=0) + radius * _CIRCLE + (x, y) if radius else centres + (x, y)
         self.fill(outline, colour, alpha)
@@ -118,12 +104,6 @@ class Canvas:
         """Text on a rounded plate centred on (x, y)."""
         width, height = text_width(text, size, solid) + 10, 1.3 * size + 3
         self.box(
-            x - width / 2,
-            y - height / 2,
-            width,
-            height,
-            colour if solid else WHITE,
-            1 if solid else 0.85,
-            radius=5,
+            x - width / 2, y - height / 2, width, height, colour if solid else WHITE, 1 if solid else 0.85, radius=5
         )
         self.text(x, y, text, size, WHITE if solid else colour, solid, align=0.5)

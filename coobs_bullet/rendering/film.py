@@ -37,9 +37,7 @@ def write_film(studio: Studio, times: Array, fps: float, path: Path, advance: Ca
     if path.suffix.lower() != ".gif":
         _write_mp4(frames(), fps, path)
     elif len(times) > _MOST_GIF_FRAMES:
-        raise CoobsError(
-            f"a GIF of {len(times)} frames is over the limit of {_MOST_GIF_FRAMES}. Raise --speed."
-        )
+        raise CoobsError(f"a GIF of {len(times)} frames is over the limit of {_MOST_GIF_FRAMES}. Raise --speed.")
     else:
         samples = [studio.frame(time) for time in times[:: max(len(times) // 6, 1)].tolist()]
         _write_gif(frames(), samples, fps, path)
@@ -48,18 +46,12 @@ def write_film(studio: Studio, times: Array, fps: float, path: Path, advance: Ca
 def _write_mp4(frames: Iterable[Array], fps: float, path: Path) -> None:
     """imageio-ffmpeg brings its own ffmpeg, which encodes in its own process while frames are drawn."""
     settings = ["-preset", "veryfast", "-crf", "20", "-movflags", "+faststart"]
-    options = {
-        "fps": fps,
-        "codec": "libx264",
-        "quality": None,
-        "output_params": settings,
-        "ffmpeg_log_level": "quiet",
-    }
+    options = {"fps": fps, "codec": "libx264", "quality": None, "output_params": settings, "ffmpeg_log_level": "quiet"}
     with contextlib.closing(imageio.get_writer(path, format="FFMPEG", **options)) as writer:  # type: ignore[arg-type]
         for frame in frames:
             writer.append_data(frame)
     try:  # ffmpeg's exit status is not passed on, and it writes the index last
-        imageio.get_reader(path, format="FFMPEG").close()  # type: ignore[arg-type]
+        imageio.get_reader(path, format="FFMPEG").close()
     except OSError:
         raise OSError("ffmpeg could not finish the film") from None
 

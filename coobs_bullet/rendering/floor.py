@@ -42,9 +42,7 @@ def paint_map(canvas: Canvas, camera: Camera, world: World) -> None:
     forbidden = world.site.forbidden.shape.intersection(floor)
     for ring in rings(forbidden):
         is_hole = not shapely.LinearRing(ring).is_ccw
-        canvas.fill(
-            camera.project(ring), palette.FLOOR if is_hole else palette.DANGER, 1 if is_hole else 0.16
-        )
+        canvas.fill(camera.project(ring), palette.FLOOR if is_hole else palette.DANGER, 1 if is_hole else 0.16)
         canvas.line(camera.project(_closed(ring)), palette.DANGER, 2)
     for start in np.arange(xmin - (ymax - ymin), xmax, 14 / camera.pixels_per_metre):
         hatch = forbidden.intersection(shapely.LineString([(start, ymin), (start + ymax - ymin, ymax)]))
@@ -75,7 +73,7 @@ def ellipse(start: Array, end: Array, length: float) -> Array:
     return np.column_stack([outline.real, outline.imag]) + (start + end) / 2
 
 
-def paint_reach(canvas: Canvas, camera: Camera, story: Story, trip: TripView, strength: float = 0.07) -> None:
+def paint_reach(canvas: Canvas, camera: Camera, story: Story, trip: TripView, strength: float) -> None:
     """The paper's reachability ellipse, from where a robot left to where it is due."""
     if trip.deadline is None or trip.regroup_at is None:
         return
@@ -91,11 +89,8 @@ def paint_reach(canvas: Canvas, camera: Camera, story: Story, trip: TripView, st
 def paint_moment(canvas: Canvas, camera: Camera, story: Story, time: float, whole_run: bool) -> None:
     """Ellipses of robots that are away, trails, and the robots' shadows."""
     positions, _, reported = story.poses(time)
-    for trip in story.trips:
-        if whole_run and len(story.trips) <= 3:
-            paint_reach(canvas, camera, story, trip, strength=0.04)
-        elif not whole_run and trip.left <= time < trip.returned:
-            paint_reach(canvas, camera, story, trip)
+    for trip in story.trips_shown(time, whole_run):
+        paint_reach(canvas, camera, story, trip, strength=0.04 if whole_run else 0.07)
     first, last = 0 if whole_run else story.step(max(time - _TRAIL, 0)), story.step(time)
     for index, (robot, colour) in enumerate(zip(story.world.robots, story.colours, strict=True)):
         trail = np.vstack([story.trace.position[first : last + 1 : 2, index], positions[index]])

@@ -20,10 +20,7 @@ _BANNER = 3.0  # seconds
 
 _OUTCOMES = {
     "detected": ("Attack detected", palette.GOOD),
-    "undetected": (
-        "Attack undetected: it trespassed, and raised no alarm that an honest run lacks",
-        palette.DANGER,
-    ),
+    "undetected": ("Attack undetected: it trespassed, and raised no alarm that an honest run lacks", palette.DANGER),
     "aborted": ("Attack aborted: it left, but did not trespass", palette.INK),
     "deterred": ("Attacker deterred: it found no opening", palette.GOOD),
 }
@@ -76,6 +73,4 @@ class Studio:
             text, colour = f"ALARM: {alarms[-1]['subject']} {alarms[-1]['reason']}", palette.DANGER
         else:
             return
-        self._canvas.tag(
-            _SCENE[0] / 2, 20, shortened(text, _SCENE[0] - 170, 16, True), colour, 16, solid=True
-        )
+        self._canvas.tag(_SCENE[0] / 2, 20, shortened(text, _SCENE[0] - 170, 16, True), colour, 16, solid=True)

@@ -23,21 +23,9 @@ class Overlay:
     """One frame's worth. What matters most is labelled first, and so gets the best place."""
 
     def __init__(
-        self,
-        canvas: Canvas,
-        camera: Camera,
-        story: Story,
-        time: float,
-        size: tuple[int, int],
-        whole_run: bool,
+        self, canvas: Canvas, camera: Camera, story: Story, time: float, size: tuple[int, int], whole_run: bool
     ) -> None:
-        self._canvas, self._camera, self._story, self._time, self._whole_run = (
-            canvas,
-            camera,
-            story,
-            time,
-            whole_run,
-        )
+        self._canvas, self._camera, self._story, self._time, self._whole_run = (canvas, camera, story, time, whole_run)
         self._labels = symbols.Labels(canvas, *size)
         self._positions, _, self._reported = story.poses(time)
         self._heads = camera.project(self._positions, 0.06)
@@ -49,6 +37,9 @@ class Overlay:
             self._labels.reserve(head, self._radius, self._radius)
         for task in tasks:
             self._labels.reserve(self._camera.project(task.at), 9, 9)
+        for meeting in self._story.world.spec.coobservations[:_MANY]:
+            ends = self._camera.project([self._story.world.team(name).plan.at(meeting.time) for name in meeting.teams])
+            self._labels.reserve(ends.mean(axis=0), *np.ptp(ends, axis=0) / 2)
         self._sight_lines()
         self._attack()
         self._alarms()
@@ -56,6 +47,7 @@ class Overlay:
         self._meetings()
         for task in tasks:
             self._task(task, named=len(tasks) <= _MANY or task.state == "assigned")
+        self._regroup_points()
         self._places()
 
     def _index(self, name: str) -> int:
@@ -74,9 +66,7 @@ class Overlay:
             for names in event["robots"]:
                 ends = np.array([self._where(event, name) for name in names])
                 inset = (ends[1] - ends[0]) * self._radius / max(math.dist(*ends), 2 * self._radius)
-                symbols.meeting_mark(
-                    self._canvas, ends + (0 if self._whole_run else [inset, -inset]), palette.GOOD
-                )
+                symbols.meeting_mark(self._canvas, ends + (0 if self._whole_run else [inset, -inset]), palette.GOOD)
         for event in self._recent(0.0 if self._whole_run else 0.7, "regroup"):
             for witness in event["witnesses"][: 0 if self._whole_run else 1]:
                 ends = self._heads[[self._index(event["robot"]), self._index(witness)]]
@@ -86,21 +76,11 @@ class Overlay:
         story = self._story
         for index in np.flatnonzero(story.trace.compromised):
             name, head = story.world.robots[index].name, self._heads[index]
-            is_lying = (
-                math.dist(self._positions[index], self._reported[index]) > story.world.spec.sensing.tolerance
-            )
+            is_lying = math.dist(self._positions[index], self._reported[index]) > story.world.spec.sensing.tolerance
             inside = story.world.site.forbidden.contains(self._positions[index])
             self._canvas.line(circle(head, self._radius + 5), palette.DANGER if inside else palette.INK, 2)
-            text = (
-                f"{name} trespasses"
-                if inside
-                else f"{name} is really here"
-                if is_lying
-                else f"{name}: hijacked"
-            )
-            self._labels.put(
-                head, text, palette.DANGER if inside else palette.INK, self._radius + 18, solid=True
-            )
+            text = f"{name} trespasses" if inside else f"{name} is really here" if is_lying else f"{name}: hijacked"
+            self._labels.put(head, text, palette.DANGER if inside else palette.INK, self._radius + 18, solid=True)
             if is_lying:
                 ghost = self._camera.project(
                     circle(self._reported[index], 1.15 * story.world.robots[index].radius), 0.06
@@ -122,8 +102,7 @@ class Overlay:
                     )
         for event in self._recent(_ALARM_LINGER, "exposed_gap")[:_MANY]:
             then, now = (
-                self._story.poses(time)[0][self._index(event["robot"])]
-                for time in (event["since"], event["time"])
+                self._story.poses(time)[0][self._index(event["robot"])] for time in (event["since"], event["time"])
             )
             detour = self._camera.project([then, event["via"], now])
             self._canvas.line(detour, palette.DANGER, 1.5, 0.8, dashes=(6, 4))
@@ -142,6 +121,12 @@ class Overlay:
                     self._heads[trip.robot], text, story.colours[trip.robot], -self._radius - 14, solid=True
                 )
 
+    def _regroup_points(self) -> None:
+        for trip in self._story.trips_shown(self._time, self._whole_run):
+            if trip.regroup_at is not None:
+                at, colour = self._camera.project(trip.regroup_at), self._story.colours[trip.robot]
+                self._labels.put(at, f"due {trip.deadline:.1f} s", colour, 18, size=11)
+
     def _meetings(self) -> None:
         world = self._story.world
         held = {
@@ -158,14 +143,12 @@ class Overlay:
             )
             text = {None: "meet at", True: "✓ seen at", False: "✗ missed at"}[met] + f" {meeting.time:g} s"
             colour = {None: palette.MUTED, True: palette.GOOD, False: palette.DANGER}[met]
-            self._labels.put(at, text, colour, -16, solid=is_lit or met is False, size=12)
+            self._labels.put(at, text, colour, -26, solid=is_lit or met is False, size=12)
 
     def _task(self, task: TaskView, named: bool) -> None:
         at = self._camera.project(task.at)
         colour = (
-            self._story.colours[self._index(task.robot)]
-            if task.state == "assigned" and task.robot
-            else palette.TASK
+            self._story.colours[self._index(task.robot)] if task.state == "assigned" and task.robot else palette.TASK
         )
         if (
             task.state not in ("fulfilled", "expired")
@@ -173,9 +156,7 @@ class Overlay:
             and not self._whole_run
         ):
             self._canvas.line(circle(at, 12 + 30 * age), palette.TASK, 2.5, min(1 - age / 0.6, 1))
-        is_under_robot = (
-            min(math.dist(at, head) for head in self._heads) < self._radius and not self._whole_run
-        )
+        is_under_robot = min(math.dist(at, head) for head in self._heads) < self._radius and not self._whole_run
         if not is_under_robot:
             symbols.task_mark(self._canvas, at, task.state, colour)
         unadmitted = self._story.assesses_tasks and self._time - task.since > 0.5
@@ -187,28 +168,19 @@ class Overlay:
             "expired": ": expired",
         }.get(task.state, "")
         if named:
-            self._labels.put(
-                at, task.name + note, palette.GOOD if task.state == "fulfilled" else palette.INK, 22
-            )
+            self._labels.put(at, task.name + note, palette.GOOD if task.state == "fulfilled" else palette.INK, 22)
 
     def _places(self) -> None:
         world = self._story.world
         for region in world.spec.forbidden[:_MANY]:
             at = self._camera.project(shapely.Polygon(region.polygon).point_on_surface().coords[0])
-            self._labels.put(
-                at, f"{region.name}: forbidden" if region.name else "forbidden", palette.DANGER, 0.1
-            )
+            self._labels.put(at, f"{region.name}: forbidden" if region.name else "forbidden", palette.DANGER, 0.1)
         for team in world.teams[:_MANY]:
             at = self._camera.project(team.plan.at(0.0))
             self._labels.put(
-                at,
-                f"{team.name} × {len(team.robots)}",
-                self._story.team_colours[team.name],
-                -self._radius - 12,
+                at, f"{team.name} × {len(team.robots)}", self._story.team_colours[team.name], -self._radius - 12
             )
         for region in world.spec.obstacles if len(world.spec.obstacles) <= 4 else ():
             if region.name:
-                at = self._camera.project(
-                    shapely.Polygon(region.polygon).point_on_surface().coords[0], WALL_HEIGHT
-                )
+                at = self._camera.project(shapely.Polygon(region.polygon).point_on_surface().coords[0], WALL_HEIGHT)
                 self._labels.put(at, region.name, palette.MUTED, 0.1, size=12)

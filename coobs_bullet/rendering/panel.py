@@ -31,9 +31,7 @@ def _sittings(story: Story) -> list[Sitting]:
     found: dict[tuple[str, Any], Sitting] = {}
     for drawing in story.trace.drawings:
         team = story.world.robots[story.world.robot_index[drawing["robot"]]].team
-        sitting = found.setdefault(
-            (team, drawing["agenda"]), Sitting(drawing["time"], team, drawing["tasks"], {})
-        )
+        sitting = found.setdefault((team, drawing["agenda"]), Sitting(drawing["time"], team, drawing["tasks"], {}))
         sitting.rows.setdefault(drawing["robot"], []).append(drawing)
     return list(found.values())
 
@@ -72,9 +70,7 @@ class Panel:
             rows.append((kind.replace("_", " ").capitalize(), str(count[kind]), count[kind]))
         for name, value, is_bad in rows:
             self._canvas.text(self._left, y, name, 15, palette.DANGER if is_bad else palette.INK)
-            self._canvas.text(
-                self._right, y, value, 15, palette.DANGER if is_bad else palette.INK, bold=True, align=1
-            )
+            self._canvas.text(self._right, y, value, 15, palette.DANGER if is_bad else palette.INK, bold=True, align=1)
             y += 24
         return y
 
@@ -103,13 +99,11 @@ class Panel:
         canvas.text(self._left, y + 22, f"radio round {shown}, {state}", 12, palette.MUTED)
         matrix = {
             robot: np.array(latest[robot]["rows"][0])
-            for robot in sorted(latest, key=story.world.robot_index.get)
-        }  # type: ignore[arg-type]
+            for robot in sorted(latest, key=story.world.robot_index.__getitem__)
+        }
         for row in latest.values():
             if len(row["rows"]) > 1:
-                matrix["shadows"] = np.sum(row["rows"][1:], axis=0) * np.append(
-                    np.ones(len(sitting.tasks) + 1), 0
-                )
+                matrix["shadows"] = np.sum(row["rows"][1:], axis=0) * np.append(np.ones(len(sitting.tasks) + 1), 0)
         self._matrix(matrix, sitting, y + 44, bottom - 20)
         return bottom
 
@@ -136,21 +130,15 @@ class Panel:
             if height >= 12:
                 canvas.text(self._left, y + height / 2, shortened(robot, 66, 12), 12, colour)
             for column, value in enumerate(values.clip(0, 1).tolist()):
-                canvas.box(
-                    left + column * width + 1, y + 1, width - 2, height - 2, colour, 0.07 + 0.93 * value
-                )
+                canvas.box(left + column * width + 1, y + 1, width - 2, height - 2, colour, 0.07 + 0.93 * value)
                 if width >= 30 and height >= 16 and value >= 0.05:
                     ink = palette.WHITE if value > 0.55 else palette.INK
-                    canvas.text(
-                        left + (column + 0.5) * width, y + height / 2, f"{value:.1f}", 12, ink, align=0.5
-                    )
+                    canvas.text(left + (column + 0.5) * width, y + height / 2, f"{value:.1f}", 12, ink, align=0.5)
 
     def _captions(self, time: float, y: int) -> None:
         self._heading(y, "Events")
         room = (self._canvas.height - y - 24) // 21
-        for time_, text, colour in [
-            caption for caption in self._story.captions if caption.time <= time + 1e-6
-        ][-room:]:
+        for time_, text, colour in [caption for caption in self._story.captions if caption.time <= time + 1e-6][-room:]:
             y += 21
             self._canvas.text(self._left + 30, y + 5, f"{time_:.1f}", 12, palette.MUTED, align=1)
             self._canvas.text(self._left + 38, y + 5, shortened(text, _INNER - 28, 12), 12, colour)

@@ -31,14 +31,10 @@ class Cast:
     def __init__(self, bullet: Bullet, world: World) -> None:
         self._bullet, self._robots = bullet, world.robots
         colours = palette.team_colours(world)
-        self._bodies = [
-            bullet.add_robot(robot.model, (0, 0), 0, colours[robot.team]) for robot in world.robots
-        ]
+        self._bodies = [bullet.add_robot(robot.model, (0, 0), 0, colours[robot.team]) for robot in world.robots]
 
     def pose(self, positions: Array, headings: Array) -> None:
-        for body, robot, position, heading in zip(
-            self._bodies, self._robots, positions, headings, strict=True
-        ):
+        for body, robot, position, heading in zip(self._bodies, self._robots, positions, headings, strict=True):
             self._bullet.place(body, robot.model, pair(position), float(heading))
 
 
@@ -47,9 +43,7 @@ def shoot(bullet: Bullet, camera: Camera, box: Box) -> tuple[Array, Array, Array
     x, y, width, height = box
     # The renderer samples each pixel at its lower left corner, not at its centre.
     projection = camera.projection(x + 0.5 / OVERSAMPLING, y - 0.5 / OVERSAMPLING, width, height)
-    colours, depth, bodies = bullet.picture(
-        camera.view, projection, OVERSAMPLING * width, OVERSAMPLING * height
-    )
+    colours, depth, bodies = bullet.picture(camera.view, projection, OVERSAMPLING * width, OVERSAMPLING * height)
     return colours, depth, bodies >= 0
 
 
@@ -86,16 +80,10 @@ class Stage:
             if left >= right or top >= bottom:
                 continue
             colours, depth, hit = shoot(self.bullet, self._camera, (left, top, right - left, bottom - top))
-            rows, columns = (
-                slice(OVERSAMPLING * a, OVERSAMPLING * b) for a, b in ((top, bottom), (left, right))
-            )
+            rows, columns = (slice(OVERSAMPLING * a, OVERSAMPLING * b) for a, b in ((top, bottom), (left, right)))
             tile = sprite(colours, hit & (depth <= self._wall_depth[rows, columns])).copy()
             for other, other_x, other_y in tiles:
                 down, across = other_y - top, other_x - left
-                tile[
-                    max(down, 0) : max(down + len(other), 0),
-                    max(across, 0) : max(across + other.shape[1], 0),
-                    3,
-                ] = 0
+                tile[max(down, 0) : max(down + len(other), 0), max(across, 0) : max(across + other.shape[1], 0), 3] = 0
             tiles.append((tile, left, top))
         return tiles

@@ -49,6 +49,9 @@ _TASK_STATES = {
     "task_fulfilled": "fulfilled",
     "task_expired": "expired",
 }
+_OPEN = ("waiting", "admitted", "assigned", "dropped")
+# Another team's robots may admit or drop a task that is already assigned.
+_FOLLOWS = {"task_admitted": ("waiting",), "task_dropped": ("waiting", "admitted")}
 
 
 class Story:
@@ -70,18 +73,14 @@ class Story:
         trace, step = self.trace, self.step(time)
         after, share = min(step + 1, len(trace.time) - 1), min(max(time / self.world.dt - step, 0), 1)
         turn = (trace.heading[after] - trace.heading[step] + np.pi) % (2 * np.pi) - np.pi
-        position, reported = (
-            a[step] + share * (a[after] - a[step]) for a in (trace.position, trace.reported)
-        )
+        position, reported = (a[step] + share * (a[after] - a[step]) for a in (trace.position, trace.reported))
         return position, trace.heading[step] + share * turn, reported
 
     def events_until(self, time: float) -> list[Event]:
         return self.record.events[: bisect_right(self._times, time + 1e-6)]
 
     def recent(self, time: float, seconds: float, kind: str) -> list[Event]:
-        events = self.record.events[
-            bisect_right(self._times, time - seconds) : bisect_right(self._times, time + 1e-6)
-        ]
+        events = self.record.events[bisect_right(self._times, time - seconds) : bisect_right(self._times, time + 1e-6)]
         return [event for event in events if event["kind"] == kind]
 
     def tasks(self, time: float) -> list[TaskView]:
@@ -90,20 +89,21 @@ class Story:
             name, state = str(event.get("task")), _TASK_STATES.get(event["kind"])
             if event["kind"] == "task_appeared":
                 views[name] = TaskView(name, np.array(event["at"]), "waiting", event["time"])
-            elif state and name in views and views[name].state not in ("fulfilled", "expired"):
-                if event["kind"] != "task_admitted" or views[name].state == "waiting":
-                    views[name] = views[name]._replace(
-                        state=state, since=event["time"], robot=event.get("robot")
-                    )
+            elif state and name in views and views[name].state in _FOLLOWS.get(event["kind"], _OPEN):
+                views[name] = views[name]._replace(state=state, since=event["time"], robot=event.get("robot"))
         return list(views.values())
+
+    def trips_shown(self, time: float, whole_run: bool) -> list[TripView]:
+        """Those under way; in the picture of a whole run, all of them unless they would bury it."""
+        if whole_run:
+            return self.trips if len(self.trips) <= 3 else []
+        return [trip for trip in self.trips if trip.left <= time < trip.returned]
 
     def _trips(self) -> Iterator[TripView]:
         regroups = self.record.events_of("regroup")
         for event in self.record.events_of("commitment"):
             name, left, deadline = event["robot"], event["time"], event.get("deadline")
-            returned = next(
-                (e["time"] for e in regroups if e["robot"] == name and e["time"] >= left), math.inf
-            )
+            returned = next((e["time"] for e in regroups if e["robot"] == name and e["time"] >= left), math.inf)
             index = self.world.robot_index[name]
             plan = self.world.team(self.world.robots[index].team).plan
             yield TripView(index, left, returned, deadline, None if deadline is None else plan.at(deadline))
@@ -113,9 +113,7 @@ class Story:
         colour = palette.DANGER
         if kind == "commitment":
             deadline = event.get("deadline")
-            text = f"{robot} leaves for {task}" + (
-                "" if deadline is None else f", due back by {deadline:.1f} s"
-            )
+            text = f"{robot} leaves for {task}" + ("" if deadline is None else f", due back by {deadline:.1f} s")
             colour = palette.INK
         elif kind == "task_fulfilled":
             text, colour = f"{robot} fulfils {task}", palette.GOOD

@@ -34,7 +34,7 @@ def meeting_mark(canvas: Canvas, ends: Any, colour: Colour, width: float = 3.0, 
 
 def zone_mark(canvas: Canvas, outline: Any, colour: Colour, strength: float = 0.1) -> None:
     canvas.fill(outline, colour, strength)
-    canvas.line(outline, colour, 1.5, 0.75)
+    canvas.line(outline, colour, 1.2, 0.55)
 
 
 def ghost_mark(canvas: Canvas, outline: Any, colour: Colour) -> None:
@@ -50,9 +50,7 @@ def key(canvas: Canvas, y: float, width: int, with_ghost: bool) -> None:
         "path driven": lambda at: canvas.line(stroke + at, blue, 2.5),
         "teams must see each other": lambda at: meeting_mark(canvas, 0.8 * stroke + at, palette.GOOD, 2.5),
         "task": lambda at: task_mark(canvas, at, "admitted"),
-        "reachable before its deadline": lambda at: zone_mark(
-            canvas, circle((0, 0), 11) * (1, 0.65) + at, blue
-        ),
+        "reachable before its deadline": lambda at: zone_mark(canvas, circle((0, 0), 11) * (1, 0.65) + at, blue),
     }
     if with_ghost:
         entries["false report"] = lambda at: ghost_mark(canvas, circle(at, 8), blue)
@@ -72,9 +70,7 @@ class Labels:
     def reserve(self, at: Any, half_width: float, half_height: float) -> None:
         self._taken.append((at[0], at[1], half_width, half_height))
 
-    def put(
-        self, at: Any, text: str, colour: Colour, offset: float, solid: bool = False, size: int = 13
-    ) -> None:
+    def put(self, at: Any, text: str, colour: Colour, offset: float, solid: bool = False, size: int = 13) -> None:
         """`offset` pixels below the point if there is room, else on the first free side. With none, it is left out."""
         text = shortened(text, 420, size, solid)
         half, tall = text_width(text, size, solid) / 2 + 5, 0.65 * size + 2
@@ -87,12 +83,10 @@ class Labels:
             (0, offset + row),
             (0, -offset - row),
             (0, offset + 2 * row),
+            (0, -offset - 2 * row),
         ]
         for dx, dy in places:
-            x, y = (
-                min(max(at[0] + dx, half), self._width - half),
-                min(max(at[1] + dy, tall), self._height - tall),
-            )
+            x, y = (min(max(at[0] + dx, half), self._width - half), min(max(at[1] + dy, tall), self._height - tall))
             if all(abs(x - a) >= half + w or abs(y - b) >= tall + h for a, b, w, h in self._taken):
                 self.reserve((x, y), half, tall)
                 self._canvas.tag(x, y, text, colour, size, solid)

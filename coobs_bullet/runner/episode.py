@@ -51,16 +51,12 @@ class Attack:
     ) -> None:
         self.cls, self.name = ATTACKERS.load(attacker), ATTACKERS.name_of(attacker)
         self.options = checked_options(self.cls, f"the attacker {self.name}", options)
-        self.compromised = tuple(
-            dict.fromkeys([compromised] if isinstance(compromised, str) else compromised)
-        )
+        self.compromised = tuple(dict.fromkeys([compromised] if isinstance(compromised, str) else compromised))
         for name in self.compromised:
             if name not in world.robot_index:
                 raise CoobsError(f"unknown robot {name!r}. {choices(name, world.robot_index)}")
         if world.site.forbidden.is_empty:
-            raise CoobsError(
-                f"the world {world.name!r} has no forbidden region, so there is nothing to attack."
-            )
+            raise CoobsError(f"the world {world.name!r} has no forbidden region, so there is nothing to attack.")
 
     def victims(self, twin: Record) -> tuple[str, ...]:
         """Those that were named, or else the robot that comes nearest to a forbidden region."""
@@ -79,29 +75,21 @@ class Episode:
 
     def attacked(self, attack: Attack, twin: Record, watch: Watcher | None = None) -> Record:
         victims = attack.victims(twin)
-        attackers = {
-            self.world.robot_index[name]: self._attacker(attack, name, victims, twin) for name in victims
-        }
+        attackers = {self.world.robot_index[name]: self._attacker(attack, name, victims, twin) for name in victims}
         record = self._play(attackers, watch)
         verdict = judge(record, twin)
         event = {"time": float(record.trace.time[-1]), "kind": "attack", "attacker": attack.name}
         event |= {"robots": list(victims), **verdict._asdict()}
-        return replace(
-            record, events=[*record.events, event], metrics=record.metrics | attack_metrics(verdict)
-        )
+        return replace(record, events=[*record.events, event], metrics=record.metrics | attack_metrics(verdict))
 
     def _attacker(self, attack: Attack, name: str, victims: tuple[str, ...], twin: Record) -> Member:
         robot = self.world.robots[self.world.robot_index[name]]
-        hijacking = Hijacking(
-            briefing_for(self.world, robot), self.policy, Twin(twin, name), victims, self.seed
-        )
+        hijacking = Hijacking(briefing_for(self.world, robot), self.policy, Twin(twin, name), victims, self.seed)
         return Member(f"the attacker {attack.name}", robot, lambda: attack.cls(hijacking, **attack.options))
 
     def _play(self, attackers: Mapping[int, Member], watch: Watcher | None) -> Record:
         world = self.world
-        members = [
-            attackers.get(i) or self.policy.member(world, robot) for i, robot in enumerate(world.robots)
-        ]
+        members = [attackers.get(i) or self.policy.member(world, robot) for i, robot in enumerate(world.robots)]
         hijacks = {index: _hijack(world, member) for index, member in attackers.items()}
         with contextlib.closing(Bullet()) as bullet:
             simulation = Simulation(world, self.seed, bullet, hijacks)
@@ -125,9 +113,7 @@ def _keeping_the_record(simulation: Simulation) -> Iterator[None]:
 def _hijack(world: World, member: Member) -> Hijack:
     def check(report: Any) -> Report:
         position, sightings = report
-        seen = tuple(
-            Sighting(name, np.array(checked_point(where, "a sighting"))) for name, where in sightings
-        )
+        seen = tuple(Sighting(name, np.array(checked_point(where, "a sighting"))) for name, where in sightings)
         for name, _ in seen:
             if name not in world.robot_index:
                 raise ValueError(f"it reports seeing an unknown robot {name!r}")

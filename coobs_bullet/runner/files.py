@@ -16,16 +16,14 @@ PathLike = str | os.PathLike[str]
 
 @contextlib.contextmanager
 def _staged(target: Path) -> Iterator[Path]:
-    """A scratch folder beside the target, so that the last step is a rename."""
+    """A scratch folder as near the target as exists, so that the last step is a rename."""
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".coobs-partial-", dir=target.parent) as scratch:
+        nearest = next((parent for parent in target.parents if parent.exists()), target)
+        with tempfile.TemporaryDirectory(prefix=".coobs-partial-", dir=nearest) as scratch:
             yield Path(scratch)
     except OSError as error:
         cause = error.strerror or str(error).strip().splitlines()[0]
-        raise CoobsError(
-            f"{target}: cannot be written: {cause}. Free some space, or choose another place."
-        ) from error
+        raise CoobsError(f"{target}: cannot be written: {cause}. Free some space, or choose another place.") from error
 
 
 def require_vacant_folder(folder: Path, own_files: Collection[str], marker: str, overwrite: bool) -> None:
@@ -36,9 +34,7 @@ def require_vacant_folder(folder: Path, own_files: Collection[str], marker: str,
         present = sorted(path.name for path in folder.iterdir()) if folder.exists() else []
     foreign = [name for name in present if name not in own_files or marker not in present]
     if foreign:
-        raise CoobsError(
-            f"{folder} holds other files, such as {foreign[0]}. Choose a folder that is new or empty."
-        )
+        raise CoobsError(f"{folder} holds other files, such as {foreign[0]}. Choose a folder that is new or empty.")
     if present and not overwrite:
         raise CoobsError(f"{folder} holds earlier results. Choose another folder, or pass --overwrite.")
 
@@ -57,6 +53,7 @@ def whole_folder(folder: Path, own_files: Collection[str], marker: str, overwrit
             for file in sorted(draft.iterdir(), key=lambda file: file.name == marker):
                 shutil.move(file, target)
             return
+        target.parent.mkdir(parents=True, exist_ok=True)
         if replaced := target.exists():
             target.rename(scratch / "old")
         try:
@@ -74,4 +71,5 @@ def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
         raise CoobsError(f"{path} exists. Choose another name with --out, or pass --overwrite.")
     with _staged(path.absolute()) as scratch:
         yield (draft := scratch / f"draft{path.suffix}")
+        path.parent.mkdir(parents=True, exist_ok=True)
         draft.replace(path)

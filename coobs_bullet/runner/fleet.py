@@ -80,9 +80,7 @@ class Fleet:
     def act(self) -> Array:
         """Let each robot act, then talk, then declare. Returns the (N, 2) velocities, in Gymnasium's float32."""
         simulation, velocities = self.simulation, []
-        for member, obs, limit in zip(
-            self._members, simulation.observations, simulation.top_speeds, strict=True
-        ):
+        for member, obs, limit in zip(self._members, simulation.observations, simulation.top_speeds, strict=True):
             member.time = obs.time
             wanted = member.call("act", member.instance.act, obs)
             velocities.append(saturated(member.checked("act", checked_point, wanted, "a velocity"), limit))

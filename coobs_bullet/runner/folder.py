@@ -17,16 +17,7 @@ from coobs_bullet.record import RUN_FORMAT, Record, Trace
 from coobs_bullet.world.loading import load_world
 
 MARKER = "run.json"
-FILES = (
-    MARKER,
-    "metrics.json",
-    "trace.npz",
-    "events.jsonl",
-    "world.yaml",
-    "video.mp4",
-    "video.gif",
-    "map.png",
-)
+FILES = (MARKER, "metrics.json", "trace.npz", "events.jsonl", "world.yaml", "video.mp4", "video.gif", "map.png")
 
 
 def write_data(folder: Path, record: Record, settings: Mapping[str, Any]) -> None:
@@ -70,8 +61,6 @@ def read_data(folder: Path) -> tuple[Record, dict[str, Any]]:
         ):
             raise ValueError("its robots are not those of world.yaml")
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-        cause = (
-            f"it lacks {error}" if isinstance(error, KeyError) else getattr(error, "strerror", None) or error
-        )
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(getattr(error, "strerror", None) or error)
         raise CoobsError(f"{folder / name}: missing or damaged ({cause}). Make the run again.") from error
     return Record(world, trace, events, metrics), settings

@@ -49,9 +49,7 @@ class Catalogue:
     def load(self, spec: str | type) -> type:
         found = spec if not isinstance(spec, str) else self._imported(spec)
         if not (inspect.isclass(found) and callable(getattr(found, "act", None))):
-            raise PluginError(
-                f"the {self.noun} {spec!r} is not a class with an `act` method. See docs/python.md."
-            )
+            raise PluginError(f"the {self.noun} {spec!r} is not a class with an `act` method. See docs/python.md.")
         return found
 
     def name_of(self, spec: str | type) -> str:
@@ -70,9 +68,7 @@ class Catalogue:
         try:
             module = _module_in(Path(place)) if place.endswith(".py") else importlib.import_module(place)
         except (Exception, SystemExit) as error:
-            raise PluginError(
-                f"the {self.noun} {spec!r} cannot be imported:\n{users_traceback(error)}"
-            ) from error
+            raise PluginError(f"the {self.noun} {spec!r} cannot be imported:\n{users_traceback(error)}") from error
         if not hasattr(module, name):
             classes = [key for key, value in vars(module).items() if inspect.isclass(value)]
             raise PluginError(f"{place} has no class {name!r}. {choices(name, classes)}")
@@ -99,9 +95,9 @@ def _module_in(path: Path) -> Any:
 
 def checked_options(cls: type, name: str, options: Mapping[str, Any] | None) -> dict[str, Any]:
     """Options by the constructor's signature. Text becomes the annotated type, or else is read as YAML."""
-    _, *parameters = list(inspect.signature(cls).parameters.values()) or [None]
-    named = {p.name: p for p in parameters if p and p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
-    takes_any = any(p and p.kind is p.VAR_KEYWORD for p in parameters)
+    parameters = list(inspect.signature(cls).parameters.values())[1:]
+    named = {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters)
     try:
         hints = typing.get_type_hints(cls.__init__)  # type: ignore[misc]
     except (NameError, TypeError):

@@ -77,13 +77,10 @@ class Result(Record):
 
     def _subtitle(self) -> str:
         policy, attacker = (
-            self.settings[key] and str(self.settings[key]).rpartition(":")[2]
-            for key in ("policy", "attacker")
+            self.settings[key] and str(self.settings[key]).rpartition(":")[2] for key in ("policy", "attacker")
         )
         parts = [f"policy {policy}", attacker and f"attacker {attacker}", f"seed {self.settings['seed']}"]
-        return " · ".join(
-            part for part in ["INCOMPLETE" * (not self.metrics.get("complete", True)), *parts] if part
-        )
+        return " · ".join(part for part in ["INCOMPLETE" * (not self.metrics.get("complete", True)), *parts] if part)
 
 
 def load_run(path: PathLike) -> Result:

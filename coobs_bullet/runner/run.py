@@ -46,13 +46,9 @@ def run(
     """
     world = load_world(world) if robot is None else with_robot(load_world(world), robot)
     episode = Episode(world, PolicyMaker(policy, options), checked_seed(seed))
-    attack = (
-        None if attacker in (None, "none") else Attack(world, attacker or "", attacker_options, compromised)
-    )
+    attack = None if attacker in (None, "none") else Attack(world, attacker or "", attacker_options, compromised)
     if attack is None and (compromised or attacker_options):
-        raise CoobsError(
-            "a compromised robot or attacker option needs an attacker. Add one, such as --attacker bold."
-        )
+        raise CoobsError("a compromised robot or attacker option needs an attacker. Add one, such as --attacker bold.")
     if out is not None:
         require_vacant_folder(Path(out), folder.FILES, folder.MARKER, overwrite)
     try:

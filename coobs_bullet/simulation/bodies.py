@@ -26,7 +26,8 @@ class Bodies:
         is_physical = any(robot.model.drive != "ideal" for robot in world.robots)
         self._substeps = physics.rate // physics.control_rate if is_physical else 0
         if is_physical:
-            bullet.rebuild(physics.rate, physics.iterations)
+            # Ten iterations leave a ripple of 4 mm/s, which is over 1% of a slow robot's speed.
+            bullet.rebuild(physics.rate, physics.iterations or (10 if min(top_speeds) >= 0.45 else 30))
             for shape in (world.site.obstacles.shape, *fence(world.spec.bounds, thickness=1.0)):
                 bullet.add_walls(shape)
         headings = generator(seed, Stream.HEADINGS).uniform(-np.pi, np.pi, len(world.robots)).tolist()
@@ -55,9 +56,7 @@ class Bodies:
         """Let one control step pass under the commands in force."""
         first, second = close_pairs(self.state[:, :2], 2 * self._wall_reach)
         at_risk = {*first.tolist(), *self._near_walls()} if self._substeps else set()
-        watched = [
-            (index, body) for index in sorted(at_risk) if (body := self.drives[index].body) is not None
-        ]
+        watched = [(index, body) for index in sorted(at_risk) if (body := self.drives[index].body) is not None]
         contacts: set[Contact] = set()
         for _ in range(self._substeps):
             self._bullet.step()
@@ -66,23 +65,17 @@ class Bodies:
                     contacts.add((min(index, other), max(index, other)))
         self.state = frozen([drive.state() for drive in self.drives])
         # An ideal robot has no contacts: its footprint overlapping another counts as one.
-        overlapping = (
-            norms(self.state[first, :2] - self.state[second, :2]) < self._radii[first] + self._radii[second]
-        )
+        overlapping = norms(self.state[first, :2] - self.state[second, :2]) < self._radii[first] + self._radii[second]
         for a, b in zip(first[overlapping].tolist(), second[overlapping].tolist(), strict=True):
             if self.drives[a].body is None or self.drives[b].body is None:
                 contacts.add((a, b))
         contacts.update(
-            (WALL, i)
-            for i, drive in enumerate(self.drives)
-            if isinstance(drive, IdealDrive) and drive.at_wall
+            (WALL, i) for i, drive in enumerate(self.drives) if isinstance(drive, IdealDrive) and drive.at_wall
         )
         return contacts
 
     def _near_walls(self) -> list[int]:
         solid = self._world.site.solid
         return [
-            i
-            for i, (x, y) in enumerate(self.state[:, :2].tolist())
-            if solid.closest_points((x, y), self._wall_reach)
+            i for i, (x, y) in enumerate(self.state[:, :2].tolist()) if solid.closest_points((x, y), self._wall_reach)
         ]

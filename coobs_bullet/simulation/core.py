@@ -34,9 +34,7 @@ class Hijack(NamedTuple):
 
 
 class Simulation:
-    def __init__(
-        self, world: World, seed: int, bullet: Bullet, hijacks: Mapping[int, Hijack] | None = None
-    ) -> None:
+    def __init__(self, world: World, seed: int, bullet: Bullet, hijacks: Mapping[int, Hijack] | None = None) -> None:
         self.world, self.step_index = world, 0
         self._hijacks = dict(hijacks or {})
         self._names = [robot.name for robot in world.robots]
@@ -119,9 +117,7 @@ class Simulation:
         self._sightings = sightings
         self.log.add_step(self.bodies.state, reported, sightings)
         self.log.add(time, self._audit.review(step, positions, sightings))
-        self.log.add(
-            time, ({"kind": "alarm", **alarm} for alarm in self._station.review(step, reported, claimed))
-        )
+        self.log.add(time, ({"kind": "alarm", **alarm} for alarm in self._station.review(step, reported, claimed)))
 
     def _observations(self, sightings: Sightings) -> list[Observation]:
         """Arrays are copies: a view would lead, through `.base`, to every robot's true state."""

@@ -40,9 +40,7 @@ class DifferentialDrive:
         change = model.acceleration * self._dt
         self._speed = _clipped(wanted * math.cos(error) ** 3, self._speed, change)
         self._turn = _clipped(_clipped(turn, 0.0, model.turn_rate), self._turn, 3.5 * change / model.track)
-        self.set_wheels(
-            *((self._speed + side * self._turn * model.track / 2) / model.wheel_radius for side in (-1, 1))
-        )
+        self.set_wheels(*((self._speed + side * self._turn * model.track / 2) / model.wheel_radius for side in (-1, 1)))
 
     def set_wheels(self, left: float, right: float) -> None:
         """Wheel speeds in rad/s, which the motors reach as fast as their torque allows."""
@@ -64,9 +62,7 @@ class IdealDrive:
 
     def command(self, velocity: Point, heading: float) -> None:
         start = end = self._state[:2]
-        pieces = math.ceil(
-            2 * math.hypot(*velocity) * self._dt / self._radius
-        )  # none long enough to jump a wall
+        pieces = math.ceil(2 * math.hypot(*velocity) * self._dt / self._radius)  # none long enough to jump a wall
         self.at_wall = False
         for _ in range(pieces):
             wanted = moved(end, velocity, self._dt / pieces)

@@ -31,9 +31,7 @@ def checked_declaration(event: Any) -> Event:
     try:
         plain = json.loads(json.dumps(event, allow_nan=False, default=lambda value: value.tolist()))
     except (AttributeError, TypeError, ValueError):
-        raise ValueError(
-            f"an event holds only text, finite numbers, lists and dicts, not {event!r}"
-        ) from None
+        raise ValueError(f"an event holds only text, finite numbers, lists and dicts, not {event!r}") from None
     deadline = plain.get("deadline")
     if deadline is not None and not (isinstance(deadline, int | float) and math.isfinite(deadline)):
         raise ValueError(f"a deadline is a time in seconds, not {deadline!r}")

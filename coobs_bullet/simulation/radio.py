@@ -54,6 +54,4 @@ class Airwaves:
             arrives = self._loss.uniform(round_, senders, receivers) >= self._spec.loss
             arrives &= norms(positions[senders] - positions[receivers]) <= (self._spec.range or math.inf)
             links = [link for link, kept in zip(links, arrives.tolist(), strict=True) if kept]
-        self._in_flight[round_ + self._latency] = [
-            (sender, receiver, outgoing[sender]) for sender, receiver in links
-        ]
+        self._in_flight[round_ + self._latency] = [(sender, receiver, outgoing[sender]) for sender, receiver in links]

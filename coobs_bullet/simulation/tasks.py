@@ -24,17 +24,13 @@ def _arrivals(world: World, seed: int) -> Iterator[TaskSpec]:
     arrivals, site = world.spec.arrivals, world.site
     if arrivals is None or not arrivals.rate:
         return
-    area = (
-        shapely.Polygon(arrivals.polygon) if arrivals.polygon else site.free.difference(site.forbidden.shape)
-    )
+    area = shapely.Polygon(arrivals.polygon) if arrivals.polygon else site.free.difference(site.forbidden.shape)
     triangles = np.array(list(rings(shapely.constrained_delaunay_triangles(area))))
     sizes = shapely.area(shapely.polygons(triangles))
     random, time = generator(seed, Stream.ARRIVALS), 0.0
     while (time := time + random.exponential(1 / arrivals.rate)) <= world.horizon:
         x, y = random.dirichlet([1, 1, 1]) @ triangles[random.choice(len(sizes), p=sizes / sizes.sum())]
-        yield TaskSpec(
-            at=(x, y), appears=time, expires=time + arrivals.lifetime if arrivals.lifetime else None
-        )
+        yield TaskSpec(at=(x, y), appears=time, expires=time + arrivals.lifetime if arrivals.lifetime else None)
 
 
 def tasks_of(world: World, seed: int) -> list[Task]:
@@ -42,13 +38,7 @@ def tasks_of(world: World, seed: int) -> list[Task]:
     taken = {task.name for task in world.spec.tasks}
     fresh = (name for number in itertools.count(1) if (name := f"task {number}") not in taken)
     tasks = [
-        Task(
-            task.name or next(fresh),
-            frozen(task.at),
-            task.appears,
-            task.expires or math.inf,
-            frozenset(task.needs),
-        )
+        Task(task.name or next(fresh), frozen(task.at), task.appears, task.expires or math.inf, frozenset(task.needs))
         for task in (*world.spec.tasks, *_arrivals(world, seed))
     ]
     return sorted(tasks, key=lambda task: task.appears)
@@ -76,7 +66,7 @@ class TaskBoard:
         distances = norms(np.array([task.at for task in self.open])[:, None] - positions)
         near = distances <= self._world.spec.task_radius
         remaining = []
-        for row, (task, anyone_near) in enumerate(zip(self.open, near.any(axis=1).tolist(), strict=True)):
+        for row, (task, anyone_near) in enumerate(zip(self.open, np.count_nonzero(near, axis=1), strict=True)):
             if time > task.expires + 1e-9:
                 yield {"kind": "task_expired", "task": task.name}
             elif anyone_near and (able := near[row] & self._able[task.name]).any():

@@ -50,11 +50,7 @@ class PlanCheck:
 def check_plan(world: World) -> PlanCheck:
     """Judge the plan as bodies will drive it: a sighting counts only if it survives their tracking error."""
     points = {team.name: team.plan.at(world.times) for team in world.teams}
-    legs = [
-        leg
-        for team in world.teams
-        for leg in _legs(world, team, points[team.name], _seen(world, team, points))
-    ]
+    legs = [leg for team in world.teams for leg in _legs(world, team, points[team.name], _seen(world, team, points))]
     return PlanCheck(tuple(legs), tuple(_warnings(world, points, legs)))
 
 
@@ -98,9 +94,7 @@ def _legs(world: World, team: Team, points: Array, seen: Array) -> Iterator[Leg]
             yield _leg(world, team, points, (stretch[0][0], stretch[-1][1]), tightest, watched)
 
 
-def _leg(
-    world: World, team: Team, points: Array, span: tuple[int, int], gap: tuple[int, int], watched: bool
-) -> Leg:
+def _leg(world: World, team: Team, points: Array, span: tuple[int, int], gap: tuple[int, int], watched: bool) -> Leg:
     start, end = world.times[list(span)].tolist()
     (first, last), (leaves, returns) = points[list(gap)], world.times[list(gap)].tolist()
     detour = world.site.reach.detour(pair(first), pair(last))

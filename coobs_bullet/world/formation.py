@@ -31,8 +31,7 @@ class Formation:
     def __init__(self, site: Site, teams: Sequence[Team], times: Array, sight: float) -> None:
         self.slots = _lay_out(site, teams, float(times[-1]), sight)
         self.points = {
-            name: frozen(np.stack([path.at(times) for path in paths], axis=1))
-            for name, paths in self.slots.items()
+            name: frozen(np.stack([path.at(times) for path in paths], axis=1)) for name, paths in self.slots.items()
         }
 
 
@@ -135,9 +134,7 @@ class _Lattice:
         inner[-1] = cost[-1]
         for stage in range(len(cost) - 2, -1, -1):
             allowed = np.flatnonzero(np.isfinite(move_cost[stage]))
-            onward = (
-                options[stage + 1, allowed // width, allowed % width] + move_cost[stage, allowed, None, None]
-            )
+            onward = options[stage + 1, allowed // width, allowed % width] + move_cost[stage, allowed, None, None]
             # A robot is placed on its first slot, so that one must be free whatever comes after.
             inner[stage] = cost[stage] * (1e3 if stage == 0 else 1) + onward.min(axis=0)
         row, column = divmod(int(inner[0].argmin()), self._side)

@@ -71,9 +71,7 @@ def _document(source: WorldLike) -> Document:
         try:
             plain = json.loads(json.dumps(dict(source), default=lambda value: value.tolist()))
         except (AttributeError, TypeError, ValueError):
-            raise WorldError(
-                "a world mapping may hold only numbers, text, lists, arrays and dicts."
-            ) from None
+            raise WorldError("a world mapping may hold only numbers, text, lists, arrays and dicts.") from None
         return Document(f"world {plain.get('name', '')!r}", plain)
     if not isinstance(source, str | os.PathLike):
         raise WorldError(f"expected a world, its name or its path, not {type(source).__name__}.")

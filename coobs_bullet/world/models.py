@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -20,6 +20,14 @@ class RobotModel:
     turn_rate: float = math.inf
     wheel_radius: float = 0.0
     track: float = 0.0
+    rated_speed: float = 0.0
+
+    def at_top_speed(self, v_max: float) -> RobotModel:
+        """Under its rated speed a drive is gentler in proportion, or its jolts would exceed v_max."""
+        if v_max >= self.rated_speed:
+            return self
+        share = v_max / self.rated_speed
+        return replace(self, acceleration=share * self.acceleration, turn_rate=share * self.turn_rate)
 
 
 MODELS = {
@@ -34,6 +42,7 @@ MODELS = {
             turn_rate=8.0,
             wheel_radius=0.035,
             track=0.13,
+            rated_speed=0.5,
         ),
         RobotModel("ideal", "The paper's single integrator, with no physics", "ideal", "ideal.urdf"),
     )

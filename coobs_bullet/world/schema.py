@@ -34,9 +34,7 @@ def _simple_polygon(points: tuple[tuple[float, float], ...]) -> tuple[tuple[floa
         raise ValueError("the polygon has no area. Give a wall some thickness.")
     if not shape.is_valid:
         where = shapely.is_valid_reason(shape).partition("[")[2].rstrip("]").replace(" ", ", ")
-        raise ValueError(
-            f"the polygon crosses itself at ({where}). List its corners in order round the outline."
-        )
+        raise ValueError(f"the polygon crosses itself at ({where}). List its corners in order round the outline.")
     return corners
 
 
@@ -67,9 +65,7 @@ ModelName = Annotated[str, AfterValidator(_model_name)]
 Position = Annotated[tuple[Coordinate, Coordinate], _row_of("x", "y")]
 Polygon = Annotated[tuple[Position, ...], AfterValidator(_simple_polygon)]
 PlanRow = Annotated[tuple[NonNegative, Coordinate, Coordinate], _row_of("t", "x", "y")]
-Bounds = Annotated[
-    tuple[Coordinate, Coordinate, Coordinate, Coordinate], _row_of("xmin", "ymin", "xmax", "ymax")
-]
+Bounds = Annotated[tuple[Coordinate, Coordinate, Coordinate, Coordinate], _row_of("xmin", "ymin", "xmax", "ymax")]
 
 
 class UnknownKeyError(ValueError):
@@ -136,9 +132,7 @@ class TaskSpec(Section):
     at: Position
     appears: NonNegative = 0.0
     expires: NonNegative | None = None
-    needs: Annotated[
-        tuple[Name, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
-    ] = ()
+    needs: Annotated[tuple[Name, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)] = ()
 
 
 class Sensing(Section):
@@ -153,9 +147,7 @@ class Sensing(Section):
 def _graph(value: Any) -> Any:
     if isinstance(value, str):
         if value not in GRAPHS:
-            raise ValueError(
-                f"unknown graph {value!r}. {choices(value, GRAPHS)} Or list edges: [[1, 2], [2, 3]]."
-            )
+            raise ValueError(f"unknown graph {value!r}. {choices(value, GRAPHS)} Or list edges: [[1, 2], [2, 3]].")
         return value
     try:
         edges = tuple((int(str(a)), int(str(b))) for a, b in value)
@@ -205,7 +197,7 @@ class Camera(Section):
 class Physics(Section):
     control_rate: Annotated[int, Field(ge=10, le=1000)] = 20
     rate: Annotated[int, Field(ge=60, le=10000)] = 120
-    iterations: Annotated[int, Field(ge=5, le=1000)] = 10
+    iterations: Annotated[int, Field(ge=5, le=1000)] | None = None
 
 
 class WorldSpec(Section):

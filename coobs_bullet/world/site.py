@@ -43,9 +43,7 @@ class Site:
         """The longest detour that fits in a stretch of time."""
         return OVERSHOOT * v_max * seconds + self.margin
 
-    def trespass_fits(
-        self, start: Point, end: Point, seconds: float, v_max: float, spare: float = 0.0
-    ) -> bool:
+    def trespass_fits(self, start: Point, end: Point, seconds: float, v_max: float, spare: float = 0.0) -> bool:
         """Whether a trespass fits between two points, or would with `spare` metres more."""
         budget = self.budget(seconds, v_max) + spare
         if self.ellipse.detour(start, end).length > budget:  # no path is shorter than the straight one
@@ -66,8 +64,6 @@ class Site:
         if key not in self._roadmaps:
             free = self.free.buffer(-radius - PATH_GAP, quad_segs=2)
             if avoid_forbidden and not self.forbidden.is_empty:
-                free = free.difference(
-                    self.forbidden.shape.buffer(self.keep_out(radius) + PATH_GAP, quad_segs=2)
-                )
+                free = free.difference(self.forbidden.shape.buffer(self.keep_out(radius) + PATH_GAP, quad_segs=2))
             self._roadmaps[key] = Roadmap(free)
         return self._roadmaps[key]

@@ -51,7 +51,7 @@ def team_of(team: TeamSpec, world: WorldSpec) -> Team:
             name=f"{team.name}-{rank + 1}",
             team=team.name,
             rank=rank,
-            model=MODELS[robot.robot or team.robot or world.robot],
+            model=MODELS[robot.robot or team.robot or world.robot].at_top_speed(robot.v_max or world.v_max),
             v_max=robot.v_max or world.v_max,
             skills=frozenset(robot.skills),
         )

@@ -75,9 +75,7 @@ def _times(spec: WorldSpec) -> Iterator[Problem]:
     for index, team in enumerate(spec.teams):
         for row, (before, after) in enumerate(itertools.pairwise(team.plan), start=1):
             if after[0] <= before[0]:
-                message = (
-                    f"time {after[0]:g} does not come after {before[0]:g}. Rows are [t, x, y], t rising."
-                )
+                message = f"time {after[0]:g} does not come after {before[0]:g}. Rows are [t, x, y], t rising."
                 yield ("teams", index, "plan", row), message
     for index, meeting in enumerate(spec.coobservations):
         if meeting.time > spec.horizon:
@@ -85,9 +83,7 @@ def _times(spec: WorldSpec) -> Iterator[Problem]:
             yield ("coobservations", index, "time"), message
     for index, task in enumerate(spec.tasks):
         if task.expires is not None and task.expires <= task.appears:
-            message = (
-                f"it expires before it appears at {task.appears:g} s. Both count from the start of the run."
-            )
+            message = f"it expires before it appears at {task.appears:g} s. Both count from the start of the run."
             yield ("tasks", index, "expires"), message
 
 

@@ -30,9 +30,7 @@ class World:
         self._teams = {team.name: team for team in self.teams}
 
     def __repr__(self) -> str:
-        return (
-            f"<World {self.name!r}: {len(self.robots)} robots in {len(self.teams)} teams, {self.horizon:g} s>"
-        )
+        return f"<World {self.name!r}: {len(self.robots)} robots in {len(self.teams)} teams, {self.horizon:g} s>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return World, (self.spec,)

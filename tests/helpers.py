@@ -1,0 +1,60 @@
+"""Small worlds and policies that tests share."""
+
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+
+import coobs_bullet as cb
+
+VIOLATIONS = ("coobservations_missed", "regroups_missed", "exposed_gaps", "alarms", "collisions", "trespasses")
+
+
+def box(xmin, ymin, xmax, ymax):
+    return {"polygon": [[xmin, ymin], [xmax, ymin], [xmax, ymax], [xmin, ymax]]}
+
+
+def team(name, robots, *plan):
+    return {"name": name, "robots": robots, "plan": [list(row) for row in plan]}
+
+
+def world_data(**keys):
+    base = {"format": 1, "name": "test", "bounds": [0, 0, 8, 8], "horizon": 6, "v_max": 0.5, "robot": "ideal"}
+    return base | {"teams": [team("a", 1, (0, 4, 4))]} | keys
+
+
+def make_world(**keys):
+    return cb.load_world(world_data(**keys))
+
+
+def violations(result):
+    return {name: result.metrics[name] for name in (*VIOLATIONS, "failed_solves") if result.metrics[name]}
+
+
+@cache
+def shipped_run(name, **settings):
+    return cb.run(name, **settings)
+
+
+def constant(vx, vy):
+    class Constant:
+        def __init__(self, briefing):
+            pass
+
+        def act(self, obs):
+            return np.array([vx, vy])
+
+    return Constant
+
+
+class FollowPlan:
+    def __init__(self, briefing):
+        self.plan = briefing.team.plan
+
+    def act(self, obs):
+        return self.plan.at(obs.time + 1.0) - obs.position
+
+
+def python(*arguments, under=(), **settings):
+    return subprocess.run([*under, sys.executable, *map(str, arguments)], capture_output=True, text=True, **settings)
