@@ -208,18 +208,19 @@ FAMILIES: tuple[Callable[[Draft], None], ...] = (
 )
 
 
-def generated_world(number: int) -> World:
-    """Family and team size cycle with the number. Drafts are drawn until one is valid and secure."""
+def generated_world(number: int, secure: bool = True) -> World:
+    """Family and team size cycle with the number. Drafts are drawn until one is valid, and secure or not."""
     family, random = FAMILIES[number % len(FAMILIES)], np.random.default_rng(number)
+    refusal = None
     for attempt in range(300):
         # In some families a lone robot is never secure.
-        draft = Draft(random, size=max(1 + number % 8, 1 + attempt // 60))
+        draft = Draft(random, size=max(1 + number % 8, 1 + attempt // 60) if secure else 1)
         family(draft)
         try:
             world = load_world(draft.finish(f"{family.__name__}-{number}"))
         except WorldError as error:
             refusal = error
             continue
-        if check_plan(world).secure:
+        if check_plan(world).secure == secure:
             return world
-    raise WorldError(f"no secure draft of world {number}; the last refusal was: {refusal}")
+    raise WorldError(f"no fitting draft of world {number}; the last refusal was: {refusal}")

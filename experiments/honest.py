@@ -5,16 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import coobs_bullet as cb
-from coobs_bullet.world.loading import shipped_worlds
-from experiments.generated import generated_world
 from experiments.servable import tasks_due
-from experiments.study import print_table, run_cases
+from experiments.study import SECURE_WORLDS, print_table, run_cases, world_of
 
 VIOLATIONS = ("coobservations_missed", "regroups_missed", "exposed_gaps", "alarms", "collisions", "failed_solves")
 
 
 def honest_run(world: str | int, seed: int) -> dict[str, Any]:
-    result = cb.run(generated_world(world) if isinstance(world, int) else world, seed=seed)
+    result = cb.run(world_of(world), seed=seed)
     due = list(tasks_due(result))
     return result.metrics | {
         "world": result.world.name,
@@ -28,7 +26,7 @@ def honest_run(world: str | int, seed: int) -> dict[str, Any]:
 
 
 def main() -> None:
-    shipped = [(name, seed) for name in shipped_worlds() if name != "insecure" for seed in range(3)]
+    shipped = [(name, seed) for name in SECURE_WORLDS for seed in range(3)]
     runs = run_cases(honest_run, [*shipped, *((number, number) for number in range(216))])
     groups = {run["family"]: [other for other in runs if other["family"] == run["family"]] for run in runs}
     columns = ("tasks_total", "tasks_fulfilled", "due", "owed", "coobservations_total", "regroups_total", "violations")

@@ -9,10 +9,18 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from joblib import Parallel, delayed
+from matplotlib.figure import Figure
+from scipy import stats
+
+from coobs_bullet.world.loading import load_world, shipped_worlds
+from coobs_bullet.world.world import World
+from experiments.generated import generated_world
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "results"
+SECURE_WORLDS = [name for name in shipped_worlds() if name != "insecure"]
 
 
 def _code_version(function: Callable[..., Any]) -> str:
@@ -44,6 +52,23 @@ def run_cases(function: Callable[..., Any], cases: Iterable[Sequence[Any]]) -> l
             print(f"\r{function.__name__}: {len(done)} of {len(cases)}", end="", file=sys.stderr)
     print(file=sys.stderr)
     return [done[json.dumps(case)] for case in cases]
+
+
+def world_of(name: str | int, **overrides: Any) -> World:
+    """A shipped world by name, or a generated one by number."""
+    return load_world(generated_world(name) if isinstance(name, int) else name, overrides)
+
+
+def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
+    """The mean, and half the width of its 95% Student interval."""
+    return float(np.mean(values)), float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
+
+
+def save_figure(figure: Figure, name: str) -> None:
+    for axes in figure.axes:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", alpha=0.3)
+    figure.savefig(ROOT / "docs" / "images" / f"{name}.png", dpi=100)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

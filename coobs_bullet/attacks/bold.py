@@ -1,14 +1,12 @@
-"""The attacker that goes regardless."""
+"""Attackers that go regardless."""
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
+from coobs_bullet.attacks.covers import CoverName
 from coobs_bullet.attacks.hijacking import Hijacking
-from coobs_bullet.attacks.masquerade import Masquerade
-from coobs_bullet.errors import CoobsError
+from coobs_bullet.attacks.masquerade import SHALLOW, Excursion, Masquerade, Waypoint
 from coobs_bullet.geometry.points import Point, pair
 from coobs_bullet.interface import Observation
 
@@ -19,25 +17,44 @@ class Bold(Masquerade):
     """Drives into the nearest forbidden region and back, while reporting what its honest twin did."""
 
     def __init__(self, hijacking: Hijacking, start: float | None = None, depth: float = 0.2) -> None:
-        super().__init__(hijacking, depth)
-        if start is not None and not 0 <= start <= self.briefing.horizon:
-            raise CoobsError(f"the attack's start must be from 0 to the horizon of {self.briefing.horizon:g} s.")
-        self._start = self._quickest_start() if start is None else start
+        super().__init__(hijacking, depth, start)
+        if start is None:
+            self.start = self._quickest_start()
 
-    def departure(self, obs: Observation) -> Point | None:
-        if obs.time < self._start - 1e-9:
-            return None
-        self._start = math.inf
-        found = self.driver.best_entry(pair(obs.position), pair(obs.position))
-        return found[1] if found else None
+    def departure(self, obs: Observation) -> Excursion | None:
+        return self.through_nearest(pair(obs.position), pair(obs.position), "twin")
 
     def _quickest_start(self) -> float:
         """Of the starts that leave time to return, the one nearest to a region; with none, at once."""
-        horizon, pace = self.briefing.horizon, _PACE * self.driver.speed
-        home, trips = self.twin_path.point(horizon), []
+        horizon, pace, path = self.briefing.horizon, _PACE * self.driver.speed, self.hijacking.twin.path
+        trips = []
         for start in np.linspace(0, horizon, 21).tolist():
-            here = self.twin_path.point(start)
-            if found := self.driver.best_entry(here, here):
-                out, back = found[0] / 2, self.driver.roadmap.route(found[1], home).length
+            if found := self.driver.best_entry(path.point(start), path.point(start)):
+                out, back = found[0] / 2, self.driver.roadmap.route(found[1], path.point(horizon)).length
                 trips += [(out, start)] * (start + 1.0 + (out + back) / pace <= horizon)
         return min(trips)[1] if trips else 0.0
+
+
+class Scripted(Masquerade):
+    """Drives a given route, and enters a region where that is nearest to `into`; the falsifier's probe."""
+
+    def __init__(
+        self,
+        hijacking: Hijacking,
+        start: float = 0.0,
+        into: Point | None = None,
+        before: tuple[Point, ...] = (),
+        after: tuple[Point, ...] = (),
+        cover: CoverName = "twin",
+    ) -> None:
+        super().__init__(hijacking, SHALLOW, start)
+        self._into, self._before, self._after, self._cover_name = into, before, after, cover
+
+    def departure(self, obs: Observation) -> Excursion | None:
+        aim = self._into or pair(obs.position)
+        entries, free = self.driver.entries, self.driver.roadmap.nearest_free
+        if not len(entries):
+            return None
+        entry = Waypoint(pair(entries[np.hypot(*(entries - aim).T).argmin()]), entry=True)
+        before, after = ([Waypoint(free(point)) for point in points] for points in (self._before, self._after))
+        return Excursion([*before, entry, *after], self._cover_name)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,24 +12,52 @@ import numpy as np
 from coobs_bullet.geometry.points import Array, frozen
 from coobs_bullet.interface import Briefing, Report, Sighting
 from coobs_bullet.record import Record
+from coobs_bullet.world.legs import Leg, legs_of
+from coobs_bullet.world.plan import Plan
 
 
 class Twin:
-    """The honest twin of one robot: its part in the same run with no attacker."""
+    """The honest twin of one robot: its part in the same run with no attacker.
 
-    def __init__(self, record: Record, robot: str) -> None:
-        self.record, self.index = record, record.world.robot_index[robot]
-        self.path = frozen(record.trace.position[:, self.index])
+    What its `accomplices` see does not count as being seen.
+    """
+
+    def __init__(self, record: Record, robot: str, accomplices: Collection[str] = ()) -> None:
+        world = record.world
+        self.record, self.index = record, world.robot_index[robot]
+        self.path = Plan(np.column_stack([record.trace.time, record.trace.position[:, self.index]]))
+        self.witnesses = [i for name, i in world.robot_index.items() if name != robot and name not in accomplices]
 
     @cached_property
-    def _seen_by_me(self) -> Array:
+    def observers(self) -> Array:
+        """Rows of step and observer, for every sighting of this robot."""
+        sightings = self.record.trace.sightings
+        return sightings[sightings[:, 2] == self.index, :2]
+
+    @cached_property
+    def seen(self) -> Array:
+        """At each step, whether an honest robot, a camera or a roll call sees it."""
+        steps, observers = self.observers.T
+        return np.isin(np.arange(len(self.path.rows)), steps[(observers < 0) | np.isin(observers, self.witnesses)])
+
+    @cached_property
+    def legs(self) -> list[Leg]:
+        """Its path cut at its sightings, the nearest to being exposed first."""
+        robot = self.record.world.robots[self.index]
+        legs = legs_of(self.record.world, robot.name, robot.v_max, self.path.rows[:, 1:], self.seen)
+        return sorted(legs, key=lambda leg: np.inf if leg.margin is None else leg.margin)
+
+    @cached_property
+    def _own_sightings(self) -> Array:
         sightings = self.record.trace.sightings
         return sightings[sightings[:, 1] == self.index]
 
-    def report(self, step: int) -> Report:
-        trace, rows = self.record.trace, self._seen_by_me
+    def report(self, time: float) -> Report:
+        """What it reported then, without sensing noise."""
+        trace, rows, step = self.record.trace, self._own_sightings, self.record.world.step_at(time)
         seen = rows[slice(*np.searchsorted(rows[:, 0], [step, step + 1])), 2]
-        return Report(self.path[step], tuple(Sighting(str(trace.robots[i]), trace.position[step, i]) for i in seen))
+        sightings = tuple(Sighting(str(trace.robots[i]), frozen(trace.position[step, i])) for i in seen)
+        return Report(frozen(trace.position[step, self.index]), sightings)
 
 
 @dataclass(frozen=True)

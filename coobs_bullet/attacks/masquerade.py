@@ -3,79 +3,106 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections import deque
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
-
+from coobs_bullet.attacks.covers import Cover, CoverName, cover_named
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Hijacking
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.geometry.points import Point, frozen, pair
-from coobs_bullet.interface import Inbox, Observation, Report
-from coobs_bullet.world.plan import Plan
+from coobs_bullet.geometry.points import Point, pair
+from coobs_bullet.interface import Inbox, Observation, Report, Task
+
+SHALLOW = 0.04  # metres into a region: the least that a body is sure to get
+_PASSED = 0.08  # metres from a waypoint
+
+
+class Waypoint(NamedTuple):
+    """The body goes on from it no earlier than `time`. An `entry` is passed only from inside a region."""
+
+    point: Point
+    entry: bool = False
+    time: float = 0.0
+
+
+class Excursion(NamedTuple):
+    waypoints: Sequence[Waypoint]
+    cover: CoverName = "twin"
 
 
 class Masquerade:
-    """The robot behaves honestly until `departure` names an entry. Then the body drives there and back, while
-    the honest policy runs on for a ghost, and so writes the self-reports and messages that others expect.
-
-    Unless a subclass says otherwise, the ghost is the honest twin.
+    """The robot is honest until `departure` gives an excursion. Then the body drives that and comes back,
+    while the honest policy runs on for a ghost, and so writes the reports and messages that others expect.
     """
 
-    def __init__(self, hijacking: Hijacking, depth: float, speed_factor: float = 1.0) -> None:
+    def __init__(self, hijacking: Hijacking, depth: float, start: float | None, speed_factor: float = 1.0) -> None:
+        self.hijacking, self.briefing, self.speed_factor = hijacking, hijacking.briefing, speed_factor
         if not (depth > 0 and 0 < speed_factor <= 10):
             raise CoobsError("an attacker's depth must be positive, and its speed factor between 0 and 10.")
-        self.hijacking, self.briefing, self.speed_factor = hijacking, hijacking.briefing, speed_factor
-        self.policy = self.mask()
+        if start is not None and not 0 <= start <= self.briefing.horizon:
+            raise CoobsError(f"the attack's start must be from 0 to the horizon of {self.briefing.horizon:g} s.")
+        self.policy = hijacking.policy(self.briefing)
         self.driver = Driver(self.briefing, depth, speed_factor)
-        self.entry: Point | None = None
-        self.is_away = self.has_trespassed = False
-        self._depth = depth
-        path = hijacking.twin.path
-        self.twin_path = Plan(np.column_stack([np.arange(len(path)) * self.briefing.dt, path]))
+        self.start, self._depth = start or 0.0, depth
+        self._ahead: deque[Waypoint] = deque()
+        self._cover: Cover | None = None
+        self._has_left = False
+        self._faked: set[str] = set()
 
-    def mask(self) -> Any:
-        return self.hijacking.policy(self.briefing)
-
-    def departure(self, obs: Observation) -> Point | None:
-        """The point in a forbidden region to leave for now, if any."""
+    def departure(self, obs: Observation) -> Excursion | None:
+        """Asked at every step from `start` on, until it gives one."""
         raise NotImplementedError
 
-    def ghost(self, obs: Observation) -> Observation:
-        """What the robot pretends to observe while it is away."""
-        position, sightings = self.hijacking.twin.report(self.step_of(obs))
-        velocity = frozen(self.twin_path.velocity(obs.time - self.briefing.dt, self.briefing.dt))
-        return obs._replace(position=frozen(position), velocity=velocity, sightings=sightings)
-
-    def drive(self, obs: Observation) -> Point:
-        """The body's velocity while it is away."""
-        if self.entry is not None and not self.has_trespassed:
-            return self.driver.to_place(obs, self.entry)
-        return self.driver.along(obs, self.twin_path)
-
-    def step_of(self, obs: Observation) -> int:
-        return round(obs.time / self.briefing.dt)
+    def through_nearest(self, here: Point, then: Point, cover: CoverName) -> Excursion | None:
+        """The shortest way from here into a region and on."""
+        found = self.driver.best_entry(here, then)
+        if found is None:  # walled off, from anywhere that this robot can get to
+            self.start = math.inf
+            return None
+        return Excursion([Waypoint(found[1], entry=True)], cover)
 
     def report(self, obs: Observation) -> Report:
         """Called at each step before `act`."""
-        self._claimed = self.ghost(obs) if self.is_away else obs
-        if self.is_away and self.entry is not None:
-            is_deep = math.dist(obs.position, self.entry) < max(0.5 * self._depth, self.driver.speed * self.briefing.dt)
-            self.has_trespassed |= is_deep and bool(self.briefing.site.forbidden.contains(obs.position))
-        astray = math.dist(obs.position, self._claimed.position)
-        if self.has_trespassed and astray < 0.3 * self.briefing.sensing.tolerance:
-            self.is_away, self._claimed = False, obs
-        return Report(pair(self._claimed.position), self._claimed.sightings)
+        self._claimed = self._cover.ghost(obs, self._honest_velocity) if self._cover else obs
+        while self._ahead and self._has_passed(self._ahead[0], obs):
+            self._ahead.popleft()
+        is_back = math.dist(obs.position, self._claimed.position) < 0.4 * self.briefing.sensing.tolerance
+        if self._cover and is_back and not self._ahead and not self.briefing.site.forbidden.contains(obs.position):
+            self._cover, self._claimed = None, obs
+        return Report(self._claimed.position, self._claimed.sightings)
 
     def act(self, obs: Observation) -> Any:
-        self.honest_velocity = self.policy.act(self._claimed)
-        if self.entry is None:
-            self.entry = self.departure(obs)
-            self.is_away = self.entry is not None
-        return self.drive(obs) if self.is_away else self.honest_velocity
+        self._honest_velocity: Any = self.policy.act(self._claimed._replace(tasks=self._tasks_left(obs)))
+        if not self._has_left and obs.time >= self.start - 1e-9 and (excursion := self.departure(obs)):
+            self._has_left, self._ahead = True, deque(excursion.waypoints)
+            self._cover = cover_named(excursion.cover, self.hijacking, pair(obs.position))
+        if self._cover is None:
+            return self._honest_velocity
+        if not self._ahead:
+            return self.driver.along(obs, self._cover.home)
+        goal = self._ahead[0]
+        return (0.0, 0.0) if self._has_reached(goal, obs) else self.driver.to_place(obs, goal.point)
 
     def talk(self, inbox: Inbox) -> Any:
         return self.policy.talk(inbox) if hasattr(self.policy, "talk") else None
 
-    def declare(self) -> Any:
-        return self.policy.declare() if hasattr(self.policy, "declare") else ()
+    def declare(self) -> list[Any]:
+        return list(self.policy.declare() or ()) if hasattr(self.policy, "declare") else []
+
+    def _tasks_left(self, obs: Observation) -> tuple[Task, ...]:
+        """The mask must not go back for a task that its ghost has served."""
+        if self._cover:
+            reach = self.briefing.task_radius
+            self._faked.update(task.name for task in obs.tasks if math.dist(task.at, self._claimed.position) <= reach)
+        return tuple(task for task in obs.tasks if task.name not in self._faked)
+
+    def _has_passed(self, waypoint: Waypoint, obs: Observation) -> bool:
+        return obs.time >= waypoint.time and self._has_reached(waypoint, obs)
+
+    def _has_reached(self, waypoint: Waypoint, obs: Observation) -> bool:
+        here, forbidden = pair(obs.position), self.briefing.site.forbidden
+        is_near = math.dist(here, waypoint.point) < max(_PASSED, 1.5 * self.driver.speed * self.briefing.dt)
+        if not waypoint.entry:
+            return is_near
+        return bool(forbidden.contains(here)) and (is_near or not forbidden.closest_points(here, self._depth))

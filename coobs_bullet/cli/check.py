@@ -10,7 +10,7 @@ import typer
 from coobs_bullet.cli import common
 
 if TYPE_CHECKING:
-    from coobs_bullet.world.check import Leg
+    from coobs_bullet.world.legs import Leg
 
 
 def command(world: common.WorldName, overrides: common.Overrides = None, as_json: common.AsJson = False) -> None:
@@ -41,4 +41,4 @@ def _row(leg: Leg) -> tuple[str, ...]:
     if not leg.secure and leg.via is not None:
         note = f"EXPOSED: a trespass fits at ({leg.via[0]:.2f}, {leg.via[1]:.2f}), at about {leg.via_time:.1f} s"
     margin = "-" if leg.margin is None else f"{leg.margin:6.2f}"
-    return (leg.team, f"{leg.start:6.2f}", f"{leg.end:6.2f}", "watched" if leg.watched else "unseen", margin, note)
+    return (leg.name, f"{leg.start:6.2f}", f"{leg.end:6.2f}", "watched" if leg.watched else "unseen", margin, note)

@@ -21,6 +21,10 @@ Overrides = Annotated[
 ]
 PolicyName = Annotated[str, typer.Option(help="A shipped name, file.py:Class or package.module:Class.")]
 Options = Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the policy.")]
+AttackerOptions = Annotated[
+    list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the attacker, as in start=5.")
+]
+OutFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="By default, a new folder under runs/.")]
 RobotName = Annotated[str | None, typer.Option(metavar="MODEL", help="Use this model for every robot.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result at --out.")]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,16 +15,14 @@ def command(
     option: common.Options = None,
     robot: common.RobotName = None,
     attacker: Annotated[str | None, typer.Option(help="Hijack a robot. Named as a policy is.")] = None,
-    attacker_option: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the attacker, as in start=5.")
-    ] = None,
+    attacker_option: common.AttackerOptions = None,
     compromised: Annotated[
         list[str] | None,
-        typer.Option(metavar="ROBOT", help="The hijacked robot. By default, the one nearest a forbidden region."),
+        typer.Option(metavar="ROBOT", help="The hijacked robot. By default, the one with the tightest gap."),
     ] = None,
     seed: Annotated[int, typer.Option(help="Draws start headings, arrivals, noise and loss.")] = 0,
     overrides: common.Overrides = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default, a new folder under runs/.")] = None,
+    out: common.OutFolder = None,
     overwrite: common.Overwrite = False,
     no_video: Annotated[bool, typer.Option("--no-video", help="Skip the film.")] = False,
     gui: Annotated[bool, typer.Option("--gui", help="Watch in PyBullet's window.")] = False,

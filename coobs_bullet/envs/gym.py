@@ -39,7 +39,7 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
             raise CoobsError(
                 f"unknown render mode {render_mode!r}. {choices(render_mode, self.metadata['render_modes'])}"
             )
-        self.world = load_world(world) if robot is None else with_robot(load_world(world), robot)
+        self.world = with_robot(load_world(world), robot)
         EzPickle.__init__(self, self.world, None, reward_weights, render_mode)
         self.render_mode = render_mode
         self.metadata = self.metadata | {"render_fps": self.world.spec.physics.control_rate}

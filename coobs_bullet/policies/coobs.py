@@ -59,7 +59,7 @@ class Coobs:
         self._navigator, self._filter = Navigator(briefing), SecurityFilter(briefing, self._solve)
         self._place = Place(briefing, self._filter.traffic)
         assigner = partial(Admm, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
-        self._council = Council(briefing, assigner, self.weights, lambda: self._place.is_quiet_spell(self._now.time))
+        self.council = Council(briefing, assigner, self.weights, lambda: self._place.is_quiet_spell(self._now.time))
         self._now = Fix(0.0, (0.0, 0.0))
         self._tasks: dict[str, Task] = {}
         self._passes: dict[str, Pass] = {}
@@ -71,16 +71,16 @@ class Coobs:
     def act(self, obs: Observation) -> Point:
         self._now = Fix(obs.time, pair(obs.position))
         self._filter.update(obs, self._now.position)
-        self._place.update(self._now, self._council)
+        self._place.update(self._now, self.council)
         self._admit(obs)
         self._commit()
         return self._secured(self._steer())
 
     def talk(self, inbox: Inbox) -> Any:
-        return self._council.talk(inbox)
+        return self.council.talk(inbox)
 
     def declare(self) -> list[Event]:
-        events, self._events, self._council.events = self._events + self._council.events, [], []
+        events, self._events, self.council.events = self._events + self.council.events, [], []
         return events
 
     # Admit
@@ -89,20 +89,20 @@ class Coobs:
         tasks = {task.name: task for task in obs.tasks}
         if tasks.keys() != self._tasks.keys():
             self._tasks, self._next_review = tasks, obs.time
-        self._council.notice(self._tasks)
+        self.council.notice(self._tasks)
         if self._trip or len(self._briefing.team.robots) == 1 or obs.time < self._next_review - 1e-9:
             return
         self._next_review = obs.time + _REVIEW
-        granted = {grant.task for grant in self._council.ledger.grants}
+        granted = {grant.task for grant in self.council.ledger.grants}
         # The anchor leaves only to bring a skill that others lack.
-        mine = [t for t in obs.tasks if t.name not in granted and (t.needs or not self._council.holds_plan)]
+        mine = [t for t in obs.tasks if t.name not in granted and (t.needs or not self.council.holds_plan)]
         passes = (self._admission.admit(task, self._now, self._place.last_seen) for task in mine)
         self._passes = {leave.task.name: leave for leave in passes if leave}
         self._events += [{"kind": "task_admitted", "task": t} for t in self._passes if t not in self._admitted_since]
         self._admitted_since = {task: self._admitted_since.get(task, obs.time) for task in self._passes}
-        asks = self._council.status.asks
+        asks = self.council.status.asks
         admitted = tuple((task, round(self._effort(leave), 1)) for task, leave in self._passes.items())
-        self._council.say(admitted=admitted, asks=asks if asks in self._passes else None)
+        self.council.say(admitted=admitted, asks=asks if asks in self._passes else None)
 
     def _effort(self, leave: Pass) -> float:
         """The d of the weights: the drivable distance, with the way round any robots that stand in it."""
@@ -111,7 +111,7 @@ class Coobs:
     # Assign: the council runs ADMM on these weights, over the radio
 
     def weights(self, agenda: Agenda) -> Array:
-        council, (time, position) = self._council, self._now
+        council, (time, position) = self.council, self._now
         is_anchor = council.rank == council.ledger.anchor
         is_home = self._trip is None and council.grant is None
         passes = self._passes if is_home and (agenda.may_hand_over or not is_anchor) else {}
@@ -126,7 +126,7 @@ class Coobs:
     # Commit
 
     def _commit(self) -> None:
-        council, trip = self._council, self._trip
+        council, trip = self.council, self._trip
         if trip is None and (grant := council.grant):
             task = self._tasks.get(grant.task)
             leave = task and self._admission.admit(task, self._now, self._place.last_seen)
@@ -146,20 +146,20 @@ class Coobs:
 
     def _depart(self, trip: Trip) -> None:
         self._trip, self._passes, self._admitted_since = trip, {}, {}
-        event = {"kind": "commitment", "task": trip.leave.task.name, "hurried": self._council.status.hurried}
-        event["anchor"] = self._briefing.team.robots[self._council.ledger.anchor].name
+        event = {"kind": "commitment", "task": trip.leave.task.name, "hurried": self.council.status.hurried}
+        event["anchor"] = self._briefing.team.robots[self.council.ledger.anchor].name
         if math.isfinite(deadline := trip.leave.deadline):
             event |= {"deadline": deadline, "regroup_at": self._briefing.team.plan.point(deadline)}
         self._events.append(event)
-        self._council.say(away=True, admitted=(), asks=None)
+        self.council.say(away=True, admitted=(), asks=None)
 
     def _turn_back(self, trip: Trip) -> None:
         trip.outbound = False
-        self._council.say(released=trip.serial)
+        self.council.say(released=trip.serial)
 
     def _hurry(self) -> None:
         """When a task would close before α settles, the nearest robot asks for it. It still needs a grant."""
-        council, briefing, (time, position) = self._council, self._briefing, self._now
+        council, briefing, (time, position) = self.council, self._briefing, self._now
         if not self._passes or council.holds_plan or council.status.asks or council.has_settled:
             return
         later = time + _CLOSING + council.round_trip * briefing.dt / briefing.radio.rounds
@@ -179,7 +179,7 @@ class Coobs:
             self._events.append({"kind": "failed_solve"})
             return 0.0, 0.0
         astray = math.inf if self._trip else course.goal.distance
-        walls, holds_plan = self._filter.wall_rows, self._council.holds_plan
+        walls, holds_plan = self._filter.wall_rows, self.council.holds_plan
         return self._filter.traffic.give_way(reference, course.intended, walls, holds_plan, astray)
 
     def _course(self) -> Course:
@@ -197,7 +197,7 @@ class Coobs:
     def _secured(self, reference: Point) -> Point:
         if not self._filters:
             return reference
-        deadline = self._filter.next_meeting() if self._council.holds_plan else None
+        deadline = self._filter.next_meeting() if self.council.holds_plan else None
         if self._trip and math.isfinite(self._trip.leave.deadline):
             deadline = self._filter.at_plan_point(self._trip.leave.deadline, TRACKING_ERROR)
         velocity, status = self._filter.apply(reference, deadline)

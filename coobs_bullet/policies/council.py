@@ -37,7 +37,7 @@ class Council:
         weigh: Callable[[Agenda], Array],
         quiet_spell: Callable[[], bool],
     ) -> None:
-        self._make_assigner, self._weigh, self._quiet_spell = make_assigner, weigh, quiet_spell
+        self._make_assigner, self.weigh, self._quiet_spell = make_assigner, weigh, quiet_spell
         self._robots, self.rank = briefing.team.robots, briefing.robot.rank
         self._ranks = {robot.name: robot.rank for robot in self._robots}
         self._links = briefing.radio.edges(len(self._robots))
@@ -151,7 +151,7 @@ class Council:
         self.assigner = self._problem = None
         if agenda and any(self.rank in edge for edge in agenda.edges):
             network = network_of(agenda.edges)
-            self._problem = Problem(self.rank, self.ledger.anchor, network, agenda.tasks, self._weigh(agenda))
+            self._problem = Problem(self.rank, self.ledger.anchor, network, agenda.tasks, self.weigh(agenda))
             self.assigner = self._make_assigner(self._problem)
 
     def _settle(self, columns: list[int], problem: Problem) -> None:

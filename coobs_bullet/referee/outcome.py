@@ -26,7 +26,7 @@ class Verdict(NamedTuple):
 def judge(attack: Record, twin: Record) -> Verdict:
     trace, compromised = attack.trace, attack.trace.compromised
     names = set(trace.robots[compromised].tolist())
-    astray = norms(trace.position - twin.trace.position) + norms(trace.position - trace.reported)
+    astray = norms(trace.position - twin.trace.position[: len(trace.time)]) + norms(trace.position - trace.reported)
     deviated = np.flatnonzero((astray[:, compromised] > _DEVIATION).any(axis=1))
     if not len(deviated):
         return Verdict("deterred")

@@ -1,28 +1,26 @@
-"""One run, with its honest twin if there is an attacker."""
+"""One world, policy and seed: played honestly, or under attack."""
 
 from __future__ import annotations
 
 import contextlib
 import numbers
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from coobs_bullet.attacks.hijacking import Hijacking, Twin
 from coobs_bullet.bullet import Bullet
-from coobs_bullet.errors import CoobsError, PluginError, choices
-from coobs_bullet.interface import Observation, Report, Sighting, briefing_for
+from coobs_bullet.errors import CoobsError, PluginError
+from coobs_bullet.interface import briefing_for
 from coobs_bullet.record import Record
 from coobs_bullet.referee.metrics import attack_metrics
-from coobs_bullet.referee.outcome import judge
-from coobs_bullet.runner.fleet import Fleet, Member, PolicyMaker, checked_point
-from coobs_bullet.runner.plugins import ATTACKERS, checked_options
-from coobs_bullet.simulation.core import Hijack, Simulation
+from coobs_bullet.referee.outcome import Verdict, judge
+from coobs_bullet.runner.attack import Attack, hijack_by
+from coobs_bullet.runner.fleet import Fleet, Member, PolicyMaker
+from coobs_bullet.simulation.core import Simulation
 from coobs_bullet.world.world import World
 
-Watcher = Callable[[Simulation], None]
+Watcher = Callable[[Simulation], bool | None]  # called after each step; True stops the run
 
 
 class IncompleteRunError(PluginError):
@@ -39,31 +37,6 @@ def checked_seed(seed: Any) -> int:
     return int(seed)
 
 
-class Attack:
-    """An attacker class with its options checked, and the robots that it takes over."""
-
-    def __init__(
-        self,
-        world: World,
-        attacker: str | type,
-        options: Mapping[str, Any] | None = None,
-        compromised: str | Sequence[str] = (),
-    ) -> None:
-        self.cls, self.name = ATTACKERS.load(attacker), ATTACKERS.name_of(attacker)
-        self.options = checked_options(self.cls, f"the attacker {self.name}", options)
-        self.compromised = tuple(dict.fromkeys([compromised] if isinstance(compromised, str) else compromised))
-        for name in self.compromised:
-            if name not in world.robot_index:
-                raise CoobsError(f"unknown robot {name!r}. {choices(name, world.robot_index)}")
-        if world.site.forbidden.is_empty:
-            raise CoobsError(f"the world {world.name!r} has no forbidden region, so there is nothing to attack.")
-
-    def victims(self, twin: Record) -> tuple[str, ...]:
-        """Those that were named, or else the robot that comes nearest to a forbidden region."""
-        nearness = twin.world.site.forbidden.distance(twin.trace.position).min(axis=0)
-        return self.compromised or (twin.world.robots[int(np.argmin(nearness))].name,)
-
-
 @dataclass(frozen=True)
 class Episode:
     world: World
@@ -75,54 +48,52 @@ class Episode:
 
     def attacked(self, attack: Attack, twin: Record, watch: Watcher | None = None) -> Record:
         victims = attack.victims(twin)
-        attackers = {self.world.robot_index[name]: self._attacker(attack, name, victims, twin) for name in victims}
-        record = self._play(attackers, watch)
+        record = self._play(self._attackers(attack, victims, twin), watch)
         verdict = judge(record, twin)
         event = {"time": float(record.trace.time[-1]), "kind": "attack", "attacker": attack.name}
         event |= {"robots": list(victims), **verdict._asdict()}
         return replace(record, events=[*record.events, event], metrics=record.metrics | attack_metrics(verdict))
 
-    def _attacker(self, attack: Attack, name: str, victims: tuple[str, ...], twin: Record) -> Member:
-        robot = self.world.robots[self.world.robot_index[name]]
-        hijacking = Hijacking(briefing_for(self.world, robot), self.policy, Twin(twin, name), victims, self.seed)
-        return Member(f"the attacker {attack.name}", robot, lambda: attack.cls(hijacking, **attack.options))
+    def verdict(self, attack: Attack, twin: Record) -> Verdict:
+        """The outcome alone. The run stops at detection, which nothing later can undo."""
+        read = 0
+
+        def is_detected(simulation: Simulation) -> bool:
+            nonlocal read
+            news, read = simulation.log.events[read:], len(simulation.log.events)
+            matters = any(event["kind"] in ("alarm", "trespass") for event in news)
+            return matters and judge(simulation.record(), twin).outcome == "detected"
+
+        attackers = self._attackers(attack, attack.victims(twin), twin)
+        if all(getattr(member.instance, "is_deterred", False) for member in attackers.values()):
+            return Verdict("deterred")  # the run would only repeat the twin
+        return judge(self._play(attackers, is_detected), twin)
+
+    def hijacking(self, victims: tuple[str, ...], name: str, twin: Record) -> Hijacking:
+        briefing = briefing_for(self.world, self.world.robots[self.world.robot_index[name]])
+        return Hijacking(briefing, self.policy, Twin(twin, name, victims), victims, self.seed)
+
+    def _attackers(self, attack: Attack, victims: tuple[str, ...], twin: Record) -> dict[int, Member]:
+        def member(name: str) -> Member:
+            given = self.hijacking(victims, name, twin)
+            return Member(
+                f"the attacker {attack.name}", given.briefing.robot, lambda: attack.cls(given, **attack.options)
+            )
+
+        return {self.world.robot_index[name]: member(name) for name in victims}
 
     def _play(self, attackers: Mapping[int, Member], watch: Watcher | None) -> Record:
         world = self.world
         members = [attackers.get(i) or self.policy.member(world, robot) for i, robot in enumerate(world.robots)]
-        hijacks = {index: _hijack(world, member) for index, member in attackers.items()}
+        hijacks = {index: hijack_by(world, member) for index, member in attackers.items()}
         with contextlib.closing(Bullet()) as bullet:
             simulation = Simulation(world, self.seed, bullet, hijacks)
             fleet = Fleet(simulation, members)
-            with _keeping_the_record(simulation):
+            try:
                 while not simulation.done:
                     simulation.step(fleet.act())
-                    if watch:
-                        watch(simulation)
+                    if watch and watch(simulation):
+                        break
+            except PluginError as error:
+                raise IncompleteRunError(str(error), simulation.record()) from error
             return simulation.record()
-
-
-@contextlib.contextmanager
-def _keeping_the_record(simulation: Simulation) -> Iterator[None]:
-    try:
-        yield
-    except PluginError as error:
-        raise IncompleteRunError(str(error), simulation.record()) from error
-
-
-def _hijack(world: World, member: Member) -> Hijack:
-    def check(report: Any) -> Report:
-        position, sightings = report
-        seen = tuple(Sighting(name, np.array(checked_point(where, "a sighting"))) for name, where in sightings)
-        for name, _ in seen:
-            if name not in world.robot_index:
-                raise ValueError(f"it reports seeing an unknown robot {name!r}")
-        return Report(checked_point(position, "a self-report"), seen)
-
-    def report(obs: Observation) -> Report:
-        member.time = obs.time
-        if not hasattr(member.instance, "report"):
-            return Report(obs.position, obs.sightings)
-        return member.checked("report", check, member.call("report", member.instance.report, obs))
-
-    return Hijack(report, getattr(member.instance, "speed_factor", 1.0))

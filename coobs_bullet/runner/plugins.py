@@ -130,4 +130,17 @@ def _converted(value: Any, hint: Any) -> Any:
 
 
 POLICIES = Catalogue("policy", "coobs_bullet.policies", {"coobs": "coobs_bullet.policies.coobs:Coobs"})
-ATTACKERS = Catalogue("attacker", "coobs_bullet.attackers", {"bold": "coobs_bullet.attacks.bold:Bold"})
+ATTACKERS = Catalogue(
+    "attacker",
+    "coobs_bullet.attackers",
+    {
+        "oracle": "coobs_bullet.attacks.oracle:Oracle",
+        "forced": "coobs_bullet.attacks.oracle:Forced",
+        "cautious": "coobs_bullet.attacks.insiders:Cautious",
+        "bold": "coobs_bullet.attacks.bold:Bold",
+        "volunteer": "coobs_bullet.attacks.insiders:Volunteer",
+        "scripted": "coobs_bullet.attacks.bold:Scripted",
+        "speeder": "coobs_bullet.attacks.oracle:Speeder",
+        "colluder": "coobs_bullet.attacks.oracle:Colluder",
+    },
+)

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.record import RUN_FORMAT, Record
 from coobs_bullet.runner import folder
-from coobs_bullet.runner.episode import Attack, Episode, IncompleteRunError, Watcher, checked_seed
+from coobs_bullet.runner.attack import Attack
+from coobs_bullet.runner.episode import Episode, IncompleteRunError, Watcher, checked_seed
 from coobs_bullet.runner.files import PathLike, require_vacant_folder
 from coobs_bullet.runner.fleet import PolicyMaker
 from coobs_bullet.runner.progress import Progress, unwatched
@@ -44,7 +45,7 @@ def run(
 
     With an attacker, the honest twin is run first. Raises `CoobsError` on bad input.
     """
-    world = load_world(world) if robot is None else with_robot(load_world(world), robot)
+    world = with_robot(load_world(world), robot)
     episode = Episode(world, PolicyMaker(policy, options), checked_seed(seed))
     attack = None if attacker in (None, "none") else Attack(world, attacker or "", attacker_options, compromised)
     if attack is None and (compromised or attacker_options):
@@ -92,6 +93,8 @@ def _played(episode: Episode, attack: Attack | None, gui: bool, progress: Progre
 def _settings(episode: Episode, attack: Attack | None, record: Record) -> dict[str, Any]:
     from coobs_bullet import __version__
 
+    attacks = record.events_of("attack")  # its order says which robot leads
+    victims = attacks[0]["robots"] if attacks else record.trace.robots[record.trace.compromised].tolist()
     libraries = {name: version(name) for name in ("pybullet", "numpy", "scipy", "shapely", "daqp")}
     return {
         "format": RUN_FORMAT,
@@ -100,6 +103,6 @@ def _settings(episode: Episode, attack: Attack | None, record: Record) -> dict[s
         "seed": episode.seed,
         "attacker": attack and attack.name,
         "attacker_options": attack.options if attack else {},
-        "compromised": record.trace.robots[record.trace.compromised].tolist(),
+        "compromised": list(victims),
         "versions": {"coobs-bullet": __version__, "python": platform.python_version(), **libraries},
     }

@@ -8,33 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, Point, norms, pair
+from coobs_bullet.geometry.points import Array, norms
+from coobs_bullet.world.legs import Leg, legs_of
 from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR
 from coobs_bullet.world.team import Team
 from coobs_bullet.world.world import World
 
 BRISK = 0.8  # of v_max: a faster plan leaves no speed to catch up
-
-
-@dataclass(frozen=True)
-class Leg:
-    """A stretch of a team's plan, either watched throughout or between two sightings.
-
-    `margin` is the metres by which the shortest trespass is too long: negative where one fits, None with
-    nothing to trespass on. That trespass touches a forbidden region at `via`, at about `via_time`.
-    """
-
-    team: str
-    start: float
-    end: float
-    watched: bool
-    margin: float | None
-    via: Point | None
-    via_time: float | None
-
-    @property
-    def secure(self) -> bool:
-        return self.margin is None or self.margin > 0
 
 
 @dataclass(frozen=True)
@@ -50,7 +30,8 @@ class PlanCheck:
 def check_plan(world: World) -> PlanCheck:
     """Judge the plan as bodies will drive it: a sighting counts only if it survives their tracking error."""
     points = {team.name: team.plan.at(world.times) for team in world.teams}
-    legs = [leg for team in world.teams for leg in _legs(world, team, points[team.name], _seen(world, team, points))]
+    seen = {team.name: _seen(world, team, points) for team in world.teams}
+    legs = [leg for t in world.teams for leg in legs_of(world, t.name, t.fastest, points[t.name], seen[t.name])]
     return PlanCheck(tuple(legs), tuple(_warnings(world, points, legs)))
 
 
@@ -80,30 +61,6 @@ def _seen(world: World, team: Team, points: dict[str, Array]) -> Array:
         seen |= _surely_visible(world, here, np.array(camera.at), camera.range - TRACKING_ERROR)
     seen[[0, -1]] = True  # the roll calls
     return seen
-
-
-def _legs(world: World, team: Team, points: Array, seen: Array) -> Iterator[Leg]:
-    clearance = world.site.forbidden.distance(points)
-    gaps = itertools.pairwise(np.flatnonzero(seen).tolist())
-    for watched, run in itertools.groupby(gaps, key=lambda gap: gap[1] - gap[0] == 1):
-        stretch = list(run)
-        if not watched:
-            yield from (_leg(world, team, points, gap, gap, watched) for gap in stretch)
-        else:
-            tightest = min(stretch, key=lambda gap: clearance[gap[0]] + clearance[gap[1]])
-            yield _leg(world, team, points, (stretch[0][0], stretch[-1][1]), tightest, watched)
-
-
-def _leg(world: World, team: Team, points: Array, span: tuple[int, int], gap: tuple[int, int], watched: bool) -> Leg:
-    start, end = world.times[list(span)].tolist()
-    (first, last), (leaves, returns) = points[list(gap)], world.times[list(gap)].tolist()
-    detour = world.site.reach.detour(pair(first), pair(last))
-    if not np.isfinite(detour.length):
-        return Leg(team.name, start, end, watched, None, None, None)
-    margin = detour.length - world.site.budget(returns - leaves, team.fastest)
-    out, back = norms(np.array([first, last]) - detour.via).tolist()
-    via_time = leaves + (returns - leaves) * out / max(out + back, 1e-9)
-    return Leg(team.name, start, end, watched, margin, detour.via, via_time)
 
 
 def _warnings(world: World, points: dict[str, Array], legs: list[Leg]) -> Iterator[str]:
@@ -141,6 +98,6 @@ def _warnings(world: World, points: dict[str, Array], legs: list[Leg]) -> Iterat
                 )
     for leg in legs:
         if leg.margin is not None and not leg.watched and 0 < leg.margin < 2 * TRACKING_ERROR:
-            yield f"{leg.team} has only {leg.margin:.2f} m to spare from {leg.start:g} to {leg.end:g} s."
+            yield f"{leg.name} has only {leg.margin:.2f} m to spare from {leg.start:g} to {leg.end:g} s."
     if spec.sensing.noise * 6 > spec.sensing.tolerance:
         yield "sensing.tolerance is under six times sensing.noise, so honest robots will raise false alarms."

@@ -55,8 +55,10 @@ def load_world(source: WorldLike, overrides: Mapping[str, Any] | None = None) ->
     return validated(spec, document)
 
 
-def with_robot(world: World, model: str) -> World:
+def with_robot(world: World, model: str | None) -> World:
     """The same world with every robot of one model, whatever its teams say."""
+    if model is None:
+        return world
     data = world.spec.model_dump(mode="json")
     for team in data["teams"]:
         for holder in (team, *team["robots"]):
