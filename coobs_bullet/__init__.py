@@ -13,10 +13,15 @@ import gymnasium
 from coobs_bullet.errors import CoobsError, PluginError, WorldError
 
 if TYPE_CHECKING:
-    from coobs_bullet.interface import Briefing, Observation
+    from coobs_bullet.envs.features import Features
+    from coobs_bullet.envs.parallel import parallel_env
+    from coobs_bullet.interface import Briefing, Observation, Task
+    from coobs_bullet.policies.coobs import Coobs
+    from coobs_bullet.policies.guarded import ChoosingPolicy, FilteredPolicy
     from coobs_bullet.runner.driver import PolicyDriver
     from coobs_bullet.runner.result import Result, load_run
     from coobs_bullet.runner.run import run
+    from coobs_bullet.runner.wrappers import ChooseTasks, FilterActions
     from coobs_bullet.world.check import check_plan
     from coobs_bullet.world.loading import load_world
     from coobs_bullet.world.world import World
@@ -24,21 +29,37 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Briefing",
+    "ChooseTasks",
+    "ChoosingPolicy",
+    "Coobs",
     "CoobsError",
+    "Features",
+    "FilterActions",
+    "FilteredPolicy",
     "Observation",
     "PluginError",
     "PolicyDriver",
     "Result",
+    "Task",
     "World",
     "WorldError",
     "check_plan",
     "load_run",
     "load_world",
+    "parallel_env",
     "run",
 ]
 
 # Loaded on first use, so that importing the package stays quick.
 _HOMES = {
+    "ChooseTasks": "runner.wrappers",
+    "FilterActions": "runner.wrappers",
+    "ChoosingPolicy": "policies.guarded",
+    "FilteredPolicy": "policies.guarded",
+    "Coobs": "policies.coobs",
+    "Features": "envs.features",
+    "parallel_env": "envs.parallel",
+    "Task": "interface",
     "Briefing": "interface",
     "Observation": "interface",
     "PolicyDriver": "runner.driver",

@@ -175,6 +175,14 @@ class Bullet:
             physicsClientId=self._id,
         )
 
+    def mass(self, body: int) -> float:
+        return self._p.getDynamicsInfo(body, -1, physicsClientId=self._id)[0]
+
+    def push(self, body: int, force: Point) -> None:
+        """At the centre of mass, for the next step."""
+        centre, _ = self._p.getBasePositionAndOrientation(body, physicsClientId=self._id)
+        self._p.applyExternalForce(body, -1, (*force, 0), centre, self._p.WORLD_FRAME, physicsClientId=self._id)
+
     def step(self) -> None:
         self._p.stepSimulation(physicsClientId=self._id)
 

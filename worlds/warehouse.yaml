@@ -23,6 +23,7 @@ coobservations:
   - {time: 20, teams: [blue, orange]}
 tasks:
   - {name: pallet, at: [2.6, 4.7], appears: 1}
+  - {name: lamp, at: [3.4, 6.3], appears: 1}
   - {name: label, at: [8.6, 3.1], appears: 2}
   - {name: leak, at: [3.0, 1.0], appears: 3, expires: 16}
   - {name: bin, at: [6.0, 4.9], appears: 16}

@@ -26,6 +26,7 @@ def hops_from(origin: int, edges: Iterable[Edge]) -> dict[int, int]:
 class Network:
     """A connected graph. `step` is 1/λmax(L), the largest z-step that is sure to converge."""
 
+    nodes: tuple[int, ...]
     edges: tuple[Edge, ...]
     step: float
     diameter: int
@@ -38,11 +39,11 @@ class Network:
 def network_of(edges: tuple[Edge, ...]) -> Network:
     nodes = sorted({node for edge in edges for node in edge})
     if not nodes:
-        return Network(edges, step=0.0, diameter=0)
+        return Network((), edges, step=0.0, diameter=0)
     laplacian = np.zeros((len(nodes), len(nodes)))
     for a, b in edges:
         ends = [nodes.index(a), nodes.index(b)]
         laplacian[np.ix_(ends, ends)] += [[1, -1], [-1, 1]]
     spectrum = np.linalg.eigvalsh(laplacian).round(9)
     diameter = max(max(hops_from(node, edges).values()) for node in nodes)
-    return Network(edges, float(1 / spectrum[-1]), diameter)
+    return Network(tuple(nodes), edges, float(1 / spectrum[-1]), diameter)

@@ -64,5 +64,4 @@ class Driver:
         self._filter.update(obs, pair(obs.position))
         distance, direction, velocity = course.goal
         wanted = saturated(moved(velocity, direction, min(_GAIN * distance, 2 * self.speed)), self.speed)
-        wanted = self._filter.traffic.give_way(wanted, course.intended, self._filter.wall_rows, False, distance)
-        return self._filter.apply(wanted, None).velocity
+        return self._filter.apply(self._filter.steered(wanted, course, holds_plan=False), None).velocity

@@ -7,63 +7,41 @@ import math
 import numpy as np
 
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.interface import Observation
-from coobs_bullet.world.team import Robot
-from coobs_bullet.world.world import World
+from coobs_bullet.interface import Briefing, Observation, Task
 
 SIGHTINGS, TASKS = 4, 4
-_OWN = 14
-SIZE = _OWN + 4 * SIGHTINGS + 4 * TASKS
+SIZE = 14 + 4 * SIGHTINGS + 4 * TASKS
 
 
 class Features:
-    """Each row holds only what that robot observes or was briefed on. All values lie within ±`limit`."""
+    """Call it with an observation. It uses only that and the briefing, and all values lie within ±`limit`."""
 
-    def __init__(self, world: World) -> None:
-        self._world = world
-        xmin, ymin, xmax, ymax = world.spec.bounds
+    def __init__(self, briefing: Briefing) -> None:
+        self._briefing = briefing
+        xmin, ymin, xmax, ymax = briefing.site.bounds
         self._centre = (xmin + xmax) / 2, (ymin + ymax) / 2
-        self.limit = np.float32(max(math.hypot(xmax - xmin, ymax - ymin), world.times[-1], 1.0))
-        self._teams = {robot.name: robot.team for robot in world.robots}
-        self._meetings = {
-            team.name: sorted(meeting.time for meeting in world.spec.coobservations if team.name in meeting.teams)
-            for team in world.teams
-        }
+        self.limit = np.float32(max(math.hypot(xmax - xmin, ymax - ymin), briefing.horizon, 1.0))
+        self._teammates = {robot.name for robot in briefing.team.robots}
+        self._meetings = sorted(m.time for m in briefing.coobservations if briefing.team.name in m.teams)
 
-    def rows(self, observations: list[Observation]) -> Array:
-        rows = [self._row(robot, obs) for robot, obs in zip(self._world.robots, observations, strict=True)]
-        return np.array(rows, dtype=np.float32).clip(-self.limit, self.limit)
-
-    def _row(self, robot: Robot, obs: Observation) -> list[float]:
-        world, time, (x, y) = self._world, obs.time, obs.position.tolist()
-        plan = world.team(robot.team).plan
-        due = next((meeting for meeting in self._meetings[robot.team] if meeting >= time), world.horizon)
+    def __call__(self, obs: Observation) -> Array:
+        briefing, time, (x, y) = self._briefing, obs.time, obs.position.tolist()
+        plan, horizon = briefing.team.plan, briefing.horizon
+        due = next((meeting for meeting in self._meetings if meeting >= time), horizon)
         (plan_x, plan_y), (due_x, due_y) = plan.point(time), plan.point(due)
-        row = [
-            world.horizon - time,
-            x - self._centre[0],
-            y - self._centre[1],
-            math.cos(obs.heading),
-            math.sin(obs.heading),
-        ]
-        row += [
-            *obs.velocity.tolist(),
-            plan_x - x,
-            plan_y - y,
-            *plan.velocity(time, world.dt),
-            due - time,
-            due_x - x,
-            due_y - y,
-        ]
-        seen = [(*where.tolist(), self._teams[name] == robot.team) for name, where in obs.sightings]
-        tasks = [
-            (*task.at.tolist(), min(task.expires, world.horizon) - time)
-            for task in obs.tasks
-            if task.needs <= robot.skills
-        ]
-        for things, room in ((seen, SIGHTINGS), (tasks, TASKS)):
-            things.sort(key=lambda thing: math.hypot(thing[0] - x, thing[1] - y))
-            for thing_x, thing_y, detail in things[:room]:
+        row = [horizon - time, x - self._centre[0], y - self._centre[1], math.cos(obs.heading), math.sin(obs.heading)]
+        row += [*obs.velocity.tolist(), plan_x - x, plan_y - y, *plan.velocity(time, briefing.dt)]
+        row += [due - time, due_x - x, due_y - y]
+        seen = [(*where.tolist(), name in self._teammates) for name, where in obs.sightings]
+        seen.sort(key=lambda other: math.dist(other[:2], (x, y)))
+        tasks = [(*task.at.tolist(), min(task.expires, horizon) - time) for task in self.nearest_tasks(obs)]
+        for things, room in ((seen[:SIGHTINGS], SIGHTINGS), (tasks, TASKS)):
+            for thing_x, thing_y, detail in things:
                 row += [1.0, thing_x - x, thing_y - y, detail]
-            row += [0.0] * 4 * max(room - len(things), 0)
-        return row
+            row += [0.0] * 4 * (room - len(things))
+        return np.minimum(np.maximum(np.array(row, dtype=np.float32), -self.limit), self.limit)
+
+    def nearest_tasks(self, obs: Observation) -> list[Task]:
+        """The tasks in the vector, in its order."""
+        able, here = (task for task in obs.tasks if task.needs <= self._briefing.robot.skills), obs.position.tolist()
+        return sorted(able, key=lambda task: math.dist(task.at.tolist(), here))[:TASKS]

@@ -15,6 +15,7 @@ from coobs_bullet.envs import features
 from coobs_bullet.envs.reward import Reward
 from coobs_bullet.errors import CoobsError, choices
 from coobs_bullet.geometry.points import Array
+from coobs_bullet.interface import briefing_for
 from coobs_bullet.simulation.core import Simulation
 from coobs_bullet.world.loading import WorldLike, load_world, with_robot
 
@@ -43,10 +44,11 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
         EzPickle.__init__(self, self.world, None, reward_weights, render_mode)
         self.render_mode = render_mode
         self.metadata = self.metadata | {"render_fps": self.world.spec.physics.control_rate}
-        self._features, self._reward = features.Features(self.world), Reward(reward_weights)
+        self._features = [features.Features(briefing_for(self.world, robot)) for robot in self.world.robots]
+        self._reward, limit = Reward(reward_weights), self._features[0].limit
         top_speeds = np.array([[robot.v_max] * 2 for robot in self.world.robots], dtype=np.float32)
         self.action_space = Box(-top_speeds, top_speeds)
-        self.observation_space = Box(-self._features.limit, self._features.limit, (len(top_speeds), features.SIZE))
+        self.observation_space = Box(-limit, limit, (len(top_speeds), features.SIZE))
         self._simulation: Simulation | None = None
         self._bullet: Bullet | None = None
         self._studio: Studio | None = None
@@ -72,16 +74,19 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
         simulation = self.simulation
         if simulation.done:
             raise gymnasium.error.ResetNeeded("the episode is over: call reset().")
+        simulation.step(self.checked_action(action))
+        events, self._rewarded = simulation.log.events[self._rewarded :], len(simulation.log.events)
+        info: dict[str, Any] = simulation.record().metrics if simulation.done else {}
+        return self._observed(), self._reward(events), simulation.done, False, info
+
+    def checked_action(self, action: Array) -> Array:
         velocities = np.asarray(action, dtype=float)
         if velocities.shape != self.action_space.shape:
             raise CoobsError(f"the action must have shape {self.action_space.shape}, not {velocities.shape}.")
         if not np.isfinite(velocities).all():
             robot = self.world.robots[int(np.isfinite(velocities).all(axis=1).argmin())]
-            raise CoobsError(f"the action for {robot.name} at {simulation.time:g} s is not finite.")
-        simulation.step(velocities)
-        events, self._rewarded = simulation.log.events[self._rewarded :], len(simulation.log.events)
-        info: dict[str, Any] = simulation.record().metrics if simulation.done else {}
-        return self._observed(), self._reward(events), simulation.done, False, info
+            raise CoobsError(f"the action for {robot.name} at {self.simulation.time:g} s is not finite.")
+        return velocities
 
     def render(self) -> Any:
         if self.render_mode == "rgb_array":
@@ -106,4 +111,4 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
     def _observed(self) -> Array:
         if self.render_mode == "human":
             self.render()
-        return self._features.rows(self.simulation.observations)
+        return np.array([row(obs) for row, obs in zip(self._features, self.simulation.observations, strict=True)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -63,3 +64,14 @@ def close_pairs(points: Array, reach: float) -> tuple[Array, Array]:
     pairs = KDTree(points).query_pairs(reach, output_type="ndarray")
     first, second = pairs[np.lexsort(pairs.T[::-1])].T
     return first, second
+
+
+def checked_point(value: Any, what: str) -> Point:
+    try:
+        x, y = value
+        point = float(x), float(y)
+        if not isinstance(value, str | bytes | Mapping) and all(map(math.isfinite, point)):
+            return point
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"{what} must be two finite numbers, not {value!r}")

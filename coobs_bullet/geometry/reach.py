@@ -12,6 +12,7 @@ import shapely
 from coobs_bullet.geometry.points import Array, Point, cross, norms, pair
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
+from coobs_bullet.readonly import ReadOnly
 
 
 class Detour(NamedTuple):
@@ -40,11 +41,12 @@ def _shortest_touch(starts: Array, ends: Array, edges: Array, low: Any, high: An
     return norms(touch - starts) + norms(touch - ends), touch
 
 
-class EllipseReach:
+class EllipseReach(ReadOnly):
     """d is the straight line, as in the paper's reachability ellipse."""
 
     def __init__(self, forbidden: Region) -> None:
         self._forbidden = forbidden
+        self._seal()
 
     def detour(self, start: Point, end: Point) -> Detour:
         if self._forbidden.is_empty:
@@ -74,7 +76,7 @@ def _joined(views: list[_Views]) -> _Views:
     return _Views(*(np.concatenate(columns) for columns in zip(*views, strict=True)))
 
 
-class GeodesicReach:
+class GeodesicReach(ReadOnly):
     """d is the shortest path of a point round the obstacles, which no body can beat.
 
     The best detour reaches the forbidden edge straight from its last corner and leaves straight to the
@@ -85,6 +87,7 @@ class GeodesicReach:
         self._roadmap = Roadmap(free)
         self._forbidden = Region(shapely.intersection(forbidden.shape, free))
         self._views = lru_cache(maxsize=2048)(self._views_from)
+        self._seal()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return GeodesicReach, (self._forbidden, self._roadmap.free)

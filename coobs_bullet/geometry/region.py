@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from coobs_bullet.geometry.points import Array, Point, frozen
+from coobs_bullet.readonly import ReadOnly
 
 _CELL = 0.5
 
@@ -29,7 +30,7 @@ def segments(starts: Array, ends: Array) -> Array:
     return shapely.linestrings(coordinates)
 
 
-class Region:
+class Region(ReadOnly):
     """A closed set in the plane. `shape` is its Shapely geometry, `edges` its outline as (E, 2, 2)."""
 
     def __init__(self, shape: Any) -> None:
@@ -40,6 +41,7 @@ class Region:
         self.is_empty = not outlines
         self._index = shapely.STRtree(shapely.linestrings(self.edges) if outlines else [])
         self._cells: dict[tuple[int, int, float], list[list[float]]] = {}
+        self._seal()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Region, (self.shape,)

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, Point, cross, norms, pair
+from coobs_bullet.geometry.points import Array, Point, cross, frozen, norms, pair
 from coobs_bullet.geometry.region import rings, segments
+from coobs_bullet.readonly import ReadOnly
 
 _ROUNDING = 1e-7
 
@@ -22,7 +23,7 @@ class Route(NamedTuple):
     points: tuple[Point, ...]
 
 
-class Roadmap:
+class Roadmap(ReadOnly):
     """Shortest paths in `free`. They bend only at `corners`, the reflex vertices of its outline."""
 
     def __init__(self, free: Any) -> None:
@@ -35,8 +36,9 @@ class Roadmap:
             before, after = np.roll(ring, 1, axis=0) - ring, np.roll(ring, -1, axis=0) - ring
             sides = np.stack([ring, before / norms(before)[:, None], after / norms(after)[:, None]], axis=1)
             found.append(sides[cross(sides[:, 1], sides[:, 2]) > 1e-9])
-        self.corners, self._before, self._after = np.concatenate(found).transpose(1, 0, 2)
+        self.corners, self._before, self._after = map(frozen, np.concatenate(found).transpose(1, 0, 2))
         self._legs = lru_cache(maxsize=512)(self._legs_from)
+        self._seal()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Roadmap, (self.free,)

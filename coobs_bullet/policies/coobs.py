@@ -11,13 +11,13 @@ import numpy as np
 
 from coobs_bullet.assignment.admm import RHO
 from coobs_bullet.assignment.weights import robot_row, shadow_rows
-from coobs_bullet.control.clf import clf_qp
+from coobs_bullet.control.clf import Goal, clf_qp
 from coobs_bullet.control.qp import solver_named
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.geometry.points import Array, Point, moved, pair
+from coobs_bullet.geometry.points import Array, Point, checked_point, moved, pair
 from coobs_bullet.interface import Briefing, Event, Inbox, Observation, Task
 from coobs_bullet.policies.admission import Admission, Fix, Pass
-from coobs_bullet.policies.assigners import Admm
+from coobs_bullet.policies.assigners import Admm, Assigner, Problem
 from coobs_bullet.policies.council import Council
 from coobs_bullet.policies.ledger import Agenda, nearest_tasks
 from coobs_bullet.policies.place import Place
@@ -53,13 +53,15 @@ class Coobs:
     ) -> None:
         if not (0 < rho < math.inf and inner_steps >= 1):
             raise CoobsError("the options rho and inner_steps must be positive.")
-        self._briefing, self._solve = briefing, solver_named(solver)
+        self.briefing, self._solve = briefing, solver_named(solver)
         self._constant_shadows, self._filters = shadow_weight == "constant", security_filter
         self._admission = Admission(briefing, secure=regroup_deadline)
         self._navigator, self._filter = Navigator(briefing), SecurityFilter(briefing, self._solve)
         self._place = Place(briefing, self._filter.traffic)
-        assigner = partial(Admm, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
-        self.council = Council(briefing, assigner, self.weights, lambda: self._place.is_quiet_spell(self._now.time))
+        self._admm = partial(Admm, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
+        self.council = Council(
+            briefing, self.assigner, self._weights, lambda: self._place.is_quiet_spell(self._now.time)
+        )
         self._now = Fix(0.0, (0.0, 0.0))
         self._tasks: dict[str, Task] = {}
         self._passes: dict[str, Pass] = {}
@@ -73,8 +75,8 @@ class Coobs:
         self._filter.update(obs, self._now.position)
         self._place.update(self._now, self.council)
         self._admit(obs)
-        self._commit()
-        return self._secured(self._steer())
+        self._commit(obs)
+        return self._secured(self._steer(obs))
 
     def talk(self, inbox: Inbox) -> Any:
         return self.council.talk(inbox)
@@ -90,7 +92,7 @@ class Coobs:
         if tasks.keys() != self._tasks.keys():
             self._tasks, self._next_review = tasks, obs.time
         self.council.notice(self._tasks)
-        if self._trip or len(self._briefing.team.robots) == 1 or obs.time < self._next_review - 1e-9:
+        if self._trip or len(self.briefing.team.robots) == 1 or obs.time < self._next_review - 1e-9:
             return
         self._next_review = obs.time + _REVIEW
         granted = {grant.task for grant in self.council.ledger.grants}
@@ -110,13 +112,17 @@ class Coobs:
 
     # Assign: the council runs ADMM on these weights, over the radio
 
-    def weights(self, agenda: Agenda) -> Array:
+    def assigner(self, problem: Problem) -> Assigner:
+        """Override this to replace the assignment, and keep the rest."""
+        return self._admm(problem)
+
+    def _weights(self, agenda: Agenda) -> Array:
         council, (time, position) = self.council, self._now
         is_anchor = council.rank == council.ledger.anchor
         is_home = self._trip is None and council.grant is None
         passes = self._passes if is_home and (agenda.may_hand_over or not is_anchor) else {}
         distances = [self._effort(passes[task]) if task in passes else math.inf for task in agenda.tasks]
-        to_plan = math.dist(position, self._briefing.team.plan.point(time + self._briefing.dt))
+        to_plan = math.dist(position, self.briefing.team.plan.point(time + self.briefing.dt))
         own = robot_row(council.rank, to_plan, distances, may_anchor=is_anchor or (is_home and agenda.may_hand_over))
         if not is_anchor:
             return own[None]
@@ -125,7 +131,7 @@ class Coobs:
 
     # Commit
 
-    def _commit(self) -> None:
+    def _commit(self, obs: Observation) -> None:
         council, trip = self.council, self._trip
         if trip is None and (grant := council.grant):
             task = self._tasks.get(grant.task)
@@ -136,7 +142,7 @@ class Coobs:
                 council.say(released=grant.serial, asks=None)
                 self._next_review = self._now.time
         elif trip is None:
-            self._hurry()
+            self._ask(obs)
         elif trip.outbound and trip.leave.task.name not in self._tasks:
             self._turn_back(trip)
         if trip and not trip.outbound and self._place.has_rejoined(self._now, trip.leave.deadline):
@@ -147,9 +153,9 @@ class Coobs:
     def _depart(self, trip: Trip) -> None:
         self._trip, self._passes, self._admitted_since = trip, {}, {}
         event = {"kind": "commitment", "task": trip.leave.task.name, "hurried": self.council.status.hurried}
-        event["anchor"] = self._briefing.team.robots[self.council.ledger.anchor].name
+        event["anchor"] = self.briefing.team.robots[self.council.ledger.anchor].name
         if math.isfinite(deadline := trip.leave.deadline):
-            event |= {"deadline": deadline, "regroup_at": self._briefing.team.plan.point(deadline)}
+            event |= {"deadline": deadline, "regroup_at": self.briefing.team.plan.point(deadline)}
         self._events.append(event)
         self.council.say(away=True, admitted=(), asks=None)
 
@@ -157,9 +163,9 @@ class Coobs:
         trip.outbound = False
         self.council.say(released=trip.serial)
 
-    def _hurry(self) -> None:
+    def _ask(self, obs: Observation) -> None:
         """When a task would close before α settles, the nearest robot asks for it. It still needs a grant."""
-        council, briefing, (time, position) = self.council, self._briefing, self._now
+        council, briefing, (time, position) = self.council, self.briefing, self._now
         if not self._passes or council.holds_plan or council.status.asks or council.has_settled:
             return
         later = time + _CLOSING + council.round_trip * briefing.dt / briefing.radio.rounds
@@ -172,15 +178,19 @@ class Coobs:
 
     # Steer
 
-    def _steer(self) -> Point:
-        course, me = self._course(), self._briefing.robot
-        reference = self._solve(clf_qp(course.goal, me.v_max))
+    def control(self, obs: Observation, goal: Goal) -> Any:
+        """The reference velocity, by the CLF-QP. Override this to replace the controller, and keep the rest."""
+        reference = self._solve(clf_qp(goal, self.briefing.robot.v_max))
         if reference is None:
             self._events.append({"kind": "failed_solve"})
-            return 0.0, 0.0
-        astray = math.inf if self._trip else course.goal.distance
-        walls, holds_plan = self._filter.wall_rows, self.council.holds_plan
-        return self._filter.traffic.give_way(reference, course.intended, walls, holds_plan, astray)
+        return reference or (0.0, 0.0)
+
+    def _steer(self, obs: Observation) -> Point:
+        course = self._course()
+        reference = checked_point(self.control(obs, course.goal), "a velocity")
+        if self._filters and not (self._trip and self._trip.outbound):
+            reference = self._filter.leashed(reference, course.goal)
+        return self._filter.steered(reference, course, self.council.holds_plan, on_trip=self._trip is not None)
 
     def _course(self) -> Course:
         trip, (time, position) = self._trip, self._now
@@ -190,7 +200,7 @@ class Coobs:
                 return course
             self._events.append({"kind": "task_given_up", "task": trip.leave.task.name})
             self._turn_back(trip)
-        return self._navigator.to_slot(position, time, self._briefing.team.plan if trip else self._place.slot)
+        return self._navigator.to_slot(position, time, self.briefing.team.plan if trip else self._place.slot)
 
     # Filter
 

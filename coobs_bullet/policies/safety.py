@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from coobs_bullet.control.barriers import DEADLINE_GAIN, deadline_row, region_rows
+from coobs_bullet.control.clf import GAIN, Goal
 from coobs_bullet.control.filter import Filtered, filtered
 from coobs_bullet.control.qp import Row, Solver
 from coobs_bullet.control.stl import Always, Near
-from coobs_bullet.geometry.points import Point
+from coobs_bullet.geometry.points import Point, direction, moved, saturated
 from coobs_bullet.interface import Briefing, Observation
-from coobs_bullet.policies.traffic import Traffic
+from coobs_bullet.policies.steering import Course
+from coobs_bullet.policies.traffic import NEAR_SLOT, Traffic
 from coobs_bullet.world.site import TRACKING_ERROR
 
 WALL_GAP = 0.025  # what the barrier keeps between a footprint and a wall
+_TUBE = 0.025  # metres that a controller may stray from its slot
 _HURRY = 0.97  # of v_max: the speed that deadline barriers count on
 
 
@@ -51,6 +56,31 @@ class SecurityFilter:
 
     def at_plan_point(self, due: float, radius: float) -> Always:
         return Always(due, due, (Near(self._briefing.team.plan.point(due), radius, self._roadmap.route),))
+
+    def leashed(self, velocity: Point, goal: Goal) -> Point:
+        """The nearest velocity that keeps within a thin tube round a moving goal, or heads for it."""
+        v_max = self._briefing.robot.v_max
+        velocity = saturated(velocity, v_max)
+        pull = saturated(moved(goal.velocity, goal.direction, min(GAIN * goal.distance, 2 * v_max)), v_max)
+        freedom = min(GAIN * _TUBE, 0.15 * v_max)
+        if math.dist(velocity, pull) <= freedom:
+            return velocity
+        return moved(pull, direction(pull, velocity), freedom)
+
+    def steered(self, velocity: Point, course: Course, holds_plan: bool, on_trip: bool = False) -> Point:
+        """The velocity, changed to give way to other robots."""
+        astray = math.inf if on_trip else course.goal.distance
+        velocity = saturated(velocity, self._briefing.robot.v_max)
+        return self.traffic.give_way(velocity, course.intended, self.wall_rows, holds_plan, astray)
+
+    def yielding(self, velocity: Point) -> Point:
+        """`steered` for a robot with no goal, which is taken to keep its velocity."""
+        velocity = saturated(velocity, self._briefing.robot.v_max)
+        return self.steered(
+            velocity,
+            Course(Goal(NEAR_SLOT, (1.0, 0.0)), lambda ahead: self._position + np.outer(ahead, velocity)),
+            False,
+        )
 
     def apply(self, reference: Point, deadline: Always | None) -> Filtered:
         rows = self.wall_rows + self.traffic.rows(self._position)

@@ -16,7 +16,7 @@ from coobs_bullet.referee.outcome import Verdict
 def counts_of(events: Iterable[dict[str, Any]]) -> dict[str, int]:
     """The metrics that are counts of events."""
     kinds: Counter[str] = Counter()
-    for event in events:
+    for event in (event for event in events if not event.get("declared")):
         kinds[event["kind"]] += 1
         kinds[f"{event['kind']} missed"] += event.get("met") is False
     return {

@@ -58,7 +58,8 @@ class Stage:
 
     def __init__(self, world: World, camera: Camera, width: int, height: int) -> None:
         self._camera, self._size = camera, (width, height)
-        self._reach = [math.ceil(1.45 * robot.radius * camera.pixels_per_metre) + 2 for robot in world.robots]
+        sizes = (math.hypot(robot.radius, robot.model.height - 0.05) for robot in world.robots)
+        self._reach = [math.ceil(1.2 * size * camera.pixels_per_metre) + 2 for size in sizes]
         with contextlib.closing(Bullet()) as scenery:
             add_walls(scenery, world)
             colours, depth, hit = shoot(scenery, camera, (0, 0, width, height))

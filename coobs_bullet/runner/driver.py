@@ -21,10 +21,18 @@ class PolicyDriver:
         self._latest: tuple[int, Array] | None = None
 
     def act(self) -> Array:
+        fleet = self._current_fleet()
+        step = fleet.simulation.step_index
+        if self._latest is None or self._latest[0] != step:  # robots act and talk once a step
+            self._latest = step, fleet.act()
+        return self._latest[1].copy()
+
+    def _policies(self) -> list[Any]:
+        return [member.instance for member in self._current_fleet().members]
+
+    def _current_fleet(self) -> Fleet:
         simulation = self._env.simulation
         if self._fleet is None or self._fleet.simulation is not simulation:
             members = [self._policy.member(simulation.world, robot) for robot in simulation.world.robots]
             self._fleet, self._latest = Fleet(simulation, members), None
-        if self._latest is None or self._latest[0] != simulation.step_index:  # robots act and talk once a step
-            self._latest = simulation.step_index, self._fleet.act()
-        return self._latest[1].copy()
+        return self._fleet

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from coobs_bullet.errors import CoobsError, PluginError
-from coobs_bullet.geometry.points import Array, Point, saturated
+from coobs_bullet.geometry.points import Array, checked_point, saturated
 from coobs_bullet.interface import Briefing, briefing_for
 from coobs_bullet.runner.plugins import POLICIES, checked_options, users_traceback
 from coobs_bullet.simulation.core import Simulation
@@ -17,17 +16,6 @@ from coobs_bullet.simulation.log import checked_declaration
 from coobs_bullet.simulation.radio import packed
 from coobs_bullet.world.team import Robot
 from coobs_bullet.world.world import World
-
-
-def checked_point(value: Any, what: str) -> Point:
-    try:
-        x, y = value
-        point = float(x), float(y)
-        if not isinstance(value, str | bytes | Mapping) and all(map(math.isfinite, point)):
-            return point
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise ValueError(f"{what} must be two finite numbers, not {value!r}")
 
 
 class Member:
@@ -74,20 +62,20 @@ class PolicyMaker:
 
 class Fleet:
     def __init__(self, simulation: Simulation, members: list[Member]) -> None:
-        self.simulation, self._members = simulation, members
+        self.simulation, self.members = simulation, members
         self._talkers = [(index, member) for index, member in enumerate(members) if member.talks]
 
     def act(self) -> Array:
         """Let each robot act, then talk, then declare. Returns the (N, 2) velocities, in Gymnasium's float32."""
         simulation, velocities = self.simulation, []
-        for member, obs, limit in zip(self._members, simulation.observations, simulation.top_speeds, strict=True):
+        for member, obs, limit in zip(self.members, simulation.observations, simulation.top_speeds, strict=True):
             member.time = obs.time
             wanted = member.call("act", member.instance.act, obs)
             velocities.append(saturated(member.checked("act", checked_point, wanted, "a velocity"), limit))
         rounds = simulation.world.spec.radio.rounds
         for round_ in range(simulation.step_index * rounds, (simulation.step_index + 1) * rounds):
             self._talk(round_)
-        for index, member in enumerate(self._members):
+        for index, member in enumerate(self.members):
             if member.declares:
                 for event in member.call("declare", lambda m: list(m.instance.declare() or ()), member):
                     simulation.declare(index, member.checked("declare", checked_declaration, event))

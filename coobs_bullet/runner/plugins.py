@@ -129,7 +129,17 @@ def _converted(value: Any, hint: Any) -> Any:
     return adapter.validate_python(plain)
 
 
-POLICIES = Catalogue("policy", "coobs_bullet.policies", {"coobs": "coobs_bullet.policies.coobs:Coobs"})
+POLICIES = Catalogue(
+    "policy",
+    "coobs_bullet.policies",
+    {
+        "coobs": "coobs_bullet.policies.coobs:Coobs",
+        "hungarian": "coobs_bullet.policies.baselines:Hungarian",
+        "auction": "coobs_bullet.policies.baselines:Auction",
+        "greedy": "coobs_bullet.policies.baselines:Greedy",
+        "plan-only": "coobs_bullet.policies.baselines:PlanOnly",
+    },
+)
 ATTACKERS = Catalogue(
     "attacker",
     "coobs_bullet.attackers",

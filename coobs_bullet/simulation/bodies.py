@@ -9,7 +9,7 @@ import numpy as np
 from coobs_bullet.bullet import Bullet, fence
 from coobs_bullet.geometry.points import Array, close_pairs, frozen, norms, pair, saturated
 from coobs_bullet.simulation.chance import Stream, generator
-from coobs_bullet.simulation.drives import DifferentialDrive, IdealDrive
+from coobs_bullet.simulation.drives import DifferentialDrive, HolonomicDrive, IdealDrive
 from coobs_bullet.world.world import World
 
 WALL = -1
@@ -31,13 +31,15 @@ class Bodies:
             for shape in (world.site.obstacles.shape, *fence(world.spec.bounds, thickness=1.0)):
                 bullet.add_walls(shape)
         headings = generator(seed, Stream.HEADINGS).uniform(-np.pi, np.pi, len(world.robots)).tolist()
-        self.drives: list[DifferentialDrive | IdealDrive] = []
+        self.drives: list[DifferentialDrive | HolonomicDrive | IdealDrive] = []
         for robot, start, heading in zip(world.robots, map(pair, world.starts), headings, strict=True):
             if robot.model.drive == "ideal":
                 self.drives.append(IdealDrive(world.site, robot.model, world.dt, start, heading))
             else:
                 body = bullet.add_robot(robot.model, start, heading)
-                self.drives.append(DifferentialDrive(bullet, body, robot.model, world.dt))
+                kind = HolonomicDrive if robot.model.drive == "holonomic" else DifferentialDrive
+                self.drives.append(kind(bullet, body, robot.model, world.dt))
+        self._pushed = [drive for drive in self.drives if isinstance(drive, HolonomicDrive)]
         self._robot_of = {drive.body: index for index, drive in enumerate(self.drives)}
         self._stride = max(top_speeds) * world.dt + 0.01
         self._wall_reach = float(self._radii.max()) + self._stride
@@ -59,6 +61,8 @@ class Bodies:
         watched = [(index, body) for index in sorted(at_risk) if (body := self.drives[index].body) is not None]
         contacts: set[Contact] = set()
         for _ in range(self._substeps):
+            for drive in self._pushed:
+                drive.push()
             self._bullet.step()
             for index, body in watched:
                 for other in (self._robot_of.get(touched, WALL) for touched in self._bullet.touching(body)):

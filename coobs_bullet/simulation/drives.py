@@ -7,7 +7,7 @@ import math
 import shapely
 
 from coobs_bullet.bullet import Bullet
-from coobs_bullet.geometry.points import Point, moved
+from coobs_bullet.geometry.points import Point, moved, saturated
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.world.models import RobotModel
 from coobs_bullet.world.site import Site
@@ -38,13 +38,37 @@ class DifferentialDrive:
         error = math.atan2(velocity[1], velocity[0]) - heading
         turn = math.remainder(error, math.pi) / max(_TURN_TIME, 1.5 * self._dt) * min(wanted / _CRAWL, 1.0)
         change = model.acceleration * self._dt
-        self._speed = _clipped(wanted * math.cos(error) ** 3, self._speed, change)
         self._turn = _clipped(_clipped(turn, 0.0, model.turn_rate), self._turn, 3.5 * change / model.track)
-        self.set_wheels(*((self._speed + side * self._turn * model.track / 2) / model.wheel_radius for side in (-1, 1)))
+        rim = self._turn * model.track / 2
+        # Where the motors have a top speed, turning takes its share first.
+        speed = _clipped(wanted * math.cos(error) ** 3, 0.0, max(model.top_speed - abs(rim), 0.0))
+        self._speed = _clipped(speed, self._speed, change)
+        self.set_wheels((self._speed - rim) / model.wheel_radius, (self._speed + rim) / model.wheel_radius)
 
     def set_wheels(self, left: float, right: float) -> None:
         """Wheel speeds in rad/s, which the motors reach as fast as their torque allows."""
         self._bullet.drive_joints(self.body, (left, right), self._torques)
+
+
+class HolonomicDrive:
+    """A force of bounded norm, held for a control step, that would reach the command by its end."""
+
+    def __init__(self, bullet: Bullet, body: int, model: RobotModel, dt: float) -> None:
+        self.body, self._bullet, self._dt = body, bullet, dt
+        self._mass, self._acceleration = bullet.mass(body), model.acceleration
+        self._force = 0.0, 0.0
+
+    def state(self) -> State:
+        return self._bullet.state(self.body)
+
+    def command(self, velocity: Point, heading: float) -> None:
+        *_, vx, vy = self.state()
+        needed = (velocity[0] - vx) / self._dt, (velocity[1] - vy) / self._dt
+        self._force = moved((0.0, 0.0), saturated(needed, self._acceleration), self._mass)
+
+    def push(self) -> None:
+        """Bullet forgets a force after each physics step."""
+        self._bullet.push(self.body, self._force)
 
 
 class IdealDrive:

@@ -35,7 +35,20 @@ def checked_declaration(event: Any) -> Event:
     deadline = plain.get("deadline")
     if deadline is not None and not (isinstance(deadline, int | float) and math.isfinite(deadline)):
         raise ValueError(f"a deadline is a time in seconds, not {deadline!r}")
+    if plain["kind"] == "alpha" and not _is_drawable(plain):
+        raise ValueError(
+            "an `alpha` event needs agenda, round, settled, tasks, and rows with two more columns than tasks"
+        )
     return plain
+
+
+def _is_drawable(event: Event) -> bool:
+    try:
+        rows, tasks = np.array(event["rows"], dtype=float), event["tasks"]
+        is_numbered = all(isinstance(event[key], int) for key in ("agenda", "round", "settled"))
+        return is_numbered and all(isinstance(task, str) for task in tasks) and rows.shape[1:] == (len(tasks) + 2,)
+    except (KeyError, TypeError, ValueError):
+        return False
 
 
 class Log:

@@ -9,12 +9,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from types import MappingProxyType
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from coobs_bullet.geometry.points import Array, cross, frozen, norms, pair
 from coobs_bullet.geometry.region import Region
+from coobs_bullet.readonly import ReadOnly
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.site import Site
 from coobs_bullet.world.team import Team
@@ -25,14 +27,15 @@ _SIGHT = 0.8  # of the sensing range
 _BARRED = 1e4
 
 
-class Formation:
+class Formation(ReadOnly):
     """`slots[team]` has a path for each of its robots, the plan first. `points[team]` is (steps, robots, 2)."""
 
     def __init__(self, site: Site, teams: Sequence[Team], times: Array, sight: float) -> None:
-        self.slots = _lay_out(site, teams, float(times[-1]), sight)
-        self.points = {
-            name: frozen(np.stack([path.at(times) for path in paths], axis=1)) for name, paths in self.slots.items()
-        }
+        self.slots = MappingProxyType(_lay_out(site, teams, float(times[-1]), sight))
+        self.points = MappingProxyType(
+            {name: frozen(np.stack([path.at(times) for path in paths], axis=1)) for name, paths in self.slots.items()}
+        )
+        self._seal()
 
 
 def _lay_out(site: Site, teams: Sequence[Team], horizon: float, sight: float) -> dict[str, tuple[Plan, ...]]:

@@ -13,12 +13,14 @@ class RobotModel:
 
     name: str
     summary: str
-    drive: Literal["differential", "ideal"]
+    drive: Literal["differential", "holonomic", "ideal"]
     urdf: str
     radius: float = 0.1
     acceleration: float = math.inf
     turn_rate: float = math.inf
-    wheel_radius: float = 0.0
+    height: float = 0.1
+    top_speed: float = math.inf
+    wheel_radius: float = 0.0  # also the height of the base frame
     track: float = 0.0
     rated_speed: float = 0.0
 
@@ -43,6 +45,28 @@ MODELS = {
             wheel_radius=0.035,
             track=0.13,
             rated_speed=0.5,
+        ),
+        RobotModel(
+            "omni",
+            "A holonomic body of 1 kg, pushed by at most 3 N",
+            "holonomic",
+            "omni.urdf",
+            acceleration=3.0,
+            wheel_radius=0.035,
+        ),
+        RobotModel(
+            "burger",
+            "A differential drive with the TurtleBot3 Burger's published figures; at most 0.22 m/s",
+            "differential",
+            "burger.urdf",
+            radius=0.105,
+            acceleration=1.0,
+            turn_rate=2.84,
+            height=0.19,
+            top_speed=0.22,
+            wheel_radius=0.033,
+            track=0.160,
+            rated_speed=0.22,
         ),
         RobotModel("ideal", "The paper's single integrator, with no physics", "ideal", "ideal.urdf"),
     )

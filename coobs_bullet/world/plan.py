@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point, frozen, norms
+from coobs_bullet.readonly import ReadOnly
 
 
-class Plan:
+class Plan(ReadOnly):
     """Rows of [t, x, y] joined by straight lines. Before the first row and after the last, it holds still."""
 
     def __init__(self, rows: Any) -> None:
@@ -18,6 +19,7 @@ class Plan:
         self._times, self._xs, self._ys = self.rows.T.tolist()
         self.speeds = frozen(norms(np.diff(self.rows[:, 1:], axis=0)) / np.diff(self.rows[:, 0]))
         self.top_speed = float(self.speeds.max(initial=0.0))
+        self._seal()
 
     def at(self, time: Any) -> Array:
         """The plan point at a time, as (2,), or at an array of times, as (…, 2)."""

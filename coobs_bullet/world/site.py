@@ -11,6 +11,7 @@ from coobs_bullet.geometry.points import Array, Point
 from coobs_bullet.geometry.reach import EllipseReach, GeodesicReach
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
+from coobs_bullet.readonly import ReadOnly
 from coobs_bullet.world.schema import WorldSpec
 
 OVERSHOOT = 1.02  # bodies exceed v_max a little
@@ -18,7 +19,7 @@ TRACKING_ERROR = 0.1  # how far from its plan point a body may be
 PATH_GAP = 0.05  # what a planned path keeps between a body and what it avoids
 
 
-class Site:
+class Site(ReadOnly):
     """`obstacles` and `forbidden` are regions; `solid` is the obstacles and a frame round the bounds."""
 
     def __init__(self, spec: WorldSpec) -> None:
@@ -33,6 +34,7 @@ class Site:
         self.ellipse = EllipseReach(self.forbidden)
         self.reachability = spec.reachability
         self._roadmaps: dict[tuple[float, float | None], Roadmap] = {}
+        self._seal()
 
     @cached_property
     def reach(self) -> EllipseReach | GeodesicReach:

@@ -46,15 +46,10 @@ class Team:
 
 
 def team_of(team: TeamSpec, world: WorldSpec) -> Team:
-    robots = (
-        Robot(
-            name=f"{team.name}-{rank + 1}",
-            team=team.name,
-            rank=rank,
-            model=MODELS[robot.robot or team.robot or world.robot].at_top_speed(robot.v_max or world.v_max),
-            v_max=robot.v_max or world.v_max,
-            skills=frozenset(robot.skills),
-        )
-        for rank, robot in enumerate(team.robots)
-    )
+    robots = []
+    for rank, robot in enumerate(team.robots):
+        model = MODELS[robot.robot or team.robot or world.robot]
+        v_max = min(robot.v_max or world.v_max, model.top_speed)
+        name = f"{team.name}-{rank + 1}"
+        robots.append(Robot(name, team.name, rank, model.at_top_speed(v_max), v_max, frozenset(robot.skills)))
     return Team(team.name, Plan(team.plan), tuple(robots))
