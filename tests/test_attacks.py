@@ -95,7 +95,7 @@ def test_attacks_within_the_assumptions_trespass_and_are_detected(attacker, reac
 @pytest.mark.parametrize(("cover", "alarm", "time"), [("twin", "contradiction", 7), ("near", "unaccounted", 6.95)])
 def test_a_one_way_trip_at_the_horizon_is_caught(cover, alarm, time):
     world = make_world(forbidden=ZONE, horizon=7, teams=[team("a", 1, (0, 4, 3))])
-    result = cb.run(world, attacker="forced", attacker_options={"start": 2.85, "cover": cover})
+    result = cb.run(world, attacker="forced", attacker_options={"start": 2.92, "cover": cover})
     first = result.events_of("attack")[0]["alarm"]
     assert first["alarm"] == alarm
     assert first["time"] <= time

@@ -63,7 +63,7 @@ def test_true_speed_stays_within_one_percent_of_v_max(model, v_max):
             return self.command
 
     result = cb.run(make_world(robot=model, v_max=v_max, horizon=20, bounds=[-40, -40, 40, 40]), Erratic)
-    assert result.metrics["peak_speed"] == pytest.approx(v_max, rel=0.01)
+    assert result.metrics["peak_speed"] == pytest.approx(min(v_max, MODELS[model].top_speed), rel=0.01)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -89,5 +89,5 @@ def test_robots_collide_only_when_they_touch(model, gap, collisions):
             return np.sign(4 - self.start[0]) * 0.3, 3 * (self.start[1] - obs.position[1])
 
     teams = [team("a", 1, (0, 3, 4)), team("b", 1, (0, 5, 4 + 2 * MODELS[model].radius + gap))]
-    result = cb.run(make_world(robot=model, teams=teams, horizon=4.5), Charge)
+    result = cb.run(make_world(robot=model, teams=teams, horizon=6), Charge)
     assert [event["robots"] for event in result.events_of("collision")] == collisions

@@ -3,8 +3,8 @@ import pytest
 from helpers import box, make_world, shipped_run, team, violations
 
 import coobs_bullet as cb
-from coobs_bullet.policies.admission import regroup_table
 from coobs_bullet.policies.coobs import Coobs
+from coobs_bullet.policies.foresight import regroup_table
 from coobs_bullet.world.loading import shipped_worlds
 from experiments.generated import FAMILIES, generated_world
 from experiments.servable import tasks_owed
@@ -94,12 +94,35 @@ def test_the_anchors_gap_limits_a_trip_as_the_robots_own_does():
     assert due <= 0.8 + (2 * 2.8 - 0.1) / 0.51
 
 
+LANE = {"obstacles": [box(0, 5, 3.8, 6.5), box(4.2, 5, 8, 6.5)], "robot": "diffdrive"}
+
+
 def test_a_blocked_task_is_given_up_in_time_to_regroup():
-    walls = [box(0, 5, 3.8, 6.5), box(4.2, 5, 8, 6.5)]
-    teams = [*ERRAND["teams"], team("parked", 1, (0, 4, 5.3))]
-    result = cb.run(make_world(**ERRAND | {"teams": teams, "obstacles": walls, "robot": "diffdrive"}))
+    class Squatter(Coobs):
+        def act(self, obs):
+            return 2 * ((4, 5.3) - obs.position) if self.briefing.team.name == "b" else super().act(obs)
+
+    result = cb.run(make_world(**ERRAND | LANE | {"teams": [*ERRAND["teams"], team("b", 1, (0, 4, 6.2))]}), Squatter)
     assert [event["task"] for event in result.events_of("task_given_up")] == ["x"]
     assert (result.metrics["regroups_total"], result.metrics["tasks_fulfilled"], violations(result)) == (1, 0, {})
+
+
+def test_no_robot_goes_where_another_teams_plan_will_seal_it_in():
+    def commitments(parks_at):
+        other = team("b", 1, (0, 5.5, 4.7), (3, 5.5, 4.7), (7, parks_at, 4.7), (8, parks_at, 4.85))
+        keys = {"teams": [*ERRAND["teams"], other], "tasks": [{"at": [4, 6.4]}], "horizon": 14}
+        result = cb.run(make_world(**ERRAND | LANE | keys))
+        assert violations(result) == {}
+        return len(result.events_of("commitment"))
+
+    assert (commitments(parks_at=5.4), commitments(parks_at=4)) == (1, 0)
+
+
+def test_of_two_robots_nose_to_nose_in_a_lane_one_backs_out():
+    teams = [team("a", [{}, {"skills": ["north"]}], (0, 4, 4)), team("b", [{}, {"skills": ["south"]}], (0, 4, 7.5))]
+    tasks = [{"at": [4.8, 6.9], "needs": "north"}, {"at": [3.2, 4.6], "needs": "south"}]
+    result = cb.run(make_world(**LANE, teams=teams, tasks=tasks, horizon=36))
+    assert (result.metrics["tasks_fulfilled"], violations(result)) == (2, {})
 
 
 def test_nobody_leaves_without_the_anchors_word():

@@ -56,7 +56,7 @@ def load(tmp_path, text, encoding="utf-8"):
         ("at: [2, 3]", "at: [NaN, 3]", 16, "expected a finite number"),
         ("v_max: 0.5", "v_max: 0,5", 5, "Write decimals with a point"),
         ("at: [2, 3]", "at: [2,5, 3]", 16, "Write decimals with a point"),
-        ("v_max: 0.5", "v_max: -1", 5, "must be greater than 0"),
+        ("v_max: 0.5", "v_max: -1", 5, "must be greater than or equal to 0.01"),
         ("robots: 2", "robots: 0", 11, "a count from 1"),
         ("robots: 2", "robots: 2, robot: difdrive", 11, "Did you mean 'diffdrive'?"),
         ("name: green", "name: blue", 12, "used twice"),

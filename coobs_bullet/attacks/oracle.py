@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,17 @@ class Oracle(Masquerade):
             return -np.inf if gap.margin is None or gap.watched else extra - gap.margin
 
         for gap in sorted(self.hijacking.twin.legs, key=lambda gap: gap.start if self._takes_first else -spare(gap)):
-            if spare(gap) > 0 and (found := Sneak(self.hijacking.twin, self.driver, gap).search(self.start)):
-                self.start, self.waypoints = found
-                return
+            for part in self._parts_of(gap) if spare(gap) > 0 else ():
+                if found := Sneak(self.hijacking.twin, self.driver, part).search(self.start):
+                    self.start, self.waypoints = found
+                    return
+
+    def _parts_of(self, gap: Leg) -> list[Leg]:
+        """A task that the ghost only pretends to serve draws other robots, so first try before it or after it."""
+        served = self.hijacking.twin.record.events_of("task_fulfilled")
+        times = [e["time"] for e in served if e["robot"] == gap.name and gap.start < e["time"] < gap.end]
+        cuts = itertools.pairwise([gap.start, *times, gap.end] if times else [])
+        return [*(replace(gap, start=start, end=end) for start, end in cuts), gap]
 
     @property
     def is_deterred(self) -> bool:

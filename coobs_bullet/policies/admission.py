@@ -4,36 +4,20 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
+from functools import cached_property, partial
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
-from coobs_bullet.geometry.points import Point, pair
+import numpy as np
+import shapely
+
+from coobs_bullet.geometry.points import Array, Point, pair
 from coobs_bullet.interface import Briefing, Task
-from coobs_bullet.world.site import TRACKING_ERROR, Site
-from coobs_bullet.world.team import Team
+from coobs_bullet.policies.foresight import BLOCKAGE_STEP, blockages, once, regroup_table
+from coobs_bullet.world.site import TRACKING_ERROR
 
 CRUISE = 0.92  # of v_max: the speed that a trip is planned at
 _TURN_ALLOWANCE = 0.5  # radians per start from rest, for which no progress is counted
-
-# Every robot would compute the same table from its briefing, so it is computed once.
-_tables: WeakKeyDictionary[Site, dict[str, tuple[int, ...]]] = WeakKeyDictionary()
-
-
-def regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[int, ...]:
-    """The paper's Algorithm 1: for each step, the latest step by which the plan point must be seen again.
-
-    That step never decreases along a plan, so two pointers suffice. It is capped at the horizon.
-    """
-    points = [team.plan.point(step * dt) for step in range(steps + 1)]
-    table, latest = [], 0
-    for step, point in enumerate(points):
-        latest = max(latest, step)
-        while latest < steps and not site.trespass_fits(
-            point, points[latest + 1], (latest + 1 - step) * dt, team.fastest, spare=TRACKING_ERROR
-        ):
-            latest += 1
-        table.append(latest)
-    return tuple(table)
 
 
 class Fix(NamedTuple):
@@ -100,10 +84,11 @@ class Admission:
         reach = (deadline - self._start_up - arrival(math.dist(now.position, at))) * self._speed
         if math.dist(at, home) - shortcut > reach:  # straight lines first: they are cheap
             return None
-        (out, corners), back = self._roadmap.route(now.position, at), self._roadmap.route(at, home).length
+        (out, corners), (back, way_back) = self._roadmap.route(now.position, at), self._roadmap.route(at, home)
         if arrival(out) > min(task.expires, horizon):
             return None
-        if arrival(out) + self._start_up + max(back - shortcut, 0.0) / self._speed > deadline:
+        waiting = self._waiting((at, *way_back), arrival(out), deadline)
+        if arrival(out) + self._start_up + waiting + max(back - shortcut, 0.0) / self._speed > deadline:
             return None
         return Pass(task, out, back, deadline, corners[0])
 
@@ -126,7 +111,19 @@ class Admission:
         return self._shortcuts[task.name]
 
     def _table(self) -> tuple[int, ...]:
-        team, tables = self._briefing.team, _tables.setdefault(self._site, {})
-        if team.name not in tables:
-            tables[team.name] = regroup_table(self._site, team, self._last_step, self._briefing.dt)
-        return tables[team.name]
+        site, team = self._site, self._briefing.team
+        return once(site, team.name, lambda: regroup_table(site, team, self._last_step, self._briefing.dt))
+
+    @cached_property
+    def _blockages(self) -> Array:
+        briefing, others = self._briefing, (team for team in self._briefing.teams if team is not self._briefing.team)
+        each = [once(self._site, (t.name, briefing.robot.radius), partial(blockages, briefing, t)) for t in others]
+        return np.vstack([np.empty((0, 4)), *each])
+
+    def _waiting(self, way_back: Sequence[Point], start: float, end: float) -> float:
+        """For how long, between two times, another team's plan closes the way back."""
+        rows = self._blockages[(self._blockages[:, 0] >= start) & (self._blockages[:, 0] <= end)]
+        if not len(rows):
+            return 0.0
+        closed = shapely.dwithin(shapely.LineString(way_back), shapely.points(rows[:, 1:3]), rows[:, 3])
+        return BLOCKAGE_STEP * len(np.unique(rows[closed, 0]))

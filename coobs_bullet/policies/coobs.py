@@ -22,11 +22,14 @@ from coobs_bullet.policies.council import Council
 from coobs_bullet.policies.ledger import Agenda, nearest_tasks
 from coobs_bullet.policies.place import Place
 from coobs_bullet.policies.safety import SecurityFilter
+from coobs_bullet.policies.standoff import Standoff
 from coobs_bullet.policies.steering import Course, Navigator
+from coobs_bullet.policies.traffic import NEAR_SLOT
 from coobs_bullet.world.site import TRACKING_ERROR
 
 _REVIEW = 0.2  # seconds between two looks at which tasks can be admitted
 _PATIENCE = 0.25  # seconds that α has to settle before a task that is about to close is asked for anyway
+_LAST_RESORT = 100.0  # metres
 _CLOSING = 0.5  # seconds
 
 
@@ -58,6 +61,7 @@ class Coobs:
         self._admission = Admission(briefing, secure=regroup_deadline)
         self._navigator, self._filter = Navigator(briefing), SecurityFilter(briefing, self._solve)
         self._place = Place(briefing, self._filter.traffic)
+        self._standoff = Standoff(briefing, self._filter.traffic)
         self._admm = partial(Admm, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
         self.council = Council(
             briefing, self.assigner, self._weights, lambda: self._place.is_quiet_spell(self._now.time)
@@ -66,6 +70,7 @@ class Coobs:
         self._tasks: dict[str, Task] = {}
         self._passes: dict[str, Pass] = {}
         self._admitted_since: dict[str, float] = {}
+        self._given_up: set[str] = set()
         self._next_review = 0.0
         self._trip: Trip | None = None
         self._events: list[Event] = []
@@ -107,8 +112,15 @@ class Coobs:
         self.council.say(admitted=admitted, asks=asks if asks in self._passes else None)
 
     def _effort(self, leave: Pass) -> float:
-        """The d of the weights: the drivable distance, with the way round any robots that stand in it."""
-        return leave.out + self._filter.traffic.detour(self._now.position, leave.first_corner)
+        """The d of the weights: the drivable distance, with the way round any robots that stand in it.
+
+        A task that the robot once gave up comes after all others.
+        """
+        return (
+            leave.out
+            + _LAST_RESORT * (leave.task.name in self._given_up)
+            + self._filter.traffic.detour(self._now.position, leave.first_corner)
+        )
 
     # Assign: the council runs ADMM on these weights, over the radio
 
@@ -187,6 +199,9 @@ class Coobs:
 
     def _steer(self, obs: Observation) -> Point:
         course = self._course()
+        is_underway = not self.council.holds_plan and course.goal.distance > NEAR_SLOT
+        if retreat := self._standoff.retreat(self._now, is_underway):
+            course = self._navigator.to_place(self._now.position, retreat)
         reference = checked_point(self.control(obs, course.goal), "a velocity")
         if self._filters and not (self._trip and self._trip.outbound):
             reference = self._filter.leashed(reference, course.goal)
@@ -199,6 +214,7 @@ class Coobs:
             if self._admission.is_still_feasible(trip.leave, time, course.goal.distance):
                 return course
             self._events.append({"kind": "task_given_up", "task": trip.leave.task.name})
+            self._given_up.add(trip.leave.task.name)
             self._turn_back(trip)
         return self._navigator.to_slot(position, time, self.briefing.team.plan if trip else self._place.slot)
 

@@ -63,14 +63,11 @@ class Place:
         )
 
     def is_quiet_spell(self, time: float) -> bool:
-        """Whether no other team counts on the plan point for as long as a handover takes."""
-        briefing = self._briefing
-        takes = (
-            8
-            * briefing.team.radius
-            / (briefing.team.slowest - min(briefing.team.plan.top_speed, 0.8 * briefing.team.slowest))
-        )
+        """Whether, for as long as a handover takes, there is room to swap and no team counts on the plan point."""
+        briefing, team = self._briefing, self._briefing.team
+        takes = 8 * team.radius / max(team.slowest - team.plan.top_speed, 0.2 * team.slowest)
         times = time + np.linspace(0, takes + 4 * briefing.radio.delay, 20)
-        here, sight = briefing.team.plan.at(times), briefing.sensing.range + TRACKING_ERROR
-        others = (team for team in briefing.teams if team is not briefing.team)
-        return all(norms(team.plan.at(times) - here).min() > sight for team in others)
+        here, sight = team.plan.at(times), briefing.sensing.range + TRACKING_ERROR
+        others = (other.plan.at(times) for other in briefing.teams if other is not team)
+        has_room = briefing.site.solid.distance(here).min() > 4 * team.radius
+        return bool(has_room) and all(norms(there - here).min() > sight for there in others)

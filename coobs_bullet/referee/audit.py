@@ -28,6 +28,7 @@ class Audit:
         self._meetings = meetings_by_step(world)
         self._gaps = Gaps(world)
         self._inside = np.zeros(len(world.robots), dtype=bool)
+        self._before = world.starts
         self._exposed_in_view = np.full(len(world.robots), -2)
         self._promises: list[_Promise] = []
 
@@ -68,8 +69,11 @@ class Audit:
                 yield {"kind": "regroup", "met": bool(witnesses), **facts}
 
     def _trespasses(self, positions: Array) -> Iterator[Event]:
-        was_inside, self._inside = self._inside, self._world.site.forbidden.contains(positions)
-        for robot in np.flatnonzero(self._inside & ~was_inside):
+        """Along each step's path, so that a thin region cannot be crossed between two steps uncounted."""
+        forbidden, was_inside = self._world.site.forbidden, self._inside
+        touched, self._before = forbidden.blocks(self._before, positions), positions
+        self._inside = forbidden.contains(positions) if touched.any() else touched
+        for robot in np.flatnonzero(touched & ~was_inside):
             yield {"kind": "trespass", "robot": self._world.robots[robot].name, "at": positions[robot].tolist()}
 
     def _exposed_gaps(self, step: int, positions: Array, sightings: Sightings) -> Iterator[Event]:

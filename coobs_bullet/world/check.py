@@ -99,5 +99,10 @@ def _warnings(world: World, points: dict[str, Array], legs: list[Leg]) -> Iterat
     for leg in legs:
         if leg.margin is not None and not leg.watched and 0 < leg.margin < 2 * TRACKING_ERROR:
             yield f"{leg.name} has only {leg.margin:.2f} m to spare from {leg.start:g} to {leg.end:g} s."
+    if len(world.robots) > 1 and spec.sensing.range < (least := 4 * max(team.radius for team in world.teams)):
+        yield f"sensing.range is under {least:g} m, so robots see each other too late to keep apart, or to regroup."
+    if spec.sensing.miss and spec.coobservations:
+        chance = 1 - (1 - spec.sensing.miss) ** 2
+        yield f"with sensing.miss, two robots that are on time still miss their meeting {chance:.0%} of the time."
     if spec.sensing.noise * 6 > spec.sensing.tolerance:
         yield "sensing.tolerance is under six times sensing.noise, so honest robots will raise false alarms."

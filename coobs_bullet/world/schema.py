@@ -58,6 +58,7 @@ def _supported_format(number: int) -> int:
 
 Coordinate = Annotated[float, Field(ge=-1e5, le=1e5)]
 Positive = Annotated[float, Field(gt=0, le=1e5)]
+Speed = Annotated[float, Field(ge=0.01, le=10)]
 NonNegative = Annotated[float, Field(ge=0, le=1e5)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Name = Annotated[str, Field(max_length=100), AfterValidator(_printable)]
@@ -95,7 +96,7 @@ class RegionSpec(Section):
 
 class RobotSpec(Section):
     robot: ModelName | None = None
-    v_max: Positive | None = None
+    v_max: Speed | None = None
     skills: tuple[Name, ...] = ()
 
 
@@ -206,7 +207,7 @@ class WorldSpec(Section):
     description: str = ""
     bounds: Bounds
     horizon: Positive
-    v_max: Positive
+    v_max: Speed
     robot: ModelName = "diffdrive"
     meeting_radius: Positive = 0.25
     task_radius: Positive = 0.15

@@ -1,0 +1,84 @@
+import pickle
+
+import gymnasium
+import numpy as np
+import pytest
+from helpers import VIOLATIONS, box, make_world, team
+from pettingzoo.test import parallel_api_test, parallel_seed_test
+
+import coobs_bullet as cb
+
+ID = "coobs_bullet:CoObs-v0"
+
+
+def finish(env, act, seed=0):
+    env.reset(seed=seed)
+    total, done = 0, False
+    while not done:
+        _, reward, done, _, info = env.step(act())
+        total += reward
+    return info, total
+
+
+@pytest.mark.filterwarnings("error")
+def test_pettingzoos_api_and_seed_tests():
+    parallel_api_test(cb.parallel_env(cb.load_world("paper", {"horizon": 18})), num_cycles=400)
+    parallel_seed_test(lambda: cb.parallel_env("paper"))
+
+
+def test_an_agent_that_is_missing_or_unknown_is_named():
+    env = cb.parallel_env(make_world())
+    env.reset()
+    for actions, words in (({}, "no action for 'a-1'"), ({"a-1": (0, 0), "z": (0, 0)}, "unknown agent 'z'")):
+        with pytest.raises(cb.CoobsError, match=words):
+            env.step(actions)
+
+
+@pytest.mark.parametrize("wrap", [lambda env: env, cb.FilterActions, cb.ChooseTasks])
+def test_an_environment_pickles(wrap):
+    env = wrap(gymnasium.make(ID, world="paper"))
+    env.reset(seed=1)
+    copy, action = pickle.loads(pickle.dumps(env)), env.action_space.sample()
+    copy.reset(seed=1)
+    assert np.array_equal(copy.step(action)[0], env.step(action)[0])
+
+
+def test_spawned_workers_agree_with_this_process():
+    settings = {"vectorization_mode": "async", "vector_kwargs": {"context": "spawn"}}
+    envs, env = gymnasium.make_vec(ID, 2, world="paper", **settings), gymnasium.make(ID, world="paper")
+    envs.reset(seed=3)
+    env.reset(seed=4)
+    actions = envs.action_space.sample()
+    assert np.array_equal(envs.step(actions)[0][1], env.step(actions[1])[0])
+    envs.close()
+
+
+def test_reward_weights_are_settable():
+    world = make_world(tasks=[{"at": [5, 4]}], forbidden=[box(6, 3, 8, 5)])
+    env = gymnasium.make(ID, world=world, reward_weights={"tasks_fulfilled": 10, "exposed_gaps": 0, "trespasses": -3})
+    assert finish(env, lambda: [[0.5, 0]])[1] == 7
+    with pytest.raises(cb.CoobsError, match="Did you mean 'alarms'"):
+        gymnasium.make(ID, reward_weights={"alarm": 1})
+
+
+@pytest.mark.parametrize("name", ["paper", "doorway"])
+@pytest.mark.parametrize("wish", ["random", "trespass", "flee"])
+def test_the_filter_keeps_any_action_secure(name, wish):
+    env = cb.FilterActions(gymnasium.make(ID, world=name), repeat=10)
+    env.action_space.seed(0)
+    zone = env.unwrapped.world.site.forbidden.edges.mean(axis=(0, 1))
+
+    def act():
+        towards = zone - env.unwrapped.simulation.positions
+        return {"random": env.action_space.sample(), "trespass": towards, "flee": -towards}[wish]
+
+    info, _ = finish(env, act)
+    assert {key: info[key] for key in VIOLATIONS if info[key]} == {}
+    assert any(finish(env.env, act)[0][key] for key in VIOLATIONS)
+
+
+@pytest.mark.parametrize(("pick", "served"), [(0, 0), (1, 2)])
+def test_a_learner_that_only_picks_tasks(pick, served):
+    world = make_world(horizon=12, teams=[team("a", 3, (0, 4, 4))], tasks=[{"at": [4, 5.5]}, {"at": [2.5, 4]}])
+    info, total = finish(cb.ChooseTasks(gymnasium.make(ID, world=world)), lambda: [pick] * 3)
+    assert (info["tasks_fulfilled"], total) == (served, served)
