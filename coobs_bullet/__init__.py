@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from coobs_bullet.runner.result import Result, load_run
     from coobs_bullet.runner.run import run
     from coobs_bullet.runner.wrappers import ChooseTasks, FilterActions
+    from coobs_bullet.sweeps.results import Sweep, load_sweep
+    from coobs_bullet.sweeps.sweep import sweep
     from coobs_bullet.world.check import check_plan
     from coobs_bullet.world.loading import load_world
     from coobs_bullet.world.world import World
@@ -40,14 +42,17 @@ __all__ = [
     "PluginError",
     "PolicyDriver",
     "Result",
+    "Sweep",
     "Task",
     "World",
     "WorldError",
     "check_plan",
     "load_run",
+    "load_sweep",
     "load_world",
     "parallel_env",
     "run",
+    "sweep",
 ]
 
 # Loaded on first use, so that importing the package stays quick.
@@ -69,6 +74,9 @@ _HOMES = {
     "load_run": "runner.result",
     "load_world": "world.loading",
     "run": "runner.run",
+    "Sweep": "sweeps.results",
+    "load_sweep": "sweeps.results",
+    "sweep": "sweeps.sweep",
 }
 
 gymnasium.register("CoObs-v0", entry_point="coobs_bullet.envs.gym:CoObsEnv")

@@ -5,6 +5,7 @@ import sys
 from functools import cache
 
 import numpy as np
+import yaml
 
 import coobs_bullet as cb
 
@@ -58,3 +59,9 @@ class FollowPlan:
 
 def python(*arguments, under=(), **settings):
     return subprocess.run([*under, sys.executable, *map(str, arguments)], capture_output=True, text=True, **settings)
+
+
+def save_world(path, **keys):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(yaml.safe_dump(world_data(**keys), allow_unicode=True), encoding="utf-8")
+    return path

@@ -83,7 +83,7 @@ def test_a_wrong_world_names_file_line_and_cause(tmp_path, old, new, line, words
         (GOOD.replace("horizon: 20", ""), "horizon: this key is required"),
         ("a: " + "[" * 100_000, "nested more than|nesting depth"),
         ("a: " + "[" * 30 + "]" * 30, "nested more than"),
-        ("a: &a [*a]", "aliases expand too far"),
+        ("a: &a [*a]", "no complete anchor"),
         ("a: \0", "control characters"),
     ],
     ids=range(7),
@@ -113,7 +113,7 @@ def test_other_spellings_give_the_same_world(tmp_path, text, encoding):
 
 
 def test_a_code_page_is_not_guessed(tmp_path):
-    with pytest.raises(cb.WorldError, match=r"line 2: byte 0xE9 .* Save it as UTF-8"):
+    with pytest.raises(cb.WorldError, match=r"line 2: this text is not UTF-8.* Save it as UTF-8"):
         load(tmp_path, GOOD, "cp1252")
 
 

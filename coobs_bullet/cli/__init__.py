@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from coobs_bullet import __version__
-from coobs_bullet.cli import attack, check, listing, render, run
+from coobs_bullet.cli import attack, check, listing, render, run, sweep
 from coobs_bullet.errors import CoobsError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -16,6 +16,7 @@ app.command("run")(run.command)
 app.command("check")(check.command)
 app.command("render")(render.command)
 app.command("attack")(attack.command)
+app.command("sweep")(sweep.command)
 app.command("list")(listing.command)
 
 

@@ -24,7 +24,7 @@ def command(
     option: common.Options = None,
     robot: common.RobotName = None,
     overrides: common.Overrides = None,
-    jobs: Annotated[int | None, typer.Option(min=1, help="Processes. By default, one per core.")] = None,
+    jobs: common.Jobs = None,
     overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
 ) -> None:

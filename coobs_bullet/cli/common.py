@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import itertools
 import json
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,7 +12,8 @@ from typing import Annotated, Any
 import typer
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.runner.progress import Progress
+from coobs_bullet.runner.progress import Progress, in_lines
+from coobs_bullet.runner.text import file_name
 
 WorldName = Annotated[str, typer.Argument(metavar="WORLD", help="A shipped world's name, or a world file.")]
 Overrides = Annotated[
@@ -26,6 +26,7 @@ AttackerOptions = Annotated[
 ]
 OutFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="By default, a new folder under runs/.")]
 RobotName = Annotated[str | None, typer.Option(metavar="MODEL", help="Use this model for every robot.")]
+Jobs = Annotated[int | None, typer.Option(min=1, help="Processes. By default, one per core.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result at --out.")]
 
@@ -42,22 +43,30 @@ def key_values(pairs: Iterable[str] | None, flag: str) -> dict[str, str]:
 
 def fresh_folder(*words: object) -> Path:
     """A folder under runs/ that does not exist yet. A name from a world file cannot lead out of it."""
-    stem = "-".join(re.sub(r"[^\w-]+", "_", str(word).rpartition(":")[2])[:30] for word in words if word is not None)
+    stem = "-".join(file_name(str(word).rpartition(":")[2]) for word in words if word is not None)
     folders = (Path("runs") / (stem if copy == 1 else f"{stem}.{copy}") for copy in itertools.count(1))
     return next(folder for folder in folders if not folder.exists())
 
 
 @contextlib.contextmanager
 def progress_bars() -> Iterator[Progress]:
-    """On standard error. Where that is no terminal, a line per stage."""
+    """On standard error. Where that is no terminal, a line per stage, and one every half minute."""
     from rich import console, progress
 
     terminal = console.Console(stderr=True)
-    bars = progress.Progress(console=terminal, transient=True, disable=not terminal.is_terminal, redirect_stdout=False)
+    columns = *progress.Progress.get_default_columns(), progress.TextColumn("left,"), progress.MofNCompleteColumn()
+    bars = progress.Progress(
+        *columns,
+        console=terminal,
+        transient=True,
+        disable=not terminal.is_terminal,
+        redirect_stdout=False,
+        speed_estimate_period=600,
+    )
 
     def start(stage: str, total: int) -> Callable[[], None]:
         if not terminal.is_terminal:
-            terminal.print(f"{stage}...", markup=False)
+            return in_lines(stage, total)
         task = bars.add_task(stage, total=total)
         return lambda: bars.advance(task)
 

@@ -12,7 +12,7 @@ def command(as_json: common.AsJson = False) -> None:
     """List the shipped worlds, robots, policies and attackers."""
     from coobs_bullet.resources import WORLDS
     from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue
-    from coobs_bullet.world.document import parse, read_text
+    from coobs_bullet.world.document import read_document
     from coobs_bullet.world.loading import shipped_worlds
     from coobs_bullet.world.models import MODELS
 
@@ -23,9 +23,7 @@ def command(as_json: common.AsJson = False) -> None:
             return "Installed, but cannot be loaded"
 
     sections = {
-        "worlds": {
-            name: parse(read_text(WORLDS / f"{name}.yaml"), name).data["description"] for name in shipped_worlds()
-        },
+        "worlds": {name: read_document(WORLDS / f"{name}.yaml").data["description"] for name in shipped_worlds()},
         "robots": {name: model.summary for name, model in MODELS.items()},
         "policies": {name: summary(POLICIES, name) for name in POLICIES.names()},
         "attackers": {name: summary(ATTACKERS, name) for name in ATTACKERS.names()},

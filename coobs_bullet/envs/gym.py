@@ -93,7 +93,7 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
             from coobs_bullet.rendering.frames import Studio
 
             self._studio = self._studio or Studio(self.world)
-            self._studio.show(self.simulation.record())
+            self._studio.show(self.simulation.so_far())
             return self._studio.frame(self.simulation.time)
         if self.render_mode == "human":
             from coobs_bullet.rendering.window import Window

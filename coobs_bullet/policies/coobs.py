@@ -166,6 +166,7 @@ class Coobs:
         self._trip, self._passes, self._admitted_since = trip, {}, {}
         event = {"kind": "commitment", "task": trip.leave.task.name, "hurried": self.council.status.hurried}
         event["anchor"] = self.briefing.team.robots[self.council.ledger.anchor].name
+        event["rounds"] = self.council.rounds_since_admission
         if math.isfinite(deadline := trip.leave.deadline):
             event |= {"deadline": deadline, "regroup_at": self.briefing.team.plan.point(deadline)}
         self._events.append(event)

@@ -48,7 +48,7 @@ class Council:
         self.assigner: Assigner | None = None
         self._problem: Problem | None = None
         self._open: Mapping[str, Task] = {}
-        self._clock = self._joined = self._number = 0
+        self._clock = self._joined = self._number = self._admitted_at = 0
         self._settled_at = math.inf
         self._last_heard: dict[int, int] = {}
         self._has_news = self._is_busy = False
@@ -75,12 +75,19 @@ class Council:
         return 2 * self._latency * hops_from(self.ledger.anchor, self._links).get(self.rank, 0)
 
     @property
+    def rounds_since_admission(self) -> int:
+        """Radio rounds since this robot last went from having no task admitted to having one."""
+        return self._clock - self._admitted_at
+
+    @property
     def has_settled(self) -> bool:
         return math.isfinite(self._settled_at)
 
     def say(self, **changes: Any) -> None:
         """Change this robot's status."""
         if (status := self.status._replace(**changes)) != self.status:
+            if not self.status.admitted:
+                self._admitted_at = self._clock
             self.statuses[self.rank] = status._replace(version=status.version + 1)
             self._has_news = True
 

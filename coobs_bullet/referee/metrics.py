@@ -10,7 +10,9 @@ import numpy as np
 
 from coobs_bullet.geometry.points import norms
 from coobs_bullet.record import RUN_FORMAT, Trace
+from coobs_bullet.referee.motion import min_clearance, tracking_error
 from coobs_bullet.referee.outcome import Verdict
+from coobs_bullet.world.world import World
 
 
 def counts_of(events: Iterable[dict[str, Any]]) -> dict[str, int]:
@@ -33,8 +35,9 @@ def counts_of(events: Iterable[dict[str, Any]]) -> dict[str, int]:
     }
 
 
-def metrics_of(events: list[dict[str, Any]], trace: Trace, tallies: dict[str, Any]) -> dict[str, Any]:
+def metrics_of(world: World, events: list[dict[str, Any]], trace: Trace, tallies: dict[str, Any]) -> dict[str, Any]:
     """`tallies` are what the simulation counted as it went."""
+    rounds = [e["rounds"] for e in events if e["kind"] == "commitment" and isinstance(e.get("rounds"), int | float)]
     waits = [event["time"] - event["appeared"] for event in events if event["kind"] == "task_fulfilled"]
     margins = [event["deadline"] - event["time"] for event in events if event["kind"] == "regroup" and event["met"]]
     return {
@@ -45,6 +48,10 @@ def metrics_of(events: list[dict[str, Any]], trace: Trace, tallies: dict[str, An
         "distance": float(norms(np.diff(trace.position, axis=0)).sum()),
         "response_time": round(float(np.mean(waits)), 6) if waits else None,
         "regroup_margin": round(min(margins), 6) if margins else None,
+        "tracking_error": tracking_error(world, trace),
+        "min_clearance": min_clearance(world, trace),
+        "coverage": world.survey.coverage(trace.position.swapaxes(0, 1)),
+        "rounds_to_commit": round(float(np.mean(rounds)), 6) if rounds else None,
         **attack_metrics(None),
     }
 

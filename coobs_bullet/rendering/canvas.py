@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.path import Path as Outline
@@ -14,6 +13,7 @@ from matplotlib.transforms import Affine2D
 from PIL import Image, ImageDraw, ImageFont
 
 from coobs_bullet.geometry.points import Array
+from coobs_bullet.rendering.fonts import font_with
 from coobs_bullet.rendering.palette import INK, WHITE, Colour
 
 _CIRCLE = np.column_stack([np.cos(np.linspace(0, 2 * np.pi, 48)), np.sin(np.linspace(0, 2 * np.pi, 48))])
@@ -23,18 +23,30 @@ def circle(centre: Any, radius: float) -> Array:
     return _CIRCLE * radius + centre
 
 
-@lru_cache(maxsize=32)
-def _font(size: int, bold: bool) -> ImageFont.FreeTypeFont:
-    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
-    return ImageFont.truetype(Path(matplotlib.get_data_path()) / "fonts" / "ttf" / name, size)
+@lru_cache(maxsize=64)
+def _font(path: str, size: int) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(path, size)
+
+
+def _runs(text: str, size: int, bold: bool) -> list[tuple[ImageFont.FreeTypeFont, str]]:
+    """Stretches in one font each. A letter that no font has is written as its number, so names stay distinct."""
+    text = "".join(letter if font_with(letter, bold) else f"‹{ord(letter):X}›" for letter in text)
+    groups = itertools.groupby(text, lambda letter: font_with(letter, bold))
+    return [(_font(path, size), "".join(letters)) for path, letters in groups]
+
+
+def _length(text: str, size: int, bold: bool) -> float:
+    return sum(font.getlength(part) for font, part in _runs(text, size, bold))
 
 
 @lru_cache(maxsize=1024)
 def _lettering(text: str, size: int, bold: bool, colour: Colour) -> Array:
-    font = _font(size, bold)
     ink = tuple(round(255 * part) for part in colour)
-    image = Image.new("RGBA", (int(font.getlength(text)) + 2, round(1.3 * size)), (*ink, 0))
-    ImageDraw.Draw(image).text((0, image.height / 2), text, fill=ink, font=font, anchor="lm")
+    image = Image.new("RGBA", (int(_length(text, size, bold)) + 2, round(1.3 * size)), (*ink, 0))
+    x = 0.0
+    for font, part in _runs(text, size, bold):
+        ImageDraw.Draw(image).text((x, size), part, fill=ink, font=font, anchor="ls")
+        x += font.getlength(part)
     return np.asarray(image)
 
 
@@ -44,8 +56,7 @@ def text_width(text: str, size: int, bold: bool = False) -> int:
 
 @lru_cache(maxsize=1024)
 def shortened(text: str, width: int, size: int, bold: bool = False) -> str:
-    font = _font(size, bold)
-    while len(text) > 1 and font.getlength(text) > width:
+    while len(text) > 1 and _length(text, size, bold) > width:
         text = text[:-2] + "…"
     return text
 

@@ -62,7 +62,7 @@ class Episode:
             nonlocal read
             news, read = simulation.log.events[read:], len(simulation.log.events)
             matters = any(event["kind"] in ("alarm", "trespass") for event in news)
-            return matters and judge(simulation.record(), twin).outcome == "detected"
+            return matters and judge(simulation.so_far(), twin).outcome == "detected"
 
         attackers = self._attackers(attack, attack.victims(twin), twin)
         if all(getattr(member.instance, "is_deterred", False) for member in attackers.values()):

@@ -12,6 +12,7 @@ from pathlib import Path
 from coobs_bullet.errors import CoobsError
 
 PathLike = str | os.PathLike[str]
+PARTIAL = ".coobs-partial-"
 
 
 @contextlib.contextmanager
@@ -19,7 +20,7 @@ def _staged(target: Path) -> Iterator[Path]:
     """A scratch folder as near the target as exists, so that the last step is a rename."""
     try:
         nearest = next((parent for parent in target.parents if parent.exists()), target)
-        with tempfile.TemporaryDirectory(prefix=".coobs-partial-", dir=nearest) as scratch:
+        with tempfile.TemporaryDirectory(prefix=PARTIAL, dir=nearest) as scratch:
             yield Path(scratch)
     except OSError as error:
         cause = error.strerror or str(error).strip().splitlines()[0]
@@ -72,4 +73,6 @@ def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
     with _staged(path.absolute()) as scratch:
         yield (draft := scratch / f"draft{path.suffix}")
         path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("r+b") as file:  # or a power cut could leave the name with no content
+            os.fsync(file.fileno())
         draft.replace(path)

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import csv
 import json
 import os
-import shlex
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +15,7 @@ from scipy.stats import binomtest
 from coobs_bullet.attacks.hijacking import Twin
 from coobs_bullet.record import Record
 from coobs_bullet.runner.campaign import Attempt, Campaign, Trial
+from coobs_bullet.runner.text import run_command, write_csv
 
 CAMPAIGN_FORMAT = 1
 MARKER = "summary.json"
@@ -57,26 +56,9 @@ def summary_of(campaign: Campaign, trials: Sequence[Trial], twins: Mapping[int, 
 
 def command_for(campaign: Campaign, attempt: Attempt, folder: Path) -> str:
     """The command that films an attempt, from the folder in which the campaign was started."""
-
-    def pairs(flag: str, options: Mapping[str, Any]) -> Iterable[str]:
-        for key, value in options.items():
-            yield from (flag, f"{key}={value if isinstance(value, str) else json.dumps(value)}")
-
     world = os.fspath(folder / "world.yaml")
-    words = ["coobs", "run", f"./{world}" if world.startswith("-") else world, "--policy", campaign.policy]
-    words += [*pairs("--option", campaign.options), "--seed", str(attempt.seed), "--attacker", attempt.attacker]
-    words += [*pairs("--attacker-option", attempt.options), *(f"--compromised={robot}" for robot in attempt.robots)]
-    return shlex.join(words)
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
-
-    def cell(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([header, *([cell(value) for value in row] for row in rows)])
+    attack = attempt.attacker, attempt.options, attempt.robots
+    return run_command(world, campaign.policy, campaign.options, attempt.seed, *attack)
 
 
 def write_findings(

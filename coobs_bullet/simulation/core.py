@@ -96,6 +96,10 @@ class Simulation:
             if kind == "commitment" and event.get("deadline") is not None:
                 self._audit.promise(robot, event["deadline"])
 
+    def so_far(self) -> Record:
+        """The record without its metrics, which are too slow to work out at every step."""
+        return Record(self.world, self.log.trace(), list(self.log.events), {})
+
     def record(self) -> Record:
         trace, events = self.log.trace(), list(self.log.events)
         tallies = {
@@ -104,7 +108,7 @@ class Simulation:
             "message_bytes": self.radio.bytes,
             **{f"{kind}s": count for kind, count in self._solves.items()},
         }
-        return Record(self.world, trace, events, metrics_of(events, trace, tallies))
+        return Record(self.world, trace, events, metrics_of(self.world, events, trace, tallies))
 
     def _observe(self) -> None:
         step, time, positions = self.step_index, self.time, self.positions

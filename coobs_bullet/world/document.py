@@ -6,8 +6,7 @@ and no tag is ever constructed.
 
 from __future__ import annotations
 
-import codecs
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,12 +14,14 @@ from typing import Any
 import yaml
 
 from coobs_bullet.errors import WorldError
+from coobs_bullet.world.reading import CODE_PAGE_ADVICE, UNREADABLE, read_text
 
 KeyPath = tuple[str | int, ...]
 
 MAX_BYTES = 5_000_000
 MAX_DEPTH = 20
-MAX_VALUES = 1_000_000
+MAX_VALUES = 400_000
+_NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -29,6 +30,7 @@ class Document:
     source: str
     data: Any = None
     lines: dict[KeyPath, int] = field(default_factory=dict)
+    spellings: dict[KeyPath, str] = field(default_factory=dict)  # of keys that were not in lower case
     overridden: set[KeyPath] = field(default_factory=set)
 
     def error(self, path: Sequence[str | int], message: str) -> WorldError:
@@ -41,6 +43,10 @@ class Document:
             place = f"{self.source}, as overridden"
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
         return WorldError(": ".join(part for part in (place, key, message) if part))
+
+    def spelled(self, *path: str | int) -> str:
+        """A key as it was written, for the few that are names."""
+        return self.spellings.get(path, str(path[-1]))
 
     def override(self, dotted: str, value: Any) -> None:
         """Set a key such as `radio.loss` or `teams.0.robots`. Text is read as YAML."""
@@ -67,37 +73,10 @@ class Document:
         self.overridden.add(path)
 
 
-def read_text(path: Path) -> str:
-    """UTF-8, or whichever Unicode encoding the file's byte-order mark names."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise WorldError(f"{path}: cannot be read: {error.strerror}. Check the path.") from None
-    if len(raw) > MAX_BYTES:
-        raise WorldError(f"{path}: larger than the limit of {MAX_BYTES // 10**6} MB. Simplify its outlines.")
-    encoding = "utf-8-sig"
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    try:
-        return raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise WorldError(
-            f"{path}, line {line}: byte 0x{raw[error.start]:02X} is not UTF-8, and the file does not say "
-            "which code page it uses. Save it as UTF-8."
-        ) from None
-
-
 def parse(text: str, source: str) -> Document:
     document = Document(source)
     try:
-        _check_depth(text, document)
-        root = yaml.compose(text, Loader=_Loader)
+        document.data = _Builder(document, yaml.parse(text, Loader=_Loader)).root()
     except yaml.MarkedYAMLError as error:
         mark, opened = error.problem_mark, error.context_mark
         since = f" ({error.context}, from line {opened.line + 1})" if opened and error.context else ""
@@ -107,35 +86,102 @@ def parse(text: str, source: str) -> Document:
         ) from None
     except (yaml.YAMLError, UnicodeError):
         raise WorldError(f"{source}: holds control characters, so it is not a YAML text file.") from None
-    document.data = None if root is None else _plain(root, (), document)
     return document
 
 
-def _check_depth(text: str, document: Document) -> None:
-    """Composing recurses, and in C a deep enough file would crash the process."""
-    depth = 0
-    for event in yaml.parse(text, Loader=_Loader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        if depth > MAX_DEPTH:
-            raise document.error((), f"nested more than {MAX_DEPTH} levels deep. Check the brackets.")
+def read_document(path: Path, source: str | None = None) -> Document:
+    return parse(read_text(path, MAX_BYTES), source or str(path))
 
 
-def _plain(node: yaml.Node, path: KeyPath, document: Document) -> Any:
-    document.lines.setdefault(path, node.start_mark.line + 1)
-    if len(path) > MAX_DEPTH or len(document.lines) > MAX_VALUES:
-        raise document.error(path[:1], "its aliases expand too far. Write the values out.")
-    if isinstance(node, yaml.ScalarNode):
-        return None if node.tag.endswith(":null") else node.value
-    if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, (*path, index), document) for index, item in enumerate(node.value)]
-    mapping: dict[str, Any] = {}
-    for key_node, value in node.value:
-        if not isinstance(key_node, yaml.ScalarNode):
-            raise document.error(path, "a key must be a word. Check the colons and brackets.")
-        key = key_node.value.strip().lower()
-        first = document.lines.get((*path, key))
-        document.lines[(*path, key)] = key_node.start_mark.line + 1
-        if key in mapping:
-            raise document.error((*path, key), f"this key is repeated; it is also on line {first}. Keep one.")
-        mapping[key] = _plain(value, (*path, key), document)
-    return mapping
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
+class _Builder:
+    """It builds from the parser's events, so that each limit is met before the memory is spent."""
+
+    def __init__(self, document: Document, events: Iterator[Any]) -> None:
+        self._document, self._events = document, events
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._count = 0
+
+    def root(self) -> Any:
+        starts = (event for event in self._events if isinstance(event, yaml.NodeEvent))
+        found = [value for event in starts if (value := self._value(event, ())) is not None]
+        if len(found) > 1:
+            raise self._document.error((), "holds several YAML documents. Keep one, with no `---` in the middle.")
+        return found[0] if found else None
+
+    def _value(self, event: Any, path: KeyPath) -> Any:
+        kind, before = type(event), self._count
+        self._count += 1
+        if kind is yaml.AliasEvent:
+            return self._alias(event, path)
+        if kind is yaml.ScalarEvent:
+            value: Any = None if event.implicit[0] and event.value in _NULLS else self._text(event, path)
+        else:
+            self._document.lines.setdefault(path, _line(event))
+            self._keep_limits(path)
+            value = self._list(path) if kind is yaml.SequenceStartEvent else self._mapping(path)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._count - before
+        return value
+
+    def _keep_limits(self, path: KeyPath) -> None:
+        if len(path) >= MAX_DEPTH:
+            raise self._document.error(path[:1], f"nested more than {MAX_DEPTH} levels deep. Check the brackets.")
+        if self._count > MAX_VALUES:
+            cause = f"more than the limit of {MAX_VALUES:,} values, once aliases are expanded. Simplify the file."
+            raise self._document.error(path[:1], cause)
+
+    def _text(self, event: Any, path: KeyPath) -> str:
+        if self._count > MAX_VALUES:
+            self._keep_limits(path)
+        if not event.value.isascii() and UNREADABLE in event.value:
+            raise WorldError(f"{self._document.source}, line {_line(event)}: {CODE_PAGE_ADVICE}")
+        return event.value
+
+    def _alias(self, event: Any, path: KeyPath) -> Any:
+        if event.anchor not in self._anchors:
+            raise self._document.error(path, f"the alias *{event.anchor} has no complete anchor before it.")
+        value, size = self._anchors[event.anchor]
+        self._count += size
+        self._keep_limits(path)
+        return self._copy(value, path)
+
+    def _copy(self, value: Any, path: KeyPath) -> Any:
+        """Each use of an anchor is its own, so that an override changes only one."""
+        if not isinstance(value, list | dict):
+            return value
+        self._keep_limits(path)
+        if isinstance(value, list):
+            return [self._copy(item, (*path, 0)) for item in value]
+        return {key: self._copy(item, (*path, key)) for key, item in value.items()}
+
+    def _list(self, path: KeyPath) -> list[Any]:
+        items: list[Any] = []
+        while type(event := next(self._events)) is not yaml.SequenceEndEvent:
+            items.append(self._value(event, (*path, len(items))))
+        return items
+
+    def _mapping(self, path: KeyPath) -> dict[str, Any]:
+        document, mapping = self._document, {}
+        while type(event := next(self._events)) is not yaml.MappingEndEvent:
+            if not isinstance(event, yaml.ScalarEvent):
+                raise document.error(path, "a key must be a word. Check the colons and brackets.")
+            spelled = self._text(event, path).strip()
+            key = spelled.lower()
+            place = (*path, key)
+            first, document.lines[place] = document.lines.get(place), _line(event)
+            if key in mapping:
+                raise document.error(place, f"this key is repeated; it is also on line {first}. Keep one.")
+            if spelled != key:
+                document.spellings[place] = spelled
+            self._count += 1
+            mapping[key] = self._value(next(self._events), place)
+        merged = mapping.pop("<<", [])
+        for defaults in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(defaults, dict):
+                raise document.error((*path, "<<"), "only keys and values can be merged.")
+            mapping = defaults | mapping
+        return mapping

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Annotated, Any, Literal
 
 import shapely
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from coobs_bullet.errors import choices
 from coobs_bullet.world.models import MODELS
+from coobs_bullet.world.sections import Section, format_number
 
 WORLD_FORMAT = 1
 GRAPHS = ("complete", "line", "ring", "star")
@@ -50,12 +51,6 @@ def _printable(name: str) -> str:
     return name
 
 
-def _supported_format(number: int) -> int:
-    if number != WORLD_FORMAT:
-        raise ValueError(f"this version reads format {WORLD_FORMAT}, not {number}. Upgrade coobs-bullet.")
-    return number
-
-
 Coordinate = Annotated[float, Field(ge=-1e5, le=1e5)]
 Positive = Annotated[float, Field(gt=0, le=1e5)]
 Speed = Annotated[float, Field(ge=0.01, le=10)]
@@ -67,26 +62,6 @@ Position = Annotated[tuple[Coordinate, Coordinate], _row_of("x", "y")]
 Polygon = Annotated[tuple[Position, ...], AfterValidator(_simple_polygon)]
 PlanRow = Annotated[tuple[NonNegative, Coordinate, Coordinate], _row_of("t", "x", "y")]
 Bounds = Annotated[tuple[Coordinate, Coordinate, Coordinate, Coordinate], _row_of("xmin", "ymin", "xmax", "ymax")]
-
-
-class UnknownKeyError(ValueError):
-    def __init__(self, key: str, valid: list[str]) -> None:
-        super().__init__(f"unknown key {key!r}. {choices(key, valid)}")
-        self.key = key
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        for key in given:
-            if key not in cls.model_fields:
-                raise UnknownKeyError(key, list(cls.model_fields))
-        return {key: value for key, value in given.items() if value is not None}  # empty means the default
 
 
 class RegionSpec(Section):
@@ -202,7 +177,7 @@ class Physics(Section):
 
 
 class WorldSpec(Section):
-    format: Annotated[int, AfterValidator(_supported_format)]
+    format: Annotated[int, format_number(WORLD_FORMAT)]
     name: Name
     description: str = ""
     bounds: Bounds

@@ -13,6 +13,7 @@ from coobs_bullet.geometry.points import Array, frozen
 from coobs_bullet.world.formation import Formation
 from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.site import Site
+from coobs_bullet.world.survey import Survey
 from coobs_bullet.world.team import Robot, Team, team_of
 
 
@@ -53,6 +54,10 @@ class World:
     @cached_property
     def formation(self) -> Formation:
         return Formation(self.site, self.teams, self.times, self.spec.sensing.range)
+
+    @cached_property
+    def survey(self) -> Survey:
+        return Survey(self.site, self.spec.sensing.range)
 
     @cached_property
     def starts(self) -> Array:

@@ -1,0 +1,60 @@
+"""A unit of work, with all that decides its result."""
+
+from __future__ import annotations
+
+import json
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from coobs_bullet.resources import ASSETS
+
+_PACKAGE = Path(__file__).parents[1]
+_SHOWING = ("cli", "rendering", "sweeps")  # these parts change no number
+_LIBRARIES = ("pybullet", "numpy", "scipy", "shapely", "daqp")
+
+
+def digest(content: bytes | str) -> str:
+    return sha256(content.encode() if isinstance(content, str) else content).hexdigest()[:32]
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The testbed's code by its content, and the libraries that its numbers depend on."""
+    sources = [path for path in _PACKAGE.rglob("*.py") if path.relative_to(_PACKAGE).parts[0] not in _SHOWING]
+    files = [*sorted(sources, key=Path.as_posix), *sorted(ASSETS.glob("*.urdf"))]
+    code = digest(b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files))
+    python = ".".join(platform.python_version_tuple()[:2])
+    return {"coobs-bullet": code, "python": python, **{name: version(name) for name in _LIBRARIES}}
+
+
+@dataclass(frozen=True)
+class Job:
+    """`function` is `module:name`, and is called with `arguments` in a folder that holds `files`.
+
+    `files` maps a relative path to the digest of its content. `installed` maps the modules that are not sent,
+    and must be the same on the worker, to theirs.
+    """
+
+    function: str
+    arguments: Mapping[str, Any]
+    files: Mapping[str, str] = field(default_factory=dict)
+    installed: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def key(self) -> str:
+        parts = [self.function, self.arguments, self.files, self.installed, versions()]
+        return digest(json.dumps(parts, sort_keys=True))
+
+
+class Outcome(NamedTuple):
+    """A JSON value, or else why there is none."""
+
+    value: Any = None
+    error: str | None = None
+    seconds: float = 0.0

@@ -1,0 +1,99 @@
+"""`sweep`: from a sweep file to its results and its report."""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from coobs_bullet.errors import CoobsError
+from coobs_bullet.runner.files import PathLike
+from coobs_bullet.runner.progress import Progress, unwatched
+from coobs_bullet.sweeps import results
+from coobs_bullet.sweeps.engines import DaskEngine, LocalEngine
+from coobs_bullet.sweeps.grid import Grid
+from coobs_bullet.sweeps.jobs import Outcome
+from coobs_bullet.sweeps.results import Row, Sweep
+from coobs_bullet.sweeps.store import Store
+from coobs_bullet.sweeps.worker import IN_WORKER
+from coobs_bullet.world.document import read_document
+from coobs_bullet.world.sections import document_of
+
+
+def sweep(
+    file: PathLike | Mapping[str, Any],
+    out: PathLike,
+    *,
+    jobs: int | None = None,
+    dask: str | None = None,
+    report: bool = True,
+    progress: Progress = unwatched,
+) -> Sweep:
+    """Run what is missing of a sweep file, or of a mapping with its keys, and write the results to `out`.
+
+    A run that fails becomes a row in `failed`. Raises `CoobsError` on bad input, before any run.
+    """
+    if os.environ.get(IN_WORKER):
+        raise CoobsError('a plug-in started a sweep on being imported. Put that under `if __name__ == "__main__":`.')
+    if dask is not None and jobs is not None:
+        raise CoobsError("--jobs counts local processes, so it does not go with --dask. Give one of the two.")
+    grid, folder = _grid(file), Path(out)
+    limit, blobs = grid.spec.time_limit, grid.cargo.blobs
+    with contextlib.closing(LocalEngine(jobs) if dask is None else DaskEngine(dask)) as engine:
+        results.claim_folder(folder)
+        for world in {case.world for case in grid.cases}:
+            results.write_file(folder / "worlds" / world.file, blobs[world.content])
+        store = Store(folder / "runs", engine, progress)
+        outcomes = store.outcomes("running", [case.job("metrics") for case in grid.cases], blobs, limit)
+        name = grid.spec.name or ("sweep" if isinstance(file, Mapping) else Path(file).stem)
+        done = Sweep(name, grid.varied, _rows(grid, outcomes, folder), store.ran)
+        results.save(done, folder)
+        if not report:  # an earlier one would no longer match the rows
+            (folder / "report.html").unlink(missing_ok=True)
+            return done
+        from coobs_bullet.sweeps.report import worst_runs, write_report
+
+        worst = worst_runs(done)
+        wanted = [grid.cases[index].job("picture") for index in worst]
+        drawn = Store(folder / "pictures", engine, progress).outcomes(
+            "drawing the worst runs", wanted, blobs, limit + 120
+        )
+    write_report(done, dict(zip(worst, drawn, strict=True)), folder)
+    return done
+
+
+def _grid(file: PathLike | Mapping[str, Any]) -> Grid:
+    if not isinstance(file, Mapping):
+        return Grid(read_document(Path(file)), Path(file).parent)
+    return Grid(document_of(_named(file), "the sweep"), Path())
+
+
+def _named(value: Any) -> Any:
+    """Workers load a class from its file."""
+    if isinstance(value, Mapping):
+        return {key: _named(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_named(item) for item in value]
+    if not inspect.isclass(value):
+        return value
+    module, name = inspect.getmodule(value), value.__qualname__
+    path = str(getattr(module, "__file__", ""))
+    if getattr(module, name, None) is not value or not path.endswith(".py"):
+        raise CoobsError(f"workers cannot load the class {name}. Put it at the top level of a .py file.")
+    return f"{value.__module__ if '.' in value.__module__ else os.path.relpath(path)}:{name}"
+
+
+def _rows(grid: Grid, outcomes: list[Outcome], folder: Path) -> list[Row]:
+    names: Row = next((outcome.value for outcome in outcomes if outcome.value), {})
+    metrics = [name for name in names if name not in ("format", "complete")]
+    return [
+        case.labels
+        | {"status": "ok" if outcome.error is None else "failed"}
+        | {name: (outcome.value or {}).get(name) for name in metrics}
+        | {"error": outcome.error, "wall_seconds": round(outcome.seconds, 3)}
+        | {"command": case.command(folder, grid.cargo.folder)}
+        for case, outcome in zip(grid.cases, outcomes, strict=True)
+    ]
