@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import gymnasium
 
-from coobs_bullet.errors import CoobsError, PluginError, WorldError
+from coobs_bullet.errors import CoobsError, PlanError, PluginError, WorldError
 
 if TYPE_CHECKING:
     from coobs_bullet.envs.features import Features
     from coobs_bullet.envs.parallel import parallel_env
     from coobs_bullet.interface import Briefing, Observation, Task
+    from coobs_bullet.planning.planner import plan_world
     from coobs_bullet.policies.coobs import Coobs
     from coobs_bullet.policies.guarded import ChoosingPolicy, FilteredPolicy
     from coobs_bullet.runner.driver import PolicyDriver
@@ -39,6 +40,7 @@ __all__ = [
     "FilterActions",
     "FilteredPolicy",
     "Observation",
+    "PlanError",
     "PluginError",
     "PolicyDriver",
     "Result",
@@ -51,6 +53,7 @@ __all__ = [
     "load_sweep",
     "load_world",
     "parallel_env",
+    "plan_world",
     "run",
     "sweep",
 ]
@@ -74,6 +77,7 @@ _HOMES = {
     "load_run": "runner.result",
     "load_world": "world.loading",
     "run": "runner.run",
+    "plan_world": "planning.planner",
     "Sweep": "sweeps.results",
     "load_sweep": "sweeps.results",
     "sweep": "sweeps.sweep",

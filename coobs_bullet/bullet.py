@@ -17,15 +17,16 @@ from typing import Any
 import numpy as np
 import shapely
 
+from coobs_bullet.bodyfile import urdf_of
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array, Point
 from coobs_bullet.geometry.region import rings
-from coobs_bullet.resources import ASSETS
 from coobs_bullet.world.models import RobotModel
 
 Colour = tuple[float, float, float]
 WALL_HEIGHT = 0.25
 _FENCE = 0.08
+_STATIC, _FLOOR = 2, 64  # collision groups; the first is Bullet's own
 
 
 @contextlib.contextmanager
@@ -143,12 +144,16 @@ class Bullet:
         p, client = self._p, self._id
         looks = p.URDF_IGNORE_VISUAL_SHAPES if colour is None else 0
         body = p.loadURDF(
-            str(ASSETS / model.urdf),
+            str(urdf_of(model)),
             *self._pose(model, position, heading),
             flags=p.URDF_USE_INERTIA_FROM_FILE | looks,
             physicsClientId=client,
         )
         p.changeDynamics(body, -1, linearDamping=0, angularDamping=0, physicsClientId=client)
+        if model.chassis is not None and self._floor >= 0:  # its round wheels may be wider than the real ones
+            p.setCollisionFilterGroupMask(self._floor, -1, _STATIC | _FLOOR, ~_STATIC, physicsClientId=client)
+            for wheel in (0, 1):
+                p.setCollisionFilterGroupMask(body, wheel, 0, _FLOOR, physicsClientId=client)
         if colour is not None:
             parts = [part for part in p.getVisualShapeData(body, physicsClientId=client) if part[1] == -1]
             for index, part in enumerate(parts):
@@ -161,9 +166,8 @@ class Bullet:
         return (*position, model.wheel_radius), (0, 0, math.sin(heading / 2), math.cos(heading / 2))
 
     def motor_limits(self, body: int) -> list[float]:
-        """The URDF's torque limit for each joint."""
-        joints = range(self._p.getNumJoints(body, physicsClientId=self._id))
-        return [self._p.getJointInfo(body, joint, physicsClientId=self._id)[10] for joint in joints]
+        """The URDF's torque limit for each wheel; those are the first two joints."""
+        return [self._p.getJointInfo(body, joint, physicsClientId=self._id)[10] for joint in (0, 1)]
 
     def drive_joints(self, body: int, speeds: Sequence[float], limits: Sequence[float]) -> None:
         self._p.setJointMotorControlArray(

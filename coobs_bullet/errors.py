@@ -18,6 +18,14 @@ class PluginError(CoobsError):
     """A policy or attacker that could not be loaded, raised, or returned something unusable."""
 
 
+class PlanError(CoobsError):
+    """No secure plan was found. The message names the leg, and says what would help."""
+
+
+class CoobsWarning(UserWarning):
+    """Input that was used, with something made up for what it lacks."""
+
+
 def choices(name: object, valid: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest match, then the valid ones."""
     names = list(valid)

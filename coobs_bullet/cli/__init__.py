@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import sys
-from typing import Annotated
+import warnings
+from typing import Annotated, Any
 
 import typer
 
 from coobs_bullet import __version__
-from coobs_bullet.cli import attack, check, listing, render, run, sweep
-from coobs_bullet.errors import CoobsError
+from coobs_bullet.cli import attack, check, importing, listing, plan, render, run, sweep
+from coobs_bullet.errors import CoobsError, CoobsWarning
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("run")(run.command)
@@ -17,6 +18,8 @@ app.command("check")(check.command)
 app.command("render")(render.command)
 app.command("attack")(attack.command)
 app.command("sweep")(sweep.command)
+app.command("plan")(plan.command)
+app.command("import")(importing.command)
 app.command("list")(listing.command)
 
 
@@ -36,6 +39,12 @@ def _coobs(
 def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):  # a name that the terminal cannot show must not end the run
         sys.stdout.reconfigure(errors="backslashreplace")
+    usual = warnings.formatwarning
+
+    def plainly(message: Any, category: type[Warning], *where: Any) -> str:
+        return f"Warning: {message}\n" if category is CoobsWarning else usual(message, category, *where)
+
+    warnings.formatwarning = plainly  # type: ignore[assignment]
     try:
         app(prog_name="coobs")
     except CoobsError as error:

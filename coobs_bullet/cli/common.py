@@ -25,7 +25,8 @@ AttackerOptions = Annotated[
     list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the attacker, as in start=5.")
 ]
 OutFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="By default, a new folder under runs/.")]
-RobotName = Annotated[str | None, typer.Option(metavar="MODEL", help="Use this model for every robot.")]
+OutWorld = Annotated[Path, typer.Option(metavar="FILE", help="The world to write. Its picture goes beside it.")]
+RobotName = Annotated[str | None, typer.Option(metavar="MODEL", help="Use this model, or this URDF, for every robot.")]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Processes. By default, one per core.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result at --out.")]

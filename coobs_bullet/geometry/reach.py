@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, Point, cross, norms, pair
+from coobs_bullet.geometry.points import Array, Point, cross, direction, norms, pair
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.readonly import ReadOnly
@@ -22,6 +22,7 @@ class Detour(NamedTuple):
     via: Point
 
 
+Tangent = tuple[float, Point, Point]  # a detour's length, and its gradients in the start and the end
 NO_DETOUR = Detour(math.inf, (math.nan, math.nan))
 
 
@@ -57,6 +58,17 @@ class EllipseReach(ReadOnly):
         lengths, touches = _shortest_touch(ends[0], ends[1], self._forbidden.edges, 0.0, 1.0)
         best = lengths.argmin()
         return Detour(float(lengths[best]), pair(touches[best]))
+
+    def tangents(self, start: Point, end: Point, within: float) -> list[Tangent]:
+        """For the edges whose detours are `within` of the shortest: the best in each direction from the leg."""
+        if self._forbidden.is_empty:
+            return []
+        lengths, touches = _shortest_touch(np.array(start), np.array(end), self._forbidden.edges, 0.0, 1.0)
+        offsets = touches - np.add(start, end) / 2
+        order = np.argsort(lengths, kind="stable")
+        order = order[np.unique((4 * np.arctan2(offsets[order, 1], offsets[order, 0])).round(), return_index=True)[1]]
+        near = [(float(lengths[i]), pair(touches[i])) for i in order if lengths[i] <= lengths.min() + within]
+        return [(length, direction(touch, start), direction(touch, end)) for length, touch in near]
 
 
 class _Views(NamedTuple):
@@ -110,6 +122,13 @@ class GeodesicReach(ReadOnly):
         lengths += out.offset[i] + back.offset[j]
         best = lengths.argmin()
         return Detour(float(lengths[best]) - deducted, pair(touches[best]))
+
+    def tangents(self, start: Point, end: Point, within: float) -> list[Tangent]:
+        length, via = self.detour(start, end)
+        if math.isinf(length):
+            return []
+        out, back = (direction(self._roadmap.route(point, via).points[0], point) for point in (start, end))
+        return [(length, out, back)]
 
     def _views_from(self, point: Point) -> _Views:
         direct = self._direct_views(np.array(point))

@@ -22,6 +22,7 @@ from coobs_bullet.sweeps.cargo import Cargo, installed_digest
 from coobs_bullet.sweeps.jobs import Job, digest
 from coobs_bullet.sweeps.schema import MAX_RUNS, PluginEntry, SweepSpec
 from coobs_bullet.world.document import Document
+from coobs_bullet.world.garage import in_folder
 from coobs_bullet.world.loading import load_world, shipped_worlds, with_robot
 from coobs_bullet.world.sections import checked
 from coobs_bullet.world.world import World
@@ -136,7 +137,7 @@ class Grid:
         keys = self.spec.set | keys
         robot = keys.pop("robot", None)
         world = load_world(name if name in shipped_worlds() else os.path.relpath(self.cargo.folder / name), keys)
-        return with_robot(world, str(self.cargo.folder / robot) if self.cargo.is_file(robot) else robot)
+        return with_robot(world, robot and in_folder(str(robot), self.cargo.folder))
 
     def _plugins(self, key: str, catalogue: Catalogue, setting: Mapping[str, Any], world: World) -> list[Plugin]:
         plugins: list[Plugin] = []

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from coobs_bullet.sweeps.store import SWEEP_FORMAT
-from coobs_bullet.world.schema import Name
+from coobs_bullet.world.fields import Name
 from coobs_bullet.world.sections import Section, format_number
 
 MAX_RUNS = 100_000

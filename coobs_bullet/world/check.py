@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from coobs_bullet.geometry.points import Array, norms
 from coobs_bullet.world.legs import Leg, legs_of
+from coobs_bullet.world.schema import Camera
 from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR
 from coobs_bullet.world.team import Team
 from coobs_bullet.world.world import World
@@ -42,6 +44,16 @@ def _surely_visible(world: World, here: Array, there: Array, sight: float) -> Ar
     return visible
 
 
+def surely_on_camera(world: World, points: Array, camera: Camera) -> Array:
+    """A camera does not move, so only the far end of the line is in doubt, and it may hang on a wall."""
+    rays = points - camera.at
+    visible = norms(rays) <= camera.range - TRACKING_ERROR + 1e-9
+    discs = shapely.buffer(shapely.points(points[visible]), TRACKING_ERROR - 1e-9, quad_segs=4)
+    cones = shapely.convex_hull(shapely.union(discs, shapely.Point(camera.at)))
+    visible[visible] = ~shapely.intersects(world.site.obstacles.shape, cones)
+    return visible
+
+
 def _watches_itself(world: World, team: Team) -> Array:
     """At each step, whether the plan point and the nearest slot see each other."""
     seen = np.zeros(len(world.times), dtype=bool)
@@ -58,7 +70,7 @@ def _seen(world: World, team: Team, points: dict[str, Array]) -> Array:
         if name != team.name and not seen.all():
             seen |= _surely_visible(world, here, there, world.spec.sensing.range - 2 * TRACKING_ERROR)
     for camera in world.spec.cameras:
-        seen |= _surely_visible(world, here, np.array(camera.at), camera.range - TRACKING_ERROR)
+        seen |= surely_on_camera(world, here, camera)
     seen[[0, -1]] = True  # the roll calls
     return seen
 

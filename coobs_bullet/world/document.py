@@ -29,6 +29,7 @@ _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 class Document:
     source: str
     data: Any = None
+    folder: Path = Path()  # what its paths are relative to
     lines: dict[KeyPath, int] = field(default_factory=dict)
     spellings: dict[KeyPath, str] = field(default_factory=dict)  # of keys that were not in lower case
     overridden: set[KeyPath] = field(default_factory=set)
@@ -90,7 +91,9 @@ def parse(text: str, source: str) -> Document:
 
 
 def read_document(path: Path, source: str | None = None) -> Document:
-    return parse(read_text(path, MAX_BYTES), source or str(path))
+    document = parse(read_text(path, MAX_BYTES), source or str(path))
+    document.folder = path.parent
+    return document
 
 
 def _line(event: Any) -> int:

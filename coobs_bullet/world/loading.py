@@ -10,9 +10,10 @@ from typing import Any
 from coobs_bullet.errors import WorldError, choices
 from coobs_bullet.resources import WORLDS
 from coobs_bullet.world.document import Document, read_document
+from coobs_bullet.world.garage import embed_models, use_everywhere
 from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.sections import checked, document_of
-from coobs_bullet.world.validation import validated
+from coobs_bullet.world.validation import check_sizes, validated
 from coobs_bullet.world.world import World
 
 WorldLike = World | str | os.PathLike[str] | Mapping[str, Any]
@@ -29,23 +30,35 @@ def load_world(source: WorldLike, overrides: Mapping[str, Any] | None = None) ->
     """
     if isinstance(source, World) and not overrides:
         return source
+    document = world_document(source, overrides)
+    return validated(spec_of(document), document)
+
+
+def world_document(source: WorldLike, overrides: Mapping[str, Any] | None = None) -> Document:
     document = _document(source)
     if not isinstance(document.data, dict):
         raise document.error((), "this is not a world file. One starts with `format: 1`; see docs/worlds.md.")
+    if "format" not in document.data and {"image", "map"} & document.data.keys():
+        raise document.error((), "this is another tool's map. Make a world of it with `coobs import`.")
     for key, value in (overrides or {}).items():
         document.override(key, value)
-    return validated(checked(WorldSpec, document), document)
+    return document
 
 
-def with_robot(world: World, model: str | None) -> World:
+def spec_of(document: Document) -> WorldSpec:
+    """With every URDF that it names read in, so that the world needs no other file."""
+    check_sizes(document)
+    embed_models(document)
+    return checked(WorldSpec, document)
+
+
+def with_robot(world: World, model: str | os.PathLike[str] | None) -> World:
     """The same world with every robot of one model, whatever its teams say."""
     if model is None:
         return world
-    data = world.spec.model_dump(mode="json")
-    for team in data["teams"]:
-        for holder in (team, *team["robots"]):
-            holder["robot"] = None
-    return load_world(data, {"robot": model})
+    document = _document(world)
+    use_everywhere(document, os.fspath(model))
+    return validated(spec_of(document), document)
 
 
 def _document(source: WorldLike) -> Document:

@@ -4,7 +4,79 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from coobs_bullet.world.fields import Coordinate, Name, Polygon, Positive, Probability
+from coobs_bullet.world.looks import unpacked
+from coobs_bullet.world.sections import Section
+
+_GRAVITY = 9.81
+Limit = Annotated[float, Field(gt=0)]
+
+
+def _triangles(text: str) -> str:
+    try:
+        unpacked(text)
+    except ValueError:
+        raise ValueError("this mesh is damaged. Name the robot's URDF again.") from None
+    return text
+
+
+class Look(Section):
+    colour: tuple[Probability, Probability, Probability]
+    triangles: Annotated[str, AfterValidator(_triangles)]
+
+
+class Chassis(Section):
+    """A user's differential drive, as read from its URDF. The origin is the middle of the axle, and +x is forward."""
+
+    name: Name
+    wheel_radius: Annotated[float, Field(ge=0.005, le=1)]
+    track: Annotated[float, Field(ge=0.02, le=3)]
+    footprint: Polygon
+    height: Annotated[float, Field(gt=0, le=10)]
+    mass: Positive
+    centre_of_mass: tuple[Coordinate, Coordinate, Coordinate]
+    inertia: tuple[Positive, Positive, Positive]
+    wheel_mass: Positive
+    torque: Limit | None = None
+    wheel_speed: Limit | None = None
+    looks: tuple[Look, ...] = ()
+
+    @property
+    def radius(self) -> float:
+        """Of the circle that it sweeps when it turns on the spot."""
+        return math.ceil(1000 * max(math.hypot(*corner) for corner in self.footprint)) / 1000
+
+    @property
+    def skids(self) -> tuple[float, float]:
+        reach = max(self.radius - 0.5 * self.wheel_radius, 0.5 * self.radius)
+        return reach, -reach
+
+    @property
+    def motor_torque(self) -> float:
+        """The URDF's, but no more than the wheels could pass to the floor."""
+        return min(self.torque or math.inf, (self.mass + 2 * self.wheel_mass) * _GRAVITY * self.wheel_radius / 2)
+
+    def model(self) -> RobotModel:
+        """Its drive keeps well within the motors' torque, the wheels' grip and what would tip it over."""
+        (ahead, _, above), reach = self.centre_of_mass, self.skids[0]
+        on_wheels = max(1 - abs(ahead) / reach, 0.05)
+        tipping = on_wheels * reach / max(above + self.wheel_radius, self.wheel_radius)
+        turning_mass = (self.inertia[2] + self.mass * ahead**2) * 4 / self.track**2
+        push = min(2 * self.motor_torque / self.wheel_radius, on_wheels * self.mass * _GRAVITY)
+        acceleration = min(
+            2.0, 0.3 * _GRAVITY * tipping, 0.4 * push / (max(self.mass, turning_mass) + 3 * self.wheel_mass)
+        )
+        top_speed = (self.wheel_speed or math.inf) * self.wheel_radius
+        turn_rate = min(6.0, 1.8 * top_speed / self.track, 0.5 * acceleration / self.track + 1.0)
+        sizes = {"radius": self.radius, "height": self.height, "wheel_radius": self.wheel_radius, "track": self.track}
+        limits = {"acceleration": acceleration, "turn_rate": turn_rate, "top_speed": top_speed}
+        return RobotModel(
+            self.name, "From a URDF", "differential", rated_speed=min(0.4, top_speed), chassis=self, **sizes, **limits
+        )
 
 
 @dataclass(frozen=True)
@@ -14,7 +86,6 @@ class RobotModel:
     name: str
     summary: str
     drive: Literal["differential", "holonomic", "ideal"]
-    urdf: str
     radius: float = 0.1
     acceleration: float = math.inf
     turn_rate: float = math.inf
@@ -23,6 +94,7 @@ class RobotModel:
     wheel_radius: float = 0.0  # also the height of the base frame
     track: float = 0.0
     rated_speed: float = 0.0
+    chassis: Chassis | None = None  # of a user's own robot
 
     def at_top_speed(self, v_max: float) -> RobotModel:
         """Under its rated speed a drive is gentler in proportion, or its jolts would exceed v_max."""
@@ -39,7 +111,6 @@ MODELS = {
             "diffdrive",
             "Two torque-limited wheels and two casters, 1 kg; it drives forwards or backwards",
             "differential",
-            "diffdrive.urdf",
             acceleration=3.0,
             turn_rate=8.0,
             wheel_radius=0.035,
@@ -47,18 +118,12 @@ MODELS = {
             rated_speed=0.5,
         ),
         RobotModel(
-            "omni",
-            "A holonomic body of 1 kg, pushed by at most 3 N",
-            "holonomic",
-            "omni.urdf",
-            acceleration=3.0,
-            wheel_radius=0.035,
+            "omni", "A holonomic body of 1 kg, pushed by at most 3 N", "holonomic", acceleration=3.0, wheel_radius=0.035
         ),
         RobotModel(
             "burger",
             "A differential drive with the TurtleBot3 Burger's published figures; at most 0.22 m/s",
             "differential",
-            "burger.urdf",
             radius=0.105,
             acceleration=1.0,
             turn_rate=2.84,
@@ -68,6 +133,6 @@ MODELS = {
             track=0.160,
             rated_speed=0.22,
         ),
-        RobotModel("ideal", "The paper's single integrator, with no physics", "ideal", "ideal.urdf"),
+        RobotModel("ideal", "The paper's single integrator, with no physics", "ideal"),
     )
 }

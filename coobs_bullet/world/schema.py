@@ -4,64 +4,25 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-import shapely
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 
 from coobs_bullet.errors import choices
-from coobs_bullet.world.models import MODELS
+from coobs_bullet.world.fields import (
+    Bounds,
+    Name,
+    NonNegative,
+    PlanRow,
+    Polygon,
+    Position,
+    Positive,
+    Probability,
+    Speed,
+)
+from coobs_bullet.world.models import Chassis
 from coobs_bullet.world.sections import Section, format_number
 
 WORLD_FORMAT = 1
 GRAPHS = ("complete", "line", "ring", "star")
-
-
-def _row_of(*names: str) -> BeforeValidator:
-    def check(value: Any) -> Any:
-        if not isinstance(value, list | tuple) or len(value) != len(names):
-            too_long = isinstance(value, list | tuple) and len(value) > len(names)
-            hint = " Write decimals with a point, not a comma." if too_long else ""
-            raise ValueError(f"expected [{', '.join(names)}].{hint}")
-        return value
-
-    return BeforeValidator(check)
-
-
-def _simple_polygon(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
-    corners = tuple(point for i, point in enumerate(points) if point != points[(i + 1) % len(points)])
-    if len(corners) < 3:
-        raise ValueError("a polygon needs at least three different corners. Add some.")
-    shape = shapely.Polygon(corners)
-    if shape.convex_hull.area < 1e-12:
-        raise ValueError("the polygon has no area. Give a wall some thickness.")
-    if not shape.is_valid:
-        where = shapely.is_valid_reason(shape).partition("[")[2].rstrip("]").replace(" ", ", ")
-        raise ValueError(f"the polygon crosses itself at ({where}). List its corners in order round the outline.")
-    return corners
-
-
-def _model_name(name: str) -> str:
-    if name not in MODELS:
-        raise ValueError(f"unknown robot model {name!r}. {choices(name, MODELS)}")
-    return name
-
-
-def _printable(name: str) -> str:
-    if not name.strip() or any(ord(letter) < 32 or 0xD800 <= ord(letter) < 0xE000 for letter in name):
-        raise ValueError("a name must be one line of text, and not empty.")
-    return name
-
-
-Coordinate = Annotated[float, Field(ge=-1e5, le=1e5)]
-Positive = Annotated[float, Field(gt=0, le=1e5)]
-Speed = Annotated[float, Field(ge=0.01, le=10)]
-NonNegative = Annotated[float, Field(ge=0, le=1e5)]
-Probability = Annotated[float, Field(ge=0, le=1)]
-Name = Annotated[str, Field(max_length=100), AfterValidator(_printable)]
-ModelName = Annotated[str, AfterValidator(_model_name)]
-Position = Annotated[tuple[Coordinate, Coordinate], _row_of("x", "y")]
-Polygon = Annotated[tuple[Position, ...], AfterValidator(_simple_polygon)]
-PlanRow = Annotated[tuple[NonNegative, Coordinate, Coordinate], _row_of("t", "x", "y")]
-Bounds = Annotated[tuple[Coordinate, Coordinate, Coordinate, Coordinate], _row_of("xmin", "ymin", "xmax", "ymax")]
 
 
 class RegionSpec(Section):
@@ -70,7 +31,7 @@ class RegionSpec(Section):
 
 
 class RobotSpec(Section):
-    robot: ModelName | None = None
+    robot: str | None = None
     v_max: Speed | None = None
     skills: tuple[Name, ...] = ()
 
@@ -80,7 +41,7 @@ def _one_spec_per_robot(value: Any) -> Any:
         return value
     try:
         count = float(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         count = 0.0
     if not (1 <= count <= 64 and count.is_integer()):
         raise ValueError(f"expected a count from 1 to 64, or a list of robots, not {value!r}.")
@@ -92,8 +53,9 @@ class TeamSpec(Section):
     robots: Annotated[
         tuple[RobotSpec, ...], Field(min_length=1, max_length=64), BeforeValidator(_one_spec_per_robot)
     ] = (RobotSpec(),)
-    robot: ModelName | None = None
-    plan: Annotated[tuple[PlanRow, ...], Field(min_length=1)]
+    robot: str | None = None
+    plan: Annotated[tuple[PlanRow, ...], Field(min_length=1)] | None = None
+    route: Annotated[tuple[Position, ...], Field(min_length=1)] | None = None
 
 
 class Coobservation(Section):
@@ -122,7 +84,7 @@ class Sensing(Section):
 
 def _graph(value: Any) -> Any:
     if isinstance(value, str):
-        if value not in GRAPHS:
+        if (value := value.strip().lower()) not in GRAPHS:
             raise ValueError(f"unknown graph {value!r}. {choices(value, GRAPHS)} Or list edges: [[1, 2], [2, 3]].")
         return value
     try:
@@ -183,7 +145,7 @@ class WorldSpec(Section):
     bounds: Bounds
     horizon: Positive
     v_max: Speed
-    robot: ModelName = "diffdrive"
+    robot: str = "diffdrive"
     meeting_radius: Positive = 0.25
     task_radius: Positive = 0.15
     reachability: Literal["ellipse", "geodesic"] = "ellipse"
@@ -193,7 +155,8 @@ class WorldSpec(Section):
     obstacles: tuple[RegionSpec, ...] = ()
     forbidden: tuple[RegionSpec, ...] = ()
     cameras: tuple[Camera, ...] = ()
-    teams: Annotated[tuple[TeamSpec, ...], Field(min_length=1)]
+    teams: tuple[TeamSpec, ...] = ()
     coobservations: tuple[Coobservation, ...] = ()
     tasks: tuple[TaskSpec, ...] = ()
     arrivals: Arrivals | None = None
+    models: tuple[Chassis, ...] = ()

@@ -5,14 +5,18 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
+import shapely
 
 from coobs_bullet.errors import choices
 from coobs_bullet.geometry.points import norms
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.world.document import Document, KeyPath
+from coobs_bullet.world.models import MODELS
 from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.site import PATH_GAP
 from coobs_bullet.world.world import World
 
 Problem = tuple[KeyPath, str]
@@ -20,16 +24,51 @@ Problem = tuple[KeyPath, str]
 MAX_ROBOTS = 1000
 MAX_ROBOT_STEPS = 20_000_000
 MAX_TASKS = 10_000
+MAX_VERTICES = 100_000
 
 
 def validated(spec: WorldSpec, document: Document) -> World:
-    """The world, or an error for the first problem: each check relies on those before it."""
+    """The world, or an error for the first problem."""
+    if not spec.teams:
+        advice = "Add some, as in `teams: [{name: blue, robots: 2, route: [[1, 1], [5, 2]]}]`, and run `coobs plan`."
+        raise document.error(("teams",), f"this key is required, with at least one team. {advice}")
+    world = validated_for_planning(spec, document)
+    for index, team in enumerate(spec.teams):
+        if team.route:
+            raise document.error(("teams", index, "route"), "a route is not yet a plan. Make one with `coobs plan`.")
+    return world
+
+
+def validated_for_planning(spec: WorldSpec, document: Document) -> World:
+    """Teams may have routes, or be missing. Each check relies on those before it."""
     for path, message in itertools.chain(_settings(spec), _names(spec), _times(spec)):
         raise document.error(path, message)
     world = World(spec)
-    for path, message in itertools.chain(_plans(world), _meetings(world), _starts(world)):
+    is_planned = bool(spec.teams) and all(team.plan for team in spec.teams)
+    last = (_meetings(world), _starts(world)) if is_planned else ()
+    for path, message in itertools.chain(_cameras(world), _routes(world), _plans(world), *last):
         raise document.error(path, message)
     return world
+
+
+def check_sizes(document: Document) -> None:
+    """Counted on the plain data, before any time is spent on it."""
+
+    def entries(key: str) -> list[Any]:
+        found = document.data.get(key)
+        return found if isinstance(found, list) else []
+
+    polygons = (
+        region.get("polygon") for region in entries("obstacles") + entries("forbidden") if isinstance(region, dict)
+    )
+    for key, count, most, noun in (
+        ("obstacles", sum(len(polygon) for polygon in polygons if isinstance(polygon, list)), MAX_VERTICES, "vertices"),
+        ("teams", len(entries("teams")), MAX_ROBOTS, "teams"),
+        ("tasks", len(entries("tasks")), MAX_TASKS, "tasks"),
+        ("cameras", len(entries("cameras")), MAX_ROBOTS, "cameras"),
+    ):
+        if count > most:
+            raise document.error((key,), f"{count:,} {noun} are more than the limit of {most:,}.")
 
 
 def _settings(spec: WorldSpec) -> Iterator[Problem]:
@@ -45,7 +84,7 @@ def _settings(spec: WorldSpec) -> Iterator[Problem]:
         yield ("horizon",), f"robots × control steps is over the limit of {MAX_ROBOT_STEPS:,}. Shorten it."
     if len(spec.tasks) + (spec.arrivals.rate * spec.horizon if spec.arrivals else 0) > MAX_TASKS:
         yield ("arrivals" if spec.arrivals else "tasks",), f"more than the limit of {MAX_TASKS:,} tasks."
-    largest = max(len(team.robots) for team in spec.teams)
+    largest = max((len(team.robots) for team in spec.teams), default=64)
     if not isinstance(spec.radio.graph, str) and any(max(edge) > largest for edge in spec.radio.graph):
         yield ("radio", "graph"), f"no team has more than {largest} robots. Number them from 1 to {largest}."
 
@@ -61,6 +100,10 @@ def _repeats(key: str, names: Iterable[str | None]) -> Iterator[Problem]:
 def _names(spec: WorldSpec) -> Iterator[Problem]:
     teams = [team.name for team in spec.teams]
     yield from _repeats("teams", teams)
+    yield from _repeats("models", (model.name for model in spec.models))
+    for index, model in enumerate(spec.models):
+        if model.name in MODELS:
+            yield ("models", index, "name"), "a shipped model has this name. Choose another."
     yield from _repeats("tasks", (task.name for task in spec.tasks))
     for index, meeting in enumerate(spec.coobservations):
         for place, name in enumerate(meeting.teams):
@@ -73,7 +116,9 @@ def _names(spec: WorldSpec) -> Iterator[Problem]:
 
 def _times(spec: WorldSpec) -> Iterator[Problem]:
     for index, team in enumerate(spec.teams):
-        for row, (before, after) in enumerate(itertools.pairwise(team.plan), start=1):
+        if bool(team.plan) == bool(team.route):
+            yield ("teams", index), "a team needs a `plan`, or else a `route` for `coobs plan`. Give one of the two."
+        for row, (before, after) in enumerate(itertools.pairwise(team.plan or ()), start=1):
             if after[0] <= before[0]:
                 message = f"time {after[0]:g} does not come after {before[0]:g}. Rows are [t, x, y], t rising."
                 yield ("teams", index, "plan", row), message
@@ -85,6 +130,35 @@ def _times(spec: WorldSpec) -> Iterator[Problem]:
         if task.expires is not None and task.expires <= task.appears:
             message = f"it expires before it appears at {task.appears:g} s. Both count from the start of the run."
             yield ("tasks", index, "expires"), message
+
+
+def _cameras(world: World) -> Iterator[Problem]:
+    for index, camera in enumerate(world.spec.cameras):
+        if world.site.obstacles.contains(camera.at):
+            yield (
+                ("cameras", index, "at"),
+                "it is inside an obstacle, and sees nothing. Move it just clear of the wall.",
+            )
+
+
+def _routes(world: World) -> Iterator[Problem]:
+    site = world.site
+    for index, (team, given) in enumerate(zip(world.teams, world.spec.teams, strict=True)):
+        for place, point in enumerate(given.route or ()):
+            path, where = ("teams", index, "route", place), f"({point[0]:g}, {point[1]:g})"
+            for region, noun, least in (
+                (site.solid, "a wall or the bounds", team.radius + PATH_GAP),
+                (site.forbidden, "a forbidden region", site.keep_out(team.radius) + PATH_GAP),
+            ):
+                if region.distance(point) < least - 1e-9 or (
+                    region is site.solid and not site.free.intersects(shapely.Point(point))
+                ):
+                    yield path, f"{where} is in or too near {noun}. Keep it {least:g} m away."
+            if place and math.isinf(site.roadmap(team.radius).route((given.route or ())[place - 1], point).length):
+                yield (
+                    path,
+                    f"no way that is wide enough leads to {where} from the point before. Move it, or open a way.",
+                )
 
 
 def _plans(world: World) -> Iterator[Problem]:

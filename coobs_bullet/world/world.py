@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import yaml
 
 from coobs_bullet.geometry.points import Array, frozen
 from coobs_bullet.world.formation import Formation
@@ -15,6 +14,7 @@ from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.site import Site
 from coobs_bullet.world.survey import Survey
 from coobs_bullet.world.team import Robot, Team, team_of
+from coobs_bullet.world.writing import world_text
 
 
 class World:
@@ -65,8 +65,4 @@ class World:
 
     def to_yaml(self) -> str:
         """The world file, with every default written out so that a later default cannot change it."""
-        data = self.spec.model_dump(mode="json", exclude_none=True)
-        for team in data["teams"]:
-            if all(robot == {"skills": []} for robot in team["robots"]):
-                team["robots"] = len(team["robots"])
-        return yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110)
+        return world_text(self.spec, defaults=True)

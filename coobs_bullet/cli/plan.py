@@ -1,0 +1,53 @@
+"""`coobs plan`."""
+
+from __future__ import annotations
+
+import shlex
+import sys
+from typing import Annotated
+
+import typer
+
+from coobs_bullet.cli import common
+from coobs_bullet.errors import PlanError
+
+
+def command(
+    world: common.WorldName,
+    out: common.OutWorld,
+    explore: Annotated[bool, typer.Option("--explore", help="Spend spare time on seeing more of the map.")] = False,
+    seed: Annotated[int, typer.Option(min=0, help="Another seed may find another plan.")] = 0,
+    effort: Annotated[int, typer.Option(min=1, help="Roughly the most convex problems to solve.")] = 1000,
+    robot: common.RobotName = None,
+    overrides: common.Overrides = None,
+    overwrite: common.Overwrite = False,
+    as_json: common.AsJson = False,
+) -> None:
+    """Turn routes, or insecure plans, into secure plans and a schedule. Exits 1 if none is found."""
+    from coobs_bullet.cli.saving import picture_for, save_world
+    from coobs_bullet.planning.planner import plan_world
+    from coobs_bullet.world.check import check_plan
+
+    picture = picture_for(out, overwrite)
+    print("planning...", file=sys.stderr, flush=True)
+    try:
+        keys = common.key_values(overrides, "--set")
+        planned = plan_world(world, keys, robot=robot, explore=explore, seed=seed, effort=effort)
+    except PlanError as error:
+        common.print_json({"secure": False, "reason": str(error)}) if as_json else print(error)
+        raise typer.Exit(1) from None
+    save_world(planned, out, picture, overwrite)
+    check = check_plan(planned)
+    margin = min((leg.margin for leg in check.legs if leg.margin is not None), default=None)
+    coverage = planned.survey.coverage(team.plan.at(planned.times) for team in planned.teams) or 0.0
+    speed, meetings = max(t.plan.top_speed / t.slowest for t in planned.teams), len(planned.spec.coobservations)
+    if as_json:
+        facts = {"coobservations": meetings, "margin": margin, "coverage": coverage, "warnings": check.warnings}
+        common.print_json({"secure": check.secure, **facts, "out": str(out), "picture": str(picture)})
+        return
+    rows = [("co-observations", meetings), ("smallest margin", "-" if margin is None else f"{margin:.2f} m")]
+    print(f"{planned.name} has a secure plan.")
+    common.print_table([*rows, ("top speed", f"{speed:.0%} of v_max"), ("map coverage", f"{coverage:.0%}")])
+    for warning in check.warnings:
+        print(f"Warning: {warning}")
+    print(f"Saved {out} and {picture}. Next: coobs run {shlex.quote(str(out))}")

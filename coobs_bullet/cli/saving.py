@@ -1,0 +1,38 @@
+"""A world file and its picture, as `import` and `plan` write them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from coobs_bullet.errors import CoobsError
+from coobs_bullet.rendering.sitemap import write_sitemap
+from coobs_bullet.runner.files import whole_file
+from coobs_bullet.world.document import MAX_BYTES
+from coobs_bullet.world.world import World
+from coobs_bullet.world.writing import world_text
+
+
+def picture_for(out: Path, overwrite: bool, sources: Iterable[Path] = ()) -> Path:
+    """Raises unless both files may be written."""
+    if out.suffix.lower() == ".png" or not out.name or out.is_dir():
+        raise CoobsError(f"{out}: --out names the world file to write, such as site.yaml.")
+    picture, inputs = out.with_suffix(".png"), {source.resolve() for source in sources}
+    for path in (out, picture):
+        if path.resolve() in inputs:
+            raise CoobsError(f"{path} is one of the files being imported. Choose another name with --out.")
+        if os.path.lexists(path) and not overwrite:
+            raise CoobsError(f"{path} exists. Choose another name with --out, or pass --overwrite.")
+    return picture
+
+
+def save_world(world: World, out: Path, picture: Path, overwrite: bool) -> None:
+    content = world_text(world.spec, defaults=False).encode()
+    if len(content) > MAX_BYTES:
+        raise CoobsError(
+            f"the world would be over the limit of {MAX_BYTES // 10**6} MB. Use fewer agents or a smaller map."
+        )
+    with whole_file(out, overwrite) as draft, whole_file(picture, overwrite) as sketch:
+        draft.write_bytes(content)
+        write_sitemap(world, sketch)

@@ -1,0 +1,1 @@
+"""Other tools' maps and plans, as worlds."""
