@@ -1,5 +1,8 @@
 """Small worlds and policies that tests share."""
 
+import os
+import random
+import re
 import subprocess
 import sys
 from functools import cache
@@ -65,3 +68,23 @@ def save_world(path, **keys):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(yaml.safe_dump(world_data(**keys), allow_unicode=True), encoding="utf-8")
     return path
+
+
+ODD = b"|-1|0|1e999|nan|1e-300|99999999999999999999|[]|{}|[[1]]|~|*a|&a|\n|\xff|\0|(|)|:|,|'|<|\xd9\xa3|\t".split(b"|")
+
+
+def fuzz(path, read):
+    """Read seeded mutations of a file; any error but ours fails the test. COOBS_FUZZ sets how many."""
+    tokens, chance, outcomes = re.findall(rb"[\w.]+|.", path.read_bytes(), re.S), random.Random(path.name), set()
+    for _ in range(int(os.environ.get("COOBS_FUZZ", 100))):
+        mutated = list(tokens)
+        for _ in range(chance.choice([1, 1, 2, 4])):
+            start = chance.randrange(len(tokens))
+            mutated[start : start + chance.choice([0, 1, 1, 1, 5])] = [chance.choice(chance.choice([ODD, ODD, tokens]))]
+        path.write_bytes(b"".join(mutated))
+        try:
+            read()
+            outcomes.add("read")
+        except cb.CoobsError:
+            outcomes.add("refused")
+    return outcomes

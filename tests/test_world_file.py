@@ -1,7 +1,11 @@
+import json
 import pickle
+from pathlib import Path
 
+import jsonschema
 import pytest
-from helpers import make_world, team, world_data
+import yaml
+from helpers import fuzz, make_world, save_world, team, world_data
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -165,3 +169,50 @@ def test_any_value_gives_a_world_or_a_clear_error(key, value):
         assert cb.load_world(world_data(), {key: value}).robots
     except cb.WorldError as error:
         assert str(error).startswith("world 'test'")
+
+
+def test_the_published_schema_is_current_and_takes_every_shipped_world(coobs):
+    root = Path(__file__).parents[1]
+    schema = json.loads(coobs("schema").out)
+    published = json.loads((root / "docs" / "world.schema.json").read_text())
+    assert {name: part["properties"].keys() for name, part in published["$defs"].items()} == {
+        name: part["properties"].keys() for name, part in schema["$defs"].items()
+    }
+    assert published["properties"].keys() == schema["properties"].keys()
+    for path in root.glob("worlds/*.yaml"):
+        jsonschema.validate(yaml.safe_load(path.read_text()), published)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(world_data(horizn=3), published)
+
+
+def test_a_code_page_is_harmless_in_comments_and_read_where_it_is_named(tmp_path):
+    text, path = save_world(tmp_path / "w.yaml", name="склад").read_text("utf-8"), tmp_path / "w.yaml"
+    path.write_bytes(f"# encoding: cp1251\n{text}".encode("cp1251"))
+    assert cb.load_world(path).name == "склад"
+    path.write_bytes(f"# склад\n{text.replace('склад', 'depot')}".encode("cp1251"))
+    assert cb.load_world(path).name == "depot"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12)),
+            "400,000 values",
+        ),
+        ("obstacles: [{polygon: [" + "[1,1]," * 100_001 + "]}]", "limit of 100,000"),
+        ("tasks: [" + "{}," * 10_001 + "]", "limit of 10,000"),
+        ("#" * 5_000_001, "limit of 5 MB"),
+    ],
+    ids=["aliases", "vertices", "tasks", "size"],
+)
+def test_limits(tmp_path, text, words):
+    (tmp_path / "w.yaml").write_text(text)
+    with pytest.raises(cb.WorldError, match=words):
+        cb.load_world(tmp_path / "w.yaml")
+
+
+def test_fuzzed_worlds_load_or_give_a_clear_error(tmp_path):
+    path = tmp_path / "w.yaml"
+    path.write_text(cb.load_world("paper", {"teams.0.robots": 1, "cameras": [{"at": [1, 1]}]}).to_yaml())
+    assert fuzz(path, lambda: cb.load_world(path)) == {"read", "refused"}

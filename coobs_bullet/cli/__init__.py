@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from coobs_bullet import __version__
-from coobs_bullet.cli import attack, check, importing, listing, plan, render, run, sweep
+from coobs_bullet.cli import attack, check, importing, listing, plan, render, run, schema, sweep
 from coobs_bullet.errors import CoobsError, CoobsWarning
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -21,6 +21,7 @@ app.command("sweep")(sweep.command)
 app.command("plan")(plan.command)
 app.command("import")(importing.command)
 app.command("list")(listing.command)
+app.command("schema")(schema.command)
 
 
 def _show_version(asked: bool) -> None:

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.runner.progress import Progress, in_lines
+from coobs_bullet.progress import Progress, in_lines
 from coobs_bullet.runner.text import file_name
 
 WorldName = Annotated[str, typer.Argument(metavar="WORLD", help="A shipped world's name, or a world file.")]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import shlex
-import sys
 from typing import Annotated
 
 import typer
@@ -29,10 +28,10 @@ def command(
     from coobs_bullet.world.check import check_plan
 
     picture = picture_for(out, overwrite)
-    print("planning...", file=sys.stderr, flush=True)
+    keys = common.key_values(overrides, "--set")
     try:
-        keys = common.key_values(overrides, "--set")
-        planned = plan_world(world, keys, robot=robot, explore=explore, seed=seed, effort=effort)
+        with common.progress_bars() as progress:
+            planned = plan_world(world, keys, robot=robot, explore=explore, seed=seed, effort=effort, progress=progress)
     except PlanError as error:
         common.print_json({"secure": False, "reason": str(error)}) if as_json else print(error)
         raise typer.Exit(1) from None

@@ -20,6 +20,10 @@ def command(
     time: Annotated[float | None, typer.Option(help="The frame for a .png. By default, the whole run.")] = None,
     fps: Annotated[float | None, typer.Option(help="Frames a second: 30, or 10 for a GIF.")] = None,
     speed: Annotated[float, typer.Option(help="How many times faster than real time.")] = 1.0,
+    view: Annotated[
+        tuple[float, float, float, float] | None,
+        typer.Option(metavar="XMIN YMIN XMAX YMAX", help="Show only this part."),
+    ] = None,
     overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
 ) -> None:
@@ -31,7 +35,7 @@ def command(
         raise CoobsError(f"--gif does not go with {out}. Give one of the two.")
     out = out or run_dir / ("video.gif" if gif else "video.mp4" if time is None else f"frame-{time:g}.png")
     with common.progress_bars() as progress:
-        result.render(out, time=time, fps=fps, speed=speed, overwrite=overwrite, progress=progress)
+        result.render(out, time=time, fps=fps, speed=speed, view=view, overwrite=overwrite, progress=progress)
     if as_json:
         common.print_json({"out": str(out)})
     else:

@@ -54,12 +54,13 @@ def _cameras_for(world: World, leg: Leg) -> list[Camera] | None:
     return cameras
 
 
+def tight_legs(world: World, least: float) -> list[Leg]:
+    """Those that are exposed, or unseen with no more than the `least` margin."""
+    return [leg for leg in check_plan(world).legs if leg.margin is not None and leg.margin <= least * (not leg.watched)]
+
+
 def explanation(best: World, trouble: str, works_with: Callable[[float], bool], has_routes: bool) -> str:
-    legs = [
-        leg
-        for leg in check_plan(best).legs
-        if leg.margin is not None and leg.margin <= LEAST_MARGIN * (not leg.watched)
-    ]
+    legs = tight_legs(best, LEAST_MARGIN)
     lines, helps = ["No secure plan was found."], []
     if legs:
         worst = min(legs, key=lambda leg: leg.margin or 0.0)

@@ -134,7 +134,7 @@ class Bender:
                 break
             pace = _EXPLORING if len(problem.teams[team].robots) == 1 else _EASY
             options = []
-            for chain, path in itertools.islice(self._bent(team, self._outings(team, unseen), pace), 12):
+            for chain, path in itertools.islice(self._bent(team, self._outings(team, unseen, pace), pace), 24):
                 if self._is_clear(team, path):
                     view = survey.seen_from([path])
                     gain = int((view | by_others).sum() - (seen[team] | by_others).sum())
@@ -147,15 +147,17 @@ class Bender:
                 _, chain, path, seen[team] = max(options, key=lambda option: option[0])
                 self._take(team, chain, path)
 
-    def _outings(self, team: int, unseen: Array) -> Iterator[tuple[float, Point]]:
-        """Towards unseen points, at the time that keeps the pace even."""
-        parts = [part for part in stretches(self.schedule[team]) if part[-1].time > part[0].time]
-        spans = np.array([part[-1].time - part[0].time for part in parts])
-        for _ in range(60):
-            part = parts[self._random.choice(len(parts), p=spans / spans.sum())]
-            cut, target = int(self._random.integers(1, len(part))), unseen[self._random.integers(len(unseen))]
-            near = np.add(part[cut - 1].point, part[cut].point) / 2
-            point = self._problem.nearest_free(team, pair(near + self._random.uniform(0.2, 1) * (target - near)))
-            stop = Stop("bend", point, 0.0)
-            out, back = (self._problem.length(team, stops) for stops in ((*part[:cut], stop), (stop, *part[cut:])))
-            yield part[0].time + (part[-1].time - part[0].time) * out / (out + back + 1e-9), point
+    def _outings(self, team: int, unseen: Array, pace: float) -> Iterator[tuple[float, Point]]:
+        """Towards unseen points, no further than the time allows, at the moment that keeps the pace even."""
+        problem, random, parts = self._problem, self._random, list(stretches(self.schedule[team]))
+        speed = pace * problem.teams[team].slowest
+        spare = np.array([max(speed * (p[-1].time - p[0].time) - problem.length(team, p), 0) + 1e-9 for p in parts])
+        for index in random.choice(len(parts), 60, p=spare / spare.sum()):
+            part, target = parts[index], unseen[random.integers(len(unseen))]
+            cut = int(random.integers(1, len(part)))
+            ends = part[cut - 1].point, part[cut].point
+            near, reach = np.mean(ends, axis=0), math.sqrt(spare[index] * (spare[index] + 2 * math.dist(*ends))) / 2
+            share = min(random.uniform(0.5, 1) * reach / (math.dist(near, target) + 1e-9), 1)
+            stop = Stop("bend", problem.nearest_free(team, pair(near + share * (target - near))), 0.0)
+            out, back = (problem.length(team, stops) for stops in ((*part[:cut], stop), (stop, *part[cut:])))
+            yield part[0].time + (part[-1].time - part[0].time) * out / (out + back + 1e-9), stop.point

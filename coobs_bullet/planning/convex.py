@@ -12,7 +12,7 @@ from __future__ import annotations
 import itertools
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import cvxpy as cp
@@ -136,13 +136,13 @@ class _Step:
                 self._hard.add(room - min(gap, room if fixed else distance), self._along(stop, normal))
 
     def _travel(self, team: int) -> None:
-        speed = self._problem.speeds[team]
+        speed, price = self._problem.speeds[team], costs.LENGTH * self._problem.has_route[team]
         for stretch in stretches(self._schedule[team]):
             first, last, fixed, columns = stretch[0], stretch[-1], 0.0, []
             for a, b in itertools.pairwise(stretch):
                 length, corners = self._problem.way(team, a.point, b.point)
                 ends: list[tuple[Stop, Any]] = [(a, corners[0]), (b, corners[-1])] if corners else [(a, b)]
-                columns += [self._distance(stop, other, costs.LENGTH) for stop, other in ends]
+                columns += [self._distance(stop, other, price) for stop, other in ends]
                 fixed += length - sum(math.dist(stop.point, getattr(other, "point", other)) for stop, other in ends)
             seconds = last.time - first.time
             budget = self._when(last, speed), self._when(first, -speed), self._slack(costs.LATE)
@@ -208,8 +208,8 @@ class _Step:
 class Optimiser:
     """`solves` counts the convex problems, as a measure of effort that is the same on every machine."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self.solves = problem, 0
+    def __init__(self, problem: Problem, advance: Callable[[], None]) -> None:
+        self._problem, self._advance, self.solves = problem, advance, 0
         self._widest = min(max(0.15 * problem.world.horizon * max(problem.speeds), 0.5), 4.0)
 
     def improved(self, schedule: Schedule, teams: Sequence[int], steps: int) -> Schedule:
@@ -217,6 +217,7 @@ class Optimiser:
         trust, cost = self._widest, self._problem.cost(schedule).total
         for _ in range(steps):
             self.solves += 1
+            self._advance()
             if (trial := _Step(self._problem, schedule, teams, trust).solved()) is None:
                 break
             gain = cost - self._problem.cost(trial).total

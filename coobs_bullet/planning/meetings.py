@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -14,12 +14,13 @@ from coobs_bullet.planning.problem import MARGIN, Problem
 from coobs_bullet.planning.schedule import Chain, Schedule, Stop, events, insertions, legs, linked, with_chains, without
 
 _PARTNERS, _CAMERAS, _TRIED = 3, 2, 4
+_STARTS, _CHEAP = 5, 120
 
 
 class Matchmaker:
-    def __init__(self, problem: Problem, seed: int) -> None:
+    def __init__(self, problem: Problem, seed: int, advance: Callable[[], None]) -> None:
         self._problem, self._random = problem, np.random.default_rng(seed)
-        self._optimiser, self._numbers = Optimiser(problem), itertools.count()
+        self._optimiser, self._numbers = Optimiser(problem, advance), itertools.count()
 
     @property
     def effort(self) -> int:
@@ -47,7 +48,17 @@ class Matchmaker:
         return schedule
 
     def secured(self, schedule: Schedule, until: int) -> Schedule:
-        """A sound schedule, or the best one found by the time that the effort reaches `until`."""
+        """A sound schedule, or the best one found by the time that the effort reaches `until`.
+
+        While that has been cheap, it starts again a few times, and keeps the most comfortable.
+        """
+        cost, began = self._problem.cost, self.effort
+        found = [self._first_sound(schedule, until)]
+        while len(found) < _STARTS and began < self.effort < began + _CHEAP and cost(found[0]).is_sound:
+            found.append(self._first_sound(schedule, min(until, began + _CHEAP)))
+        return min(found, key=lambda each: (not cost(each).is_sound, cost(each).total))
+
+    def _first_sound(self, schedule: Schedule, until: int) -> Schedule:
         cost, stalls = self._problem.cost, 0
         if not cost(schedule).is_sound:
             schedule = self._settled(schedule, set(range(len(schedule))), 8)

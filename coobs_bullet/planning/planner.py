@@ -11,7 +11,7 @@ from coobs_bullet.planning.bends import Bender
 from coobs_bullet.planning.meetings import Matchmaker
 from coobs_bullet.planning.problem import Problem
 from coobs_bullet.planning.schedule import Schedule, events
-from coobs_bullet.world.check import check_plan
+from coobs_bullet.progress import Progress, unwatched
 from coobs_bullet.world.document import Document
 from coobs_bullet.world.garage import use_everywhere
 from coobs_bullet.world.loading import WorldLike, spec_of, world_document
@@ -30,6 +30,7 @@ def plan_world(
     explore: bool = False,
     seed: int = 0,
     effort: int = EFFORT,
+    progress: Progress = unwatched,
 ) -> World:
     """A world whose teams have routes, or insecure plans, with secure plans and a schedule in their place.
 
@@ -44,63 +45,74 @@ def plan_world(
     draft = (validated_for_planning if spec.teams else validated)(spec, document)
     problem = Problem(draft)
     advice.require_time(problem)
-    planned, obstacle = _search(problem, explore, seed, effort)
-    if planned is None:
+    search = _Search(problem, seed, effort, progress("planning, at the longest", effort))
+    if planned := search.plan(explore):
+        return planned
 
-        def works_with(horizon: float) -> bool:
-            if any(meeting.time > horizon for meeting in spec.coobservations):
-                return False
-            longer = Problem(World(spec.model_copy(update={"horizon": horizon})))
-            return _search(longer, False, seed, effort // 5)[0] is not None
+    def works_with(horizon: float) -> bool:
+        if any(meeting.time > horizon for meeting in spec.coobservations):
+            return False
+        other = Problem(World(spec.model_copy(update={"horizon": horizon})))
+        advance = progress(f"trying a horizon of {horizon:g} s", effort // 5)
+        return _Search(other, seed, effort // 5, advance).plan(explore=False) is not None
 
-        raise PlanError(obstacle(works_with))
-    return planned
-
-
-Explanation = Callable[[Callable[[float], bool]], str]
+    raise PlanError(advice.explanation(search.best(), search.trouble, works_with, any(problem.has_route)))
 
 
-def _search(problem: Problem, explore: bool, seed: int, effort: int) -> tuple[World | None, Explanation]:
-    matchmaker = Matchmaker(problem, seed)
-    schedule = first = matchmaker.first_schedule()
-    # A given plan needs new sightings only once the check finds it exposed; a route gets its own from the start.
-    problem.unwatched = {t for t, team in enumerate(problem.teams) if problem.has_route[t] and len(team.robots) == 1}
-    is_as_given = not any(problem.has_route)
-    trouble = ""
-    for attempt in range(len(schedule) + 8):
-        if attempt or not is_as_given:
-            schedule = matchmaker.secured(schedule, until=effort)
-        bender = Bender(problem, schedule, seed + attempt)
-        is_drivable = problem.is_in_time(schedule) or (is_as_given and not attempt)
-        if is_drivable and bender.untangle():
-            bender.make_room()
-            if explore:
-                bender.explore()
-            try:
-                planned = _validated(_spec(problem, bender.schedule, first))
-            except WorldError as error:
-                trouble = str(error)
-            else:
-                names = [team.name for team in problem.teams]
-                tight = 0.0 if is_as_given and not attempt else advice.LEAST_MARGIN
-                legs = check_plan(planned).legs
-                exposed = {
-                    names.index(leg.name)
-                    for leg in legs
-                    if not (leg.secure if leg.watched else (leg.margin or 1e9) > tight and leg.secure)
-                }
-                if not exposed:
-                    return planned, lambda _: ""
+class _Search:
+    """`trouble` is what stood in the way of the last schedule that was sound."""
+
+    def __init__(self, problem: Problem, seed: int, effort: int, advance: Callable[[], None]) -> None:
+        self._problem, self._seed, self._effort = problem, seed, effort
+        self._matchmaker = Matchmaker(problem, seed, advance)
+        self._schedule = self._first = self._matchmaker.first_schedule()
+        self.trouble = ""
+
+    def plan(self, explore: bool) -> World | None:
+        problem, matchmaker = self._problem, self._matchmaker
+        # A route gets sightings of its own from the start, and a given plan only once the check finds it exposed.
+        problem.unwatched = {
+            t for t, team in enumerate(problem.teams) if problem.has_route[t] and len(team.robots) == 1
+        }
+        if not any(problem.has_route) and (planned := self._driven(explore, self._seed)):
+            problem.unwatched = _exposed(planned, 0.0)
+            if not problem.unwatched:
+                return planned
+        for attempt in range(len(problem.teams) + 8):
+            self._schedule = matchmaker.secured(self._schedule, until=self._effort)
+            if problem.is_in_time(self._schedule) and (planned := self._driven(explore, self._seed + attempt)):
+                if not (exposed := _exposed(planned, advice.LEAST_MARGIN)):
+                    return planned
                 if exposed - problem.unwatched:
                     problem.unwatched |= exposed
                     continue
-        elif is_drivable:
-            trouble = advice.conflict(problem, *bender.worst_conflict()[1:])
-        if matchmaker.effort >= effort or not problem.cost(schedule).is_sound or attempt == len(schedule) + 7:
-            break
-        schedule = matchmaker.shaken(schedule, thoroughly=attempt % 2 == 1)
-    best = World(_spec(problem, schedule if problem.is_in_time(schedule) else first, first))
-    return None, lambda works_with: advice.explanation(best, trouble, works_with, any(problem.has_route))
+            if matchmaker.effort >= self._effort or not problem.cost(self._schedule).is_sound:
+                break
+            self._schedule = matchmaker.shaken(self._schedule, thoroughly=attempt % 2 == 1)
+        return None
+
+    def best(self) -> World:
+        schedule = self._schedule if self._problem.is_in_time(self._schedule) else self._first
+        return World(_spec(self._problem, schedule, self._first))
+
+    def _driven(self, explore: bool, seed: int) -> World | None:
+        bender = Bender(self._problem, self._schedule, seed)
+        if not bender.untangle():
+            self.trouble = advice.conflict(self._problem, *bender.worst_conflict()[1:])
+            return None
+        bender.make_room()
+        if explore:
+            bender.explore()
+        try:
+            return validated(_spec(self._problem, bender.schedule, self._first), Document("In the best one"))
+        except WorldError as error:
+            self.trouble = str(error)
+            return None
+
+
+def _exposed(world: World, least: float) -> set[int]:
+    names = [team.name for team in world.teams]
+    return {names.index(leg.name) for leg in advice.tight_legs(world, least)}
 
 
 def _spec(problem: Problem, schedule: Schedule, first: Schedule) -> WorldSpec:
@@ -117,7 +129,3 @@ def _spec(problem: Problem, schedule: Schedule, first: Schedule) -> WorldSpec:
             )
     data["coobservations"].sort(key=lambda meeting: meeting["time"])
     return WorldSpec.model_validate(data)
-
-
-def _validated(spec: WorldSpec) -> World:
-    return validated(spec, Document("in the best plan found"))

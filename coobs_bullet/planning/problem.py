@@ -48,6 +48,7 @@ class Problem:
         self.unwatched: set[int] = set()
         self.speeds = [max(PACE * team.slowest, team.plan.top_speed) for team in self.teams]
         self._roadmaps = [self._roomiest_roadmap(index) for index in range(len(self.teams))]
+        self._wall_gaps = [float(self.site.solid.distance(t.plan.at(world.times)).min()) for t in self.teams]
         self.way = lru_cache(maxsize=100_000)(self._way)
         self.detour = lru_cache(maxsize=100_000)(self.site.reach.detour)
         self._chain_cost = lru_cache(maxsize=4096)(self._cost_of_chain)
@@ -79,13 +80,13 @@ class Problem:
         length, points = roadmap.route(start, end)
         if math.isinf(length):
             return 1e3 + math.dist(start, end), ()
-        if len(points) > 1 or (start != end and roadmap.nearest_free(start) != start):
+        if len(points) > 1 and not self.has_route[team]:
             ends = np.array(start), np.array(end)
             is_clear = not (
-                self.site.solid.blocks(*ends, radius + PATH_GAP * self.has_route[team] - 1e-6)
+                self.site.solid.blocks(*ends, min(radius + PATH_GAP, self._wall_gaps[team]) - 1e-6)
                 or self.site.forbidden.blocks(*ends, self.site.keep_out(radius))
             )
-            if is_clear and not self.has_route[team]:  # a given plan may pass nearer than a new one would
+            if is_clear:  # a given plan may pass nearer than a new one would
                 return math.dist(start, end), ()
         entry = roadmap.nearest_free(start)
         return length, ((entry,) if entry != start else ()) + points[:-1]
@@ -125,7 +126,7 @@ class Problem:
         for stretch in stretches(chain):
             length = self.length(team, stretch)
             fault += LATE * max(length - self.speeds[team] * (stretch[-1].time - stretch[0].time) - 1e-4, 0)
-            discomfort += LENGTH * length
+            discomfort += LENGTH * length * self.has_route[team]
         for stop in chain:
             if stop.origin:
                 shift = math.dist(stop.point, stop.origin[1:]) + self.speeds[team] * abs(stop.time - stop.origin[0])

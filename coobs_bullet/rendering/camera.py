@@ -15,11 +15,12 @@ _ELEVATION = math.radians(56)
 class Camera:
     """It looks north and down, and fits the floor area `bounds` into the pixel box `frame` (x, y, w, h)."""
 
-    def __init__(self, bounds: Any, frame: tuple[float, float, float, float], elevation: float = _ELEVATION) -> None:
+    def __init__(self, bounds: Any, frame: tuple[float, float, float, float], extent: float = 0.0) -> None:
+        """`extent` is the size of the whole site, all of which must lie in front of the camera."""
         xmin, ymin, xmax, ymax = bounds
-        distance = 3.0 * max(xmax - xmin, ymax - ymin)
+        distance = 3.0 * max(xmax - xmin, ymax - ymin, extent)
         self._near, self._far = 0.3 * distance, 3 * distance
-        back = np.array([0.0, -math.cos(elevation), math.sin(elevation)])
+        back = np.array([0.0, -math.cos(_ELEVATION), math.sin(_ELEVATION)])
         self.view = np.eye(4)
         self.view[:3, :3] = [1, 0, 0], np.cross(back, [1, 0, 0]), back
         self.view[:3, 3] = -self.view[:3, :3] @ ([(xmin + xmax) / 2, (ymin + ymax) / 2, 0] + distance * back)

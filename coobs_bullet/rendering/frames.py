@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
+import shapely
 
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.record import Record
@@ -26,17 +29,25 @@ _OUTCOMES = {
 }
 
 
+def _open_floor(world: World) -> Sequence[float]:
+    """The bounds, less any wide solid rim, such as the unknown space round a ROS map."""
+    return world.site.free.envelope.buffer(0.5, join_style="mitre").intersection(shapely.box(*world.spec.bounds)).bounds
+
+
 class Studio:
     """Holds what all frames of one world share. `show` a record, then ask for frames; `close` it after."""
 
-    def __init__(self, world: World) -> None:
-        self.camera = Camera(world.spec.bounds, (18, 34, _SCENE[0] - 36, _SCENE[1] - 44))
+    def __init__(self, world: World, view: Sequence[float] | None = None) -> None:
+        extent = float(np.ptp(np.reshape(world.spec.bounds, (2, 2)), axis=0).max())
+        self.camera = Camera(view or _open_floor(world), (18, 34, _SCENE[0] - 36, _SCENE[1] - 44), extent)
         self.stage = Stage(world, self.camera, *_SCENE)
         self._canvas = canvas = Canvas(WIDTH, HEIGHT)
         floor.paint_map(canvas, self.camera, world)
         canvas.paste(self.stage.walls, 0, 0)
         canvas.text(12, 16, f"grid: {floor.grid_spacing(world):g} m", 12, palette.MUTED)
+        canvas.box(0, _SCENE[1], WIDTH, HEIGHT, palette.BACKDROP)
         self._backdrop = canvas.pixels.copy()
+        self._key_strip = self._backdrop[_SCENE[1] :, : _SCENE[0]]
         rows, columns = np.nonzero(self.stage.walls[..., 3] > 127)
         self._wall_pixels = rows * WIDTH + columns
         self._wall_colours = self._backdrop.view(np.uint32).ravel()[self._wall_pixels]
@@ -58,6 +69,7 @@ class Studio:
             canvas.paste(*tile)
         Overlay(canvas, self.camera, story, time, _SCENE, whole_run).draw()
         self._banner(time, whole_run)
+        canvas.pixels[_SCENE[1] :, : _SCENE[0]] = self._key_strip
         symbols.key(canvas, HEIGHT - 18, _SCENE[0], with_ghost=bool(story.trace.compromised.any()))
         self._panel.draw(time, whole_run)
         return canvas.pixels[..., :3].copy()

@@ -16,6 +16,7 @@ from coobs_bullet.rendering.story import Story, TaskView
 
 _LINGER = 1.5  # seconds that a meeting stays lit
 _ALARM_LINGER = 3.0
+_DOT = 5.0  # pixels; a robot with a smaller radius is drawn as a dot
 _MANY = 12  # with more tasks or robots than this, only the active ones are named
 
 
@@ -29,7 +30,7 @@ class Overlay:
         self._labels = symbols.Labels(canvas, *size)
         self._positions, _, self._reported = story.poses(time)
         self._heads = camera.project(self._positions, 0.06)
-        self._radius = max(robot.radius for robot in story.world.robots) * camera.pixels_per_metre
+        self._radius = max(_DOT, max(robot.radius for robot in story.world.robots) * camera.pixels_per_metre)
 
     def draw(self) -> None:
         tasks = self._story.tasks(self._time)
@@ -47,6 +48,7 @@ class Overlay:
         self._meetings()
         for task in tasks:
             self._task(task, named=len(tasks) <= _MANY or task.state == "assigned")
+        self._dots()
         self._regroup_points()
         self._places()
 
@@ -60,6 +62,11 @@ class Overlay:
         """The pixel of an event's robot: now in a film, and then in the picture of a whole run."""
         positions, _, claims = self._story.poses(event["time"] if self._whole_run else self._time)
         return self._camera.project((claims if reported else positions)[self._index(robot)], 0.06)
+
+    def _dots(self) -> None:
+        for head, colour in zip(self._heads, self._story.colours, strict=True) if self._radius == _DOT else ():
+            self._canvas.fill(circle(head, _DOT + 1), palette.WHITE)
+            self._canvas.fill(circle(head, _DOT - 0.5), colour)
 
     def _sight_lines(self) -> None:
         for event in self._recent(_LINGER, "coobservation"):
@@ -158,7 +165,7 @@ class Overlay:
             self._canvas.line(circle(at, 12 + 30 * age), palette.TASK, 2.5, min(1 - age / 0.6, 1))
         is_under_robot = min(math.dist(at, head) for head in self._heads) < self._radius and not self._whole_run
         if not is_under_robot:
-            symbols.task_mark(self._canvas, at, task.state, colour)
+            symbols.task_mark(self._canvas, at, task.state, colour, 1.0 if named else 0.6)
         unadmitted = self._story.assesses_tasks and self._time - task.since > 0.5
         note = {
             "waiting": ": not admitted" if unadmitted else "",
@@ -172,7 +179,8 @@ class Overlay:
 
     def _places(self) -> None:
         world = self._story.world
-        for region in world.spec.forbidden[:_MANY]:
+        regions = world.spec.forbidden
+        for region in regions[:_MANY] if any(region.name for region in regions) else regions[-1:]:
             at = self._camera.project(shapely.Polygon(region.polygon).point_on_surface().coords[0])
             self._labels.put(at, f"{region.name}: forbidden" if region.name else "forbidden", palette.DANGER, 0.1)
         for team in world.teams[:_MANY]:

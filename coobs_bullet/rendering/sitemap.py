@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,11 @@ from coobs_bullet.rendering.fonts import families_for
 from coobs_bullet.world.world import World
 
 _MANY = 12
+_LABEL: dict[str, Any] = {
+    "textcoords": "offset points",
+    "parse_math": False,
+    "bbox": {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1},
+}
 
 
 def _fill(axes: Axes, shape: Any, **style: Any) -> None:
@@ -40,14 +46,17 @@ def draw_site(axes: Axes, world: World) -> None:
         axes.plot(*points[0], "o", color=colour)
         if len(world.teams) <= _MANY:
             label = f"{team.name[:30]} × {len(team.robots)}"
-            axes.annotate(label, points[0], (5, 6), textcoords="offset points", color=colour, parse_math=False)
+            axes.annotate(label, points[0], (7, 8), color=colour, **_LABEL)
+    xmin, ymin, xmax, ymax = spec.bounds
+    labelled: list[Any] = []
     for meeting in spec.coobservations:
         points = np.array([world.team(name).plan.at(meeting.time) for name in meeting.teams])
         axes.plot(*points.T, "-o", color=palette.GOOD, linewidth=2, ms=3)
         if len(spec.coobservations) <= _MANY:
             at, label = points.mean(axis=0), f"{meeting.time:.3g} s"
-            axes.annotate(label, at, (6, -4), textcoords="offset points", color=palette.GOOD, size=9)
-    xmin, ymin, xmax, ymax = spec.bounds
+            neighbours = sum(math.dist(at, other) < 0.03 * (xmax - xmin) for other in labelled)
+            axes.annotate(label, at, (8, -8 - 13 * neighbours), color=palette.GOOD, size=9, **_LABEL)
+            labelled.append(at)
     axes.set(xlim=(xmin, xmax), ylim=(ymin, ymax), aspect="equal", xlabel="x (m)", ylabel="y (m)")
     axes.grid(alpha=0.25)
 

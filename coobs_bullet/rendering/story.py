@@ -62,7 +62,9 @@ class Story:
         self.colours = [self.team_colours[robot.team] for robot in self.world.robots]
         self._times = [event["time"] for event in record.events]
         self.trips = list(self._trips())
-        self.captions = [caption for event in record.events if (caption := self._caption(event))]
+        first_drops = {str(event.get("task")): event for event in reversed(record.events_of("task_dropped"))}
+        told = (e for e in record.events if e["kind"] != "task_dropped" or first_drops[str(e.get("task"))] is e)
+        self.captions = [caption for event in told if (caption := self._caption(event))]
         self.assesses_tasks = bool(record.events_of("task_admitted"))
 
     def step(self, time: float) -> int:

@@ -14,16 +14,16 @@ PLAN_DASHES = (5, 5)
 _DIAMOND = np.array([[0, -1], [1, 0], [0, 1], [-1, 0], [0, -1]])
 
 
-def task_mark(canvas: Canvas, at: Any, state: str, colour: Colour = palette.TASK) -> None:
+def task_mark(canvas: Canvas, at: Any, state: str, colour: Colour = palette.TASK, size: float = 1.0) -> None:
     if state == "fulfilled":
-        canvas.fill(circle(at, 9), palette.GOOD)
-        canvas.line(np.array([[-4.5, 0], [-1.2, 3.6], [4.6, -3.4]]) + at, palette.WHITE, 2.2)
+        canvas.fill(circle(at, 9 * size), palette.GOOD)
+        canvas.line(np.array([[-4.5, 0], [-1.2, 3.6], [4.6, -3.4]]) * size + at, palette.WHITE, 2.2 * size)
     elif state == "expired":
         for slant in (1, -1):
-            canvas.line(np.array([[-5, -5 * slant], [5, 5 * slant]]) + at, palette.MUTED, 2.5)
+            canvas.line(np.array([[-5, -5 * slant], [5, 5 * slant]]) * size + at, palette.MUTED, 2.5 * size)
     else:
-        canvas.fill(10 * _DIAMOND + at, palette.WHITE if state in ("waiting", "dropped") else palette.TASK)
-        canvas.line(10 * _DIAMOND + at, colour, 2.5)
+        canvas.fill(10 * size * _DIAMOND + at, palette.WHITE if state in ("waiting", "dropped") else palette.TASK)
+        canvas.line(10 * size * _DIAMOND + at, colour, 2.5 * size)
 
 
 def meeting_mark(canvas: Canvas, ends: Any, colour: Colour, width: float = 3.0, alpha: float = 1.0) -> None:
@@ -72,6 +72,8 @@ class Labels:
 
     def put(self, at: Any, text: str, colour: Colour, offset: float, solid: bool = False, size: int = 13) -> None:
         """`offset` pixels below the point if there is room, else on the first free side. With none, it is left out."""
+        if not (-20 < at[0] < self._width + 20 and -20 < at[1] < self._height + 20):
+            return
         text = shortened(text, 420, size, solid)
         half, tall = text_width(text, size, solid) / 2 + 5, 0.65 * size + 2
         side, row = abs(offset) + half - 6, np.sign(offset) * 2 * tall

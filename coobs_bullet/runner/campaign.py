@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 from joblib import Parallel, delayed
 
 from coobs_bullet.policies.coobs import Coobs
+from coobs_bullet.progress import Progress
 from coobs_bullet.record import Record
 from coobs_bullet.referee.outcome import Verdict
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.episode import Episode
 from coobs_bullet.runner.fleet import Member, PolicyMaker
-from coobs_bullet.runner.progress import Progress
 from coobs_bullet.world.world import World
 
 WITHIN_ASSUMPTIONS = ("oracle", "forced", "cautious", "bold", "volunteer")

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.progress import Progress, unwatched
 from coobs_bullet.record import Record
 from coobs_bullet.runner import folder
 from coobs_bullet.runner.files import PathLike, whole_file, whole_folder
-from coobs_bullet.runner.progress import Progress, unwatched
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,10 +40,14 @@ class Result(Record):
         time: float | None = None,
         fps: float | None = None,
         speed: float = 1.0,
+        view: Sequence[float] | None = None,
         overwrite: bool = False,
         progress: Progress = unwatched,
     ) -> None:
-        """Write a film (.mp4, .gif), or a picture (.png) of the whole run or of the frame at `time`."""
+        """Write a film (.mp4, .gif), or a picture (.png) of the whole run or of the frame at `time`.
+
+        `view` is the part of the floor to show: xmin, ymin, xmax, ymax.
+        """
         path, end = Path(out), float(self.trace.time[-1])
         if path.suffix.lower() not in (".mp4", ".gif", ".png"):
             raise CoobsError(f"{path}: the name must end in .mp4, .gif or .png.")
@@ -50,8 +55,12 @@ class Result(Record):
             raise CoobsError(f"a frame needs a .png file, and a time from 0 to {end:g} s.")
         if not (0.01 <= speed < math.inf and (fps is None or 1 <= fps <= 240)):
             raise CoobsError("the speed must be at least 0.01, and fps from 1 to 240.")
+        if view is not None:
+            xmin, ymin, xmax, ymax = self.world.spec.bounds
+            if not (len(view) == 4 and xmin <= view[0] < view[2] <= xmax and ymin <= view[1] < view[3] <= ymax):
+                raise CoobsError(f"the view is xmin, ymin, xmax, ymax, within the bounds {self.world.spec.bounds}.")
         with whole_file(path, overwrite) as draft:
-            self._draw([draft], progress, time, fps, speed)
+            self._draw([draft], progress, time, fps, speed, view)
 
     def _draw(
         self,
@@ -60,12 +69,13 @@ class Result(Record):
         time: float | None = None,
         fps: float | None = None,
         speed: float = 1.0,
+        view: Sequence[float] | None = None,
     ) -> None:
         from coobs_bullet.rendering.film import frame_times, write_film, write_picture
         from coobs_bullet.rendering.frames import Studio
 
         end = float(self.trace.time[-1])
-        with contextlib.closing(Studio(self.world)) as studio:
+        with contextlib.closing(Studio(self.world, view)) as studio:
             studio.show(self, self._subtitle())
             for path in paths:
                 if path.suffix.lower() == ".png":

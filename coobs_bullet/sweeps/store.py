@@ -8,8 +8,8 @@ import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from coobs_bullet.progress import Progress
 from coobs_bullet.runner.files import whole_file
-from coobs_bullet.runner.progress import Progress
 from coobs_bullet.sweeps.engines import Engine
 from coobs_bullet.sweeps.jobs import Job, Outcome
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.progress import Progress, unwatched
 from coobs_bullet.runner.files import PathLike
-from coobs_bullet.runner.progress import Progress, unwatched
 from coobs_bullet.sweeps import results
 from coobs_bullet.sweeps.engines import DaskEngine, LocalEngine
 from coobs_bullet.sweeps.grid import Grid

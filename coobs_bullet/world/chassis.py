@@ -106,7 +106,7 @@ def model_keys(path: Path, named: Sequence[str]) -> dict[str, Any]:
 
     made_up = [f"meshes that are missing or unreadable ({', '.join(urdf.missing[:5])})"] * bool(urdf.missing)
     stand_ins = []
-    if not _solid(body):
+    if _points(_solid(body))[:, 2].max(initial=-np.inf) < origin[2] + 0.1 * radius:  # casters at most
         stand_ins.append(Shape(trimesh.creation.cylinder(track / 2, radius).triangles + (0, 0, radius), (1, 1, 1)))
     if not (_solid(left.parts) and _solid(right.parts)):
         disc = trimesh.creation.cylinder(radius, radius / 2).triangles[..., [1, 2, 0]]

@@ -51,7 +51,9 @@ def _one_spec_per_robot(value: Any) -> Any:
 class TeamSpec(Section):
     name: Name
     robots: Annotated[
-        tuple[RobotSpec, ...], Field(min_length=1, max_length=64), BeforeValidator(_one_spec_per_robot)
+        tuple[RobotSpec, ...],
+        Field(min_length=1, max_length=64),
+        BeforeValidator(_one_spec_per_robot, Annotated[int, Field(ge=1, le=64)] | list[RobotSpec]),
     ] = (RobotSpec(),)
     robot: str | None = None
     plan: Annotated[tuple[PlanRow, ...], Field(min_length=1)] | None = None
@@ -70,7 +72,9 @@ class TaskSpec(Section):
     at: Position
     appears: NonNegative = 0.0
     expires: NonNegative | None = None
-    needs: Annotated[tuple[Name, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)] = ()
+    needs: Annotated[
+        tuple[Name, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value, str | list[str])
+    ] = ()
 
 
 class Sensing(Section):
@@ -99,7 +103,10 @@ def _graph(value: Any) -> Any:
 class Radio(Section):
     """The radio within each team."""
 
-    graph: Annotated[str | tuple[tuple[int, int], ...], BeforeValidator(_graph)] = "complete"
+    graph: Annotated[
+        str | tuple[tuple[int, int], ...],
+        BeforeValidator(_graph, Literal["complete", "line", "ring", "star"] | list[tuple[int, int]]),
+    ] = "complete"
     range: Positive | None = None
     loss: Probability = 0.0
     delay: NonNegative = 0.0

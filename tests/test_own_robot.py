@@ -1,0 +1,115 @@
+import math
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import trimesh
+from helpers import box, constant, fuzz, make_world, save_world, team, violations
+
+import coobs_bullet as cb
+from coobs_bullet.errors import CoobsWarning
+
+INERTIAL = '<inertial><origin xyz="{} 0 0"/><mass value="{}"/><inertia ixx="{i}" iyy="{i}" izz="{i}"/></inertial>'
+BOX = '<collision><origin xyz="0 0 0.03"/><geometry><box size="0.3 0.2 0.1"/></geometry></collision>'
+BODY = BOX + INERTIAL.format(0.02, 4, i=0.04)
+
+
+def part(name, parent, xyz, inside="", kind="continuous", axis="0 1 0", rpy="0 0 0", limit=""):
+    joint = f'<parent link="{parent}"/><child link="{name}"/><origin xyz="{xyz}" rpy="{rpy}"/><axis xyz="{axis}"/>'
+    return f'<link name="{name}">{inside}</link><joint name="{name}" type="{kind}">{joint}{limit}</joint>'
+
+
+def disc(radius):
+    shape = f'<geometry><cylinder radius="{radius}" length="0.02"/></geometry>'
+    return f'<collision><origin rpy="1.5708 0 0"/>{shape}</collision>'
+
+
+def urdf(body=BODY, more="", yaw=0, limit="", path="my bot.urdf"):
+    parts = [part("body", "floor", "0.5 0 0.06", body, "fixed", rpy=f"0 0 {yaw}")]
+    parts += [part(name, "body", f"0 {y} 0", disc(0.06), limit=limit) for name, y in (("right", -0.12), ("left", 0.12))]
+    parts += [part("fork", "body", "0.1 0 -0.01", axis="0 0 1"), part("roller", "fork", "0 0 -0.03", disc(0.02))]
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    Path(path).write_text(f'<robot name="r"><link name="floor"/>{"".join(parts)}{more}</robot>')
+    return path
+
+
+@pytest.fixture(autouse=True)
+def _in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("yaw", [0, math.pi / 2, math.pi, 1.0])
+def test_wheels_footprint_and_forward_are_found_however_the_file_is_turned(yaw):
+    model = make_world(robot=urdf(yaw=yaw)).robots[0].model
+    assert (model.wheel_radius, model.track, model.radius) == pytest.approx((0.06, 0.24, 0.181))
+    assert model.chassis.centre_of_mass == pytest.approx((0.02, 0, 0)) and model.chassis.mass == 4
+
+
+@pytest.mark.parametrize(("limit", "speed"), [("", 0.5), ('<limit effort="0.2" velocity="5"/>', 0.3)])
+def test_it_drives_at_its_top_speed_and_no_faster(limit, speed):
+    result = cb.run(make_world(robot=urdf(limit=limit), teams=[team("a", 1, (0, 1, 4))], horizon=8), constant(9, 0))
+    assert result.metrics["peak_speed"] == pytest.approx(speed, rel=0.01)
+    assert result.trace.position[-1, 0] - result.trace.position[-21, 0] == pytest.approx((speed, 0), abs=0.005)
+
+
+def test_walls_stop_its_real_footprint():
+    result = cb.run(make_world(robot=urdf(), obstacles=[box(5, 0, 6, 8)]), constant(0.3, 0))
+    heading = result.trace.heading[-1, 0]
+    front = result.trace.position[-1, 0, 0] + 0.15 * abs(math.cos(heading)) + 0.1 * abs(math.sin(heading))
+    assert result.metrics["collisions"] == 1 and front == pytest.approx(5, abs=0.005)
+
+
+def test_a_team_of_them_serves_a_task_and_the_run_opens_without_the_file(coobs):
+    keys = {"teams": [team("a", 3, (0, 2, 4), (14, 5, 4))], "tasks": [{"at": [3, 5.6]}], "horizon": 14}
+    save_world(Path("site/w.yaml"), robot=Path(urdf(path="site/bot.urdf")).name, **keys)
+    assert coobs("run", "site/w.yaml", "--no-video", "--out", "run").status == 0
+    swept = cb.sweep({"worlds": "site/w.yaml", "vary": {"robot": "site/bot.urdf"}}, "sweep", jobs=1, report=False)
+    shutil.rmtree("site")
+    result = cb.load_run("run")
+    assert (result.metrics["tasks_fulfilled"], violations(result)) == (1, {})
+    assert min(math.dist(result.world.starts[0], other) for other in result.world.starts[1:]) > 2 * 0.181 + 0.1
+    assert cb.run("run/world.yaml").metrics["distance"] == result.metrics["distance"] == swept.rows[0]["distance"]
+
+
+def test_a_package_mesh_is_found_and_scaled():
+    Path("ws/bot_description/meshes").mkdir(parents=True)
+    trimesh.creation.box((400, 300, 100)).export("ws/bot_description/meshes/shell.stl")
+    mesh = '<mesh filename="package://bot_description/meshes/shell.stl" scale="0.001 0.001 0.001"/>'
+    body = f"<collision><geometry>{mesh}</geometry></collision>" + INERTIAL.format(0, 4, i=0.04)
+    assert make_world(robot=urdf(body, path="ws/bot_description/urdf/b.urdf")).robots[0].radius == 0.25
+
+
+def test_what_is_missing_is_made_up_with_one_warning():
+    with pytest.warns(CoobsWarning, match="shell.dae.*collision shapes.*inertia") as caught:
+        path = urdf('<visual><geometry><mesh filename="package://gone/shell.dae"/></geometry></visual>')
+        result = cb.run(make_world(teams=[team("a", 1, (0, 4, 4), (6, 5, 5))]), robot=path)
+    assert len(caught) == 1 and np.hypot(*result.trace.position[-1, 0] - 5) < 0.03
+
+
+def test_joint_names_are_asked_for_only_when_two_pairs_could_drive():
+    rear = "".join(part(name, "body", f"-0.2 {y} 0", disc(0.06)) for name, y in (("rl", 0.1), ("rr", -0.1)))
+    with pytest.raises(cb.WorldError, match=r"several pairs.*LEFT_JOINT,RIGHT_JOINT.*rl, rr"):
+        make_world(robot=urdf(more=rear))
+    assert make_world(robot="my bot.urdf:rl,rr").robots[0].model.track == 0.2
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ("<xacro:include/>", "Expand it first: xacro"),
+        (part("x", "body", "${a} 0 0"), "Expand it first: xacro"),
+        (part("x", "body", "0,5 0 0"), "Write decimals with a point"),
+        (part("x", "nowhere", "0 0 0"), "names a link that is not in the file"),
+        ('<link name="loose"/>', "one tree"),
+        ("<link", "not valid XML"),
+    ],
+)
+def test_wrong_files(more, words):
+    with pytest.raises(cb.WorldError, match=words):
+        make_world(robot=urdf(more=more))
+
+
+@pytest.mark.filterwarnings("ignore::coobs_bullet.errors.CoobsWarning")
+def test_fuzzed_files_give_a_robot_or_a_clear_error():
+    assert fuzz(Path(path := urdf()), lambda: make_world(robot=path)) == {"read", "refused"}
