@@ -121,6 +121,7 @@ class Bullet:
             fixedTimeStep=1 / rate,
             numSolverIterations=iterations,
             deterministicOverlappingPairs=1,
+            minimumSolverIslandSize=16,  # robots are solved in small batches, which stay in the cache
             physicsClientId=client,
         )
         self._floor = self._add_static(p.createCollisionShape(p.GEOM_PLANE, physicsClientId=client), 1.0)

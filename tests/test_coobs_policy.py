@@ -102,7 +102,9 @@ def test_a_blocked_task_is_given_up_in_time_to_regroup():
         def act(self, obs):
             return 2 * ((4, 5.3) - obs.position) if self.briefing.team.name == "b" else super().act(obs)
 
-    result = cb.run(make_world(**ERRAND | LANE | {"teams": [*ERRAND["teams"], team("b", 1, (0, 4, 5.4))]}), Squatter)
+    result = cb.run(
+        make_world(**ERRAND | LANE | {"teams": [*ERRAND["teams"], team("b", 1, (0, 4, 5.4), (3.5, 4, 7))]}), Squatter
+    )
     assert [event["task"] for event in result.events_of("task_given_up")] == ["x"]
     assert (result.metrics["regroups_total"], result.metrics["tasks_fulfilled"], violations(result)) == (1, 0, {})
 

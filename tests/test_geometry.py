@@ -91,9 +91,21 @@ def test_the_nearest_edge_is_found_from_any_cell():
 def test_close_pairs(count):
     points = np.random.default_rng(0).uniform(0, 4, (count, 2))
     expected = [(i, j) for i, j in itertools.combinations(range(count), 2) if math.dist(points[i], points[j]) <= 1]
-    assert list(zip(*close_pairs(points, 1.0), strict=True)) == expected
+    assert close_pairs(points, 1.0) == expected
 
 
 def test_saturation_keeps_the_direction_of_any_finite_vector():
     assert saturated((3e307, -4e307), 0.5) == pytest.approx((0.3, -0.4))
     assert saturated((0.1, 0.2), 0.5) == (0.1, 0.2)
+
+
+def test_the_quick_queries_of_a_region_agree_with_shapely():
+    random = np.random.default_rng(0)
+    corners = random.integers(-12, 12, (12, 2)) / 4
+    region = Region(shapely.union_all(shapely.box(*corners.T, *(corners + random.integers(1, 12, (12, 2)) / 4).T)))
+    # On a lattice, so that many lines graze an edge or end on one.
+    starts = random.integers(-20, 24, (4000, 2)) / 4
+    ends = starts + random.integers(-8, 9, (4000, 2)) * random.choice([0.01, 0.125, 0.25, 1], (4000, 1))
+    lines = [(tuple(a), tuple(b)) for a, b in zip(starts, ends, strict=True)]
+    assert [region.holds(a) for a, _ in lines] == region.contains(starts).tolist()
+    assert [region.meets(*line) for line in lines] == (region.blocks(starts, ends) | region.contains(starts)).tolist()

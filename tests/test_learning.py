@@ -69,7 +69,7 @@ def test_the_filter_keeps_any_action_secure(name, wish):
     zone = env.unwrapped.world.site.forbidden.edges.mean(axis=(0, 1))
 
     def act():
-        towards = zone - env.unwrapped.simulation.positions
+        towards = zone - env.unwrapped.simulation.bodies.state[:, :2]
         return {"random": env.action_space.sample(), "trespass": towards, "flee": -towards}[wish]
 
     info, _ = finish(env, act)

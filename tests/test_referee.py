@@ -5,7 +5,7 @@ import pytest
 from helpers import FollowPlan, box, constant, make_world, shipped_run, team, violations
 
 import coobs_bullet as cb
-from coobs_bullet.referee.evidence import Gaps, Sightings
+from coobs_bullet.referee.evidence import Gaps
 from coobs_bullet.referee.outcome import judge
 from coobs_bullet.referee.station import BaseStation
 
@@ -17,9 +17,10 @@ def alarms_of(world, reported, sightings):
     """Feed a base station alone. Both arguments are functions of time."""
     station, alarms = BaseStation(world), []
     for step, time in enumerate(world.times):
-        rows = np.array(sightings(time), dtype=float).reshape(-1, 4)
-        seen = Sightings(rows[:, 0].astype(int), rows[:, 1].astype(int), rows[:, 2:])
-        alarms += [(time, a["alarm"], a["subject"]) for a in station.review(step, np.array(reported(time)), seen)]
+        seen = [(observer, subject, (x, y)) for observer, subject, x, y in sightings(time)]
+        alarms += [
+            (time, a["alarm"], a["subject"]) for a in station.review(step, list(map(tuple, reported(time))), seen)
+        ]
     return alarms
 
 
@@ -85,10 +86,10 @@ def test_the_quick_bound_on_gaps_never_changes_the_answer():
         positions = (positions + random.normal(0, 0.1, (2, 2))).clip(0, 4)
         ends = zip(gaps.seen_at, positions, time - gaps.seen_when, strict=True)
         expected = [i for i, (a, b, seconds) in enumerate(ends) if world.site.trespass_fits(a, b, seconds, 0.5)]
-        assert gaps.fitting(time, positions) == expected
+        assert [i for i in (0, 1) if gaps.fits(i, time, tuple(positions[i]))] == expected
         fits += len(expected)
-        seen = random.random(2) < 0.01
-        gaps.sight(time, seen, positions[seen])
+        for robot in np.flatnonzero(random.random(2) < 0.01):
+            gaps.sight(robot, time, tuple(positions[robot]))
     assert 100 < fits < 2000
 
 

@@ -14,7 +14,7 @@ from coobs_bullet.simulation.tasks import tasks_of
 def test_sight_needs_range_and_no_obstacle_and_ignores_robots_and_zones():
     world = make_world(obstacles=[box(1, 1.4, 3, 1.5)], forbidden=[box(1.1, 0.5, 1.3, 1.3)])
     positions = np.array([[1, 1], [1.5, 1], [2, 1], [2.01, 1], [1.5, 1.8]])
-    observer, subject, _ = Sight(world, 0).look(0, positions)
+    observer, subject = np.array([look[:2] for look in Sight(world, 0).look(0, positions)]).T
     assert sorted(subject[observer == 0]) == [1, 2]
     assert 4 not in subject
 
@@ -22,7 +22,7 @@ def test_sight_needs_range_and_no_obstacle_and_ignores_robots_and_zones():
 def test_noise_and_misses_have_their_stated_size():
     sight = Sight(make_world(sensing={"noise": 0.02, "miss": 0.3}), 0)
     looks = [sight.look(step, np.array([[1, 1], [1.5, 1]])) for step in range(2000)]
-    errors = np.vstack([look.where[look.subject == 0] - 1 for look in looks])
+    errors = np.array([where for each in looks for _, subject, where in each if subject == 0]) - 1
     assert len(errors) / 2000 == pytest.approx(0.7, abs=0.03)
     assert errors.std(axis=0) == pytest.approx([0.02, 0.02], rel=0.06)
     assert abs(errors.mean()) < 0.002

@@ -35,7 +35,9 @@ def room_needed(speed: float, braking: float) -> float:
 def region_rows(region: Region, position: Point, clearance: float, v_max: float, braking: float) -> list[Row]:
     """h = distance to an edge − clearance, for each edge near enough to matter."""
     near = region.closest_points(position, clearance + room_needed(v_max, braking))
-    side = -1.0 if near and region.contains(position) else 1.0
+    if not near:
+        return []
+    side = -1.0 if region.holds(position) else 1.0
     rows = []
     for distance, point in near if side > 0 else [min(near)]:
         x, y = direction(point, position)

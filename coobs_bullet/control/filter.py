@@ -22,7 +22,7 @@ class Filtered(NamedTuple):
 def filtered(reference: Point, rows: Sequence[Row], v_max: float, solve: Solver) -> Filtered:
     """Rows without slack are safety, and win over those with it."""
     reference = saturated(reference, v_max)
-    if all(row.shortfall(reference) <= 0 for row in rows):
+    if not rows or all(row.shortfall(reference) <= 0 for row in rows):
         return Filtered(reference, "kept")
     velocity = solve(Qp(reference, rows, v_max, axis=reference))
     if velocity is None:

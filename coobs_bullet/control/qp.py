@@ -17,9 +17,10 @@ import daqp
 import numpy as np
 
 from coobs_bullet.errors import CoobsError, choices
-from coobs_bullet.geometry.points import Array, Point
+from coobs_bullet.geometry.points import Array, Point, moved, saturated
 
 SIDES = 16
+_APOTHEM = math.cos(math.pi / SIDES)
 _ANGLES = (np.arange(SIDES) + 0.5) * 2 * np.pi / SIDES
 
 
@@ -41,13 +42,31 @@ class Qp(NamedTuple):
     def polygon(self) -> tuple[Array, float]:
         """Outward normals (SIDES, 2), and the distance from the centre to each side."""
         angles = _ANGLES + math.atan2(self.axis[1], self.axis[0])
-        return np.array([np.cos(angles), np.sin(angles)]).T, self.v_max * math.cos(math.pi / SIDES)
+        return np.array([np.cos(angles), np.sin(angles)]).T, self.v_max * _APOTHEM
 
 
 Solver = Callable[[Qp], Point | None]  # None: infeasible, or the solver failed
 
 
+def _in_closed_form(qp: Qp) -> Point | None:
+    """One row moves the target straight along its normal. That is the answer if the speed limit leaves it alone,
+    or if it starts from rest and so runs into the polygon's vertex. Most QPs of a run are such."""
+    if len(qp.rows) != 1:
+        return None
+    row = qp.rows[0]
+    (x, y), (ax, ay) = row.normal, qp.axis
+    if not (stiffness := x * x + y * y + 1 / row.weight):
+        return None
+    velocity = moved(qp.target, row.normal, max(row.shortfall(qp.target), 0.0) / stiffness)
+    if math.hypot(*velocity) <= qp.v_max * _APOTHEM:
+        return velocity
+    is_along_axis = abs(x * ay - y * ax) < 1e-12 < x * ax + y * ay
+    return saturated(velocity, qp.v_max) if is_along_axis and qp.target == (0, 0) and row.weight < math.inf else None
+
+
 def solve_with_daqp(qp: Qp) -> Point | None:
+    if (velocity := _in_closed_form(qp)) is not None:
+        return velocity
     soft = [index for index, row in enumerate(qp.rows) if row.weight < math.inf]
     count, size = len(qp.rows), 2 + len(soft)
     matrix, upper, linear = np.zeros((count + SIDES, size)), np.empty(count + SIDES), np.zeros(size)

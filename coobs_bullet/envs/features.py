@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array
+from coobs_bullet.geometry.points import Array, Point, pair
 from coobs_bullet.interface import Briefing, Observation, Task
 
 SIGHTINGS, TASKS = 4, 4
-SIZE = 14 + 4 * SIGHTINGS + 4 * TASKS
+_OWN = 14
+SIZE = _OWN + 4 * SIGHTINGS + 4 * TASKS
 
 
 class Features:
@@ -22,26 +26,49 @@ class Features:
         self._centre = (xmin + xmax) / 2, (ymin + ymax) / 2
         self.limit = np.float32(max(math.hypot(xmax - xmin, ymax - ymin), briefing.horizon, 1.0))
         self._teammates = {robot.name for robot in briefing.team.robots}
-        self._meetings = sorted(m.time for m in briefing.coobservations if briefing.team.name in m.teams)
+        times = sorted(m.time for m in briefing.coobservations if briefing.team.name in m.teams)
+        self._meetings = [(time, *briefing.team.plan.point(time)) for time in (*times, briefing.horizon)]
+        self._tasks: tuple[Task, ...] = ()
+        self._able: list[tuple[Point, Task]] = []
 
     def __call__(self, obs: Observation) -> Array:
-        briefing, time, (x, y) = self._briefing, obs.time, obs.position.tolist()
-        plan, horizon = briefing.team.plan, briefing.horizon
-        due = next((meeting for meeting in self._meetings if meeting >= time), horizon)
-        (plan_x, plan_y), (due_x, due_y) = plan.point(time), plan.point(due)
-        row = [horizon - time, x - self._centre[0], y - self._centre[1], math.cos(obs.heading), math.sin(obs.heading)]
-        row += [*obs.velocity.tolist(), plan_x - x, plan_y - y, *plan.velocity(time, briefing.dt)]
-        row += [due - time, due_x - x, due_y - y]
-        seen = [(*where.tolist(), name in self._teammates) for name, where in obs.sightings]
-        seen.sort(key=lambda other: math.dist(other[:2], (x, y)))
-        tasks = [(*task.at.tolist(), min(task.expires, horizon) - time) for task in self.nearest_tasks(obs)]
-        for things, room in ((seen[:SIGHTINGS], SIGHTINGS), (tasks, TASKS)):
-            for thing_x, thing_y, detail in things:
-                row += [1.0, thing_x - x, thing_y - y, detail]
-            row += [0.0] * 4 * (room - len(things))
-        return np.minimum(np.maximum(np.array(row, dtype=np.float32), -self.limit), self.limit)
+        state = (*obs.position.tolist(), obs.heading, *obs.velocity.tolist())
+        return self.clipped(self.row(obs.time, state, [(name, pair(at)) for name, at in obs.sightings], obs.tasks))
+
+    def clipped(self, rows: Any) -> Array:
+        values = np.array(rows, dtype=np.float32)
+        return np.minimum(np.maximum(values, -self.limit, out=values), self.limit, out=values)
+
+    def row(
+        self, time: float, state: Sequence[float], sightings: Sequence[tuple[str, Point]], tasks: tuple[Task, ...]
+    ) -> list[float]:
+        """The same from plain numbers, before clipping."""
+        (x, y, heading, vx, vy), plan, horizon = state, self._briefing.team.plan, self._briefing.horizon
+        due, due_x, due_y = self._meetings[min(bisect_left(self._meetings, (time,)), len(self._meetings) - 1)]
+        (plan_x, plan_y), (next_x, next_y) = plan.point(time), plan.point(time + (dt := self._briefing.dt))
+        row = [horizon - time, x - self._centre[0], y - self._centre[1], math.cos(heading), math.sin(heading), vx, vy]
+        row += (
+            plan_x - x,
+            plan_y - y,
+            (next_x - plan_x) / dt,
+            (next_y - plan_y) / dt,
+            due - time,
+            due_x - x,
+            due_y - y,
+        )
+        for _, name, (there_x, there_y) in sorted([(math.dist(at, (x, y)), n, at) for n, at in sightings])[:SIGHTINGS]:
+            row += (1.0, there_x - x, there_y - y, name in self._teammates)
+        row += [0.0] * (_OWN + 4 * SIGHTINGS - len(row))
+        for (there_x, there_y), task in self._nearest(tasks, (x, y)):
+            row += (1.0, there_x - x, there_y - y, min(task.expires, horizon) - time)
+        return row + [0.0] * (SIZE - len(row))
 
     def nearest_tasks(self, obs: Observation) -> list[Task]:
         """The tasks in the vector, in its order."""
-        able, here = (task for task in obs.tasks if task.needs <= self._briefing.robot.skills), obs.position.tolist()
-        return sorted(able, key=lambda task: math.dist(task.at.tolist(), here))[:TASKS]
+        return [task for _, task in self._nearest(obs.tasks, pair(obs.position))]
+
+    def _nearest(self, tasks: tuple[Task, ...], here: Point) -> list[tuple[Point, Task]]:
+        if tasks is not self._tasks:
+            skills = self._briefing.robot.skills
+            self._tasks, self._able = tasks, [(task.at.tolist(), task) for task in tasks if task.needs <= skills]
+        return sorted(self._able, key=lambda entry: math.dist(entry[0], here))[:TASKS]

@@ -111,4 +111,8 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
     def _observed(self) -> Array:
         if self.render_mode == "human":
             self.render()
-        return np.array([row(obs) for row, obs in zip(self._features, self.simulation.observations, strict=True)])
+        simulation = self.simulation
+        robots = zip(self._features, simulation.bodies.states, simulation.seen_by(), strict=True)
+        return self._features[0].clipped(
+            [each.row(simulation.time, state, seen, simulation.tasks.open) for each, state, seen in robots]
+        )

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,13 +30,24 @@ def moved(point: Point, vector: Point, times: float) -> Point:
     return point[0] + vector[0] * times, point[1] + vector[1] * times
 
 
+def along(line: Sequence[Point], distance: float) -> Point:
+    """The point so far down a path, or its end."""
+    for start, end in itertools.pairwise(line):
+        if distance < (length := math.dist(start, end)):
+            share = distance / length
+            return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+        distance -= length
+    return line[-1]
+
+
 def saturated(vector: Point, limit: float) -> Point:
     """The vector, shortened to the limit if it is longer."""
-    largest = max(abs(vector[0]), abs(vector[1]))
-    if largest > 1e150:  # its norm could overflow
-        vector = vector[0] / largest * 1e150, vector[1] / largest * 1e150
-    length = math.hypot(*vector)
-    return vector if length <= limit else (vector[0] / length * limit, vector[1] / length * limit)
+    x, y = vector
+    if (length := math.hypot(x, y)) <= limit:
+        return vector
+    if length == math.inf:  # the norm has overflowed
+        x, y, length = x / 2, y / 2, math.hypot(x / 2, y / 2)
+    return x / length * limit, y / length * limit
 
 
 def norms(vectors: Array) -> Array:
@@ -53,25 +65,23 @@ def frozen(values: Any) -> Array:
     return array
 
 
-def close_pairs(points: Array, reach: float) -> tuple[Array, Array]:
+def close_pairs(points: Sequence[Point], reach: float) -> list[tuple[int, int]]:
     """Indices i < j of the points within `reach` of each other, sorted."""
-    if len(points) <= 40:
-        first, second = np.nonzero(norms(points[:, None] - points) <= reach)
-        ordered = first < second
-        return first[ordered], second[ordered]
+    if len(points) <= 30:
+        pairs = itertools.combinations(range(len(points)), 2)
+        return [(i, j) for i, j in pairs if math.dist(points[i], points[j]) <= reach]
     from scipy.spatial import KDTree
 
-    pairs = KDTree(points).query_pairs(reach, output_type="ndarray")
-    first, second = pairs[np.lexsort(pairs.T[::-1])].T
-    return first, second
+    return sorted(map(tuple, KDTree(points).query_pairs(reach, output_type="ndarray").tolist()))
 
 
 def checked_point(value: Any, what: str) -> Point:
     try:
         x, y = value
-        point = float(x), float(y)
-        if not isinstance(value, str | bytes | Mapping) and all(map(math.isfinite, point)):
-            return point
+        x, y = float(x), float(y)
+        is_sequence = type(value) is tuple or not isinstance(value, str | bytes | Mapping)
+        if is_sequence and math.isfinite(x) and math.isfinite(y):
+            return x, y
     except (TypeError, ValueError, OverflowError):
         pass
     raise ValueError(f"{what} must be two finite numbers, not {value!r}")

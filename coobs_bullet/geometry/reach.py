@@ -53,7 +53,7 @@ class EllipseReach(ReadOnly):
         if self._forbidden.is_empty:
             return NO_DETOUR
         ends = np.array([start, end])
-        if self._forbidden.contains(ends[0]):
+        if self._forbidden.holds(start):
             return Detour(math.dist(start, end), start)
         lengths, touches = _shortest_touch(ends[0], ends[1], self._forbidden.edges, 0.0, 1.0)
         best = lengths.argmin()
@@ -110,7 +110,7 @@ class GeodesicReach(ReadOnly):
         # A noisy or forged point may lie in a wall. Deducting the way out keeps this a lower bound.
         entry, leaving = self._roadmap.nearest_free(start), self._roadmap.nearest_free(end)
         deducted = math.dist(start, entry) + math.dist(end, leaving)
-        if self._forbidden.contains(entry):
+        if self._forbidden.holds(entry):
             return Detour(self._roadmap.route(entry, leaving).length - deducted, entry)
         out, back = self._views(entry), self._views(leaving)
         low, high = np.maximum(out.low[:, None], back.low), np.minimum(out.high[:, None], back.high)

@@ -13,6 +13,8 @@ from coobs_bullet.geometry.points import Array, Point, frozen
 from coobs_bullet.readonly import ReadOnly
 
 _CELL = 0.5
+_LONGEST_REACH = 1.5
+_MOST_CELLS = 200_000
 
 
 def rings(shape: Any) -> Iterator[Array]:
@@ -40,7 +42,7 @@ class Region(ReadOnly):
         self.edges = frozen(np.concatenate(outlines) if outlines else np.empty((0, 2, 2)))
         self.is_empty = not outlines
         self._index = shapely.STRtree(shapely.linestrings(self.edges) if outlines else [])
-        self._cells: dict[tuple[int, int, float], list[list[float]]] = {}
+        self._cells: dict[tuple[float, float, float], tuple[list[list[float]], bool]] = {}
         self._seal()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -75,20 +77,52 @@ class Region(ReadOnly):
         found = self._index.query(shapely.Point(point), predicate="dwithin", distance=reach)
         return self.edges[np.sort(found)]
 
+    def _cell(self, x: float, y: float, reach: float) -> tuple[list[list[float]], bool]:
+        """The edges within `reach` of anywhere in the grid cell of a point; and whether the cell's centre is inside.
+
+        Most queries of a run are far from every edge, and end here without a call to Shapely.
+        """
+        key = x // _CELL, y // _CELL, reach
+        if (cell := self._cells.get(key)) is None:
+            if len(self._cells) > _MOST_CELLS:
+                self._cells.clear()
+            centre = (key[0] + 0.5) * _CELL, (key[1] + 0.5) * _CELL
+            edges = self.edges_near(centre, reach + 0.71 * _CELL).reshape(-1, 4).tolist()
+            cell = self._cells[key] = edges, bool(shapely.intersects_xy(self.shape, *centre))
+        return cell
+
+    def holds(self, point: Point) -> bool:
+        """`contains` for one point."""
+        edges, is_inside = self._cell(point[0], point[1], 0.0)
+        return bool(shapely.intersects_xy(self.shape, *point)) if edges else is_inside
+
+    def meets(self, start: Point, end: Point) -> bool:
+        """`blocks` for one line."""
+        (x, y), dx, dy = start, end[0] - start[0], end[1] - start[1]
+        reach = math.ceil(min(math.hypot(dx, dy), 1e9) / (2 * _CELL)) * _CELL
+        if reach <= _LONGEST_REACH:
+            edges, is_inside = self._cell(x + dx / 2, y + dy / 2, reach)
+            if not edges:
+                return is_inside
+            for ax, ay, bx, by in edges:
+                if (dx * (ay - y) - dy * (ax - x)) * (dx * (by - y) - dy * (bx - x)) <= 1e-12:
+                    side = (bx - ax) * (y - ay) - (by - ay) * (x - ax)
+                    if side * (side + (bx - ax) * dy - (by - ay) * dx) <= 1e-12:
+                        break
+            else:
+                return self.holds(start)
+        return bool(
+            shapely.intersects(self.shape, shapely.linestrings([start, end]) if dx or dy else shapely.Point(start))
+        )
+
     def closest_points(self, point: Point, reach: float) -> list[tuple[float, Point]]:
         """For each edge within `reach`: the distance to it, and its point nearest to `point`."""
         x, y = point
-        key = math.floor(x / _CELL), math.floor(y / _CELL), reach
-        edges = self._cells.get(key)
-        if edges is None:
-            centre = (key[0] + 0.5) * _CELL, (key[1] + 0.5) * _CELL
-            edges = self._cells[key] = self.edges_near(centre, reach + 0.71 * _CELL).reshape(-1, 4).tolist()
         found = []
-        for ax, ay, bx, by in edges:
+        for ax, ay, bx, by in self._cell(x, y, reach)[0]:
             dx, dy = bx - ax, by - ay
             along = ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy)
             nearest = (ax, ay) if along <= 0 else (bx, by) if along >= 1 else (ax + along * dx, ay + along * dy)
-            entry = math.dist(point, nearest), nearest
-            if entry[0] <= reach and entry not in found:
-                found.append(entry)
+            if (distance := math.dist(point, nearest)) <= reach and (distance, nearest) not in found:
+                found.append((distance, nearest))
         return found

@@ -12,7 +12,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from coobs_bullet.geometry.points import Array, Point, cross, frozen, norms, pair
-from coobs_bullet.geometry.region import rings, segments
+from coobs_bullet.geometry.region import Region, rings
 from coobs_bullet.readonly import ReadOnly
 
 _ROUNDING = 1e-7
@@ -33,8 +33,9 @@ class Roadmap(ReadOnly):
     def __init__(self, free: Any) -> None:
         self.free = free
         # Paths run along the outline, so rounding must not count as leaving it.
-        self._outside = shapely.box(-_FAR, -_FAR, _FAR, _FAR).difference(free.buffer(_ROUNDING, join_style="mitre"))
-        shapely.prepare(self._outside)
+        self._outside = Region(
+            shapely.box(-_FAR, -_FAR, _FAR, _FAR).difference(free.buffer(_ROUNDING, join_style="mitre"))
+        )
         found = [np.empty((0, 3, 2))]
         for ring in rings(free):
             before, after = np.roll(ring, 1, axis=0) - ring, np.roll(ring, -1, axis=0) - ring
@@ -50,21 +51,21 @@ class Roadmap(ReadOnly):
 
     def sees(self, starts: Array, ends: Array) -> Array:
         """Whether each straight line stays in free space."""
-        return ~shapely.intersects(self._outside, segments(starts, ends))
+        return ~self._outside.blocks(starts, ends)
 
     def nearest_free(self, point: Point) -> Point:
-        if not shapely.intersects_xy(self._outside, *point) or self.free.is_empty:
+        if not self._outside.holds(point) or self.free.is_empty:
             return point
         return pair(shapely.get_coordinates(shapely.shortest_line(self.free, shapely.Point(point)))[0])
 
     def route(self, start: Point, goal: Point) -> Route:
         """The shortest path. An end outside free space is joined to its nearest free point."""
-        if not shapely.intersects(self._outside, shapely.linestrings([start, goal])):
+        if not self._outside.meets(start, goal):
             return Route(math.dist(start, goal), (goal,))
         entry, leaving = self.nearest_free(start), self.nearest_free(goal)
         ends = math.dist(start, entry) + math.dist(leaving, goal)
         tail = (goal,) if leaving == goal else (leaving, goal)
-        if ends and self.sees(np.array(entry), np.array(leaving)):
+        if ends and not self._outside.meets(entry, leaving):
             return Route(ends + math.dist(entry, leaving), tail)
         to_go, lasts = self._towards(leaving)
         lines = self.corners - entry

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Point, direction, moved, norms, pair
+from coobs_bullet.geometry.points import Point, along, direction, moved, norms, pair
 from coobs_bullet.planning.convex import Optimiser
 from coobs_bullet.planning.problem import MARGIN, Problem
 from coobs_bullet.planning.schedule import Chain, Schedule, Stop, events, insertions, legs, linked, with_chains, without
@@ -160,7 +160,7 @@ class Matchmaker:
                 line = [problem.nearest_free(team, camera.at), here]
                 line[1:1] = problem.way(team, *line)[1]
                 for share in (0.3, 0.95):
-                    yield time, {team: _along(line, share * problem.camera_reach(index))}, index
+                    yield time, {team: along(line, share * problem.camera_reach(index))}, index
 
     @staticmethod
     def _two_places(line: list[Point], share: float, near: float, far: float) -> tuple[Point, Point]:
@@ -169,7 +169,7 @@ class Matchmaker:
             away = direction(line[0], line[-1])
             return moved(line[0], away, (length - near) * share), moved(line[-1], away, (near - length) * (1 - share))
         gap = min(length, 0.99 * far if len(line) == 2 else (near + min(far, 2 * near)) / 2)
-        return _along(line, share * (length - gap)), _along(line, share * (length - gap) + gap)
+        return along(line, share * (length - gap)), along(line, share * (length - gap) + gap)
 
     def _with_sighting(
         self,
@@ -188,11 +188,3 @@ class Matchmaker:
             )
             chains[team] = min(options, key=lambda chain, team=team: problem.chain_cost(team, chain))  # type: ignore[misc]
         return with_chains(schedule, chains)
-
-
-def _along(line: Sequence[Point], distance: float) -> Point:
-    for start, end in itertools.pairwise(line):
-        if distance <= (length := math.dist(start, end)):
-            return moved(start, direction(start, end), distance)
-        distance -= length
-    return line[-1]

@@ -12,7 +12,6 @@ import numpy as np
 from coobs_bullet.geometry.points import Array, Point, norms, pair
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.planning.schedule import Chain, Schedule, Stop, events, legs, stretches
-from coobs_bullet.world.check import surely_on_camera
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR
 from coobs_bullet.world.world import World
@@ -141,7 +140,7 @@ class Problem:
         if (camera := stops[0][1].camera) is not None:
             eye, point = self.site.cameras[camera], stops[0][1].point
             beyond = math.dist(eye.at, point) - self.camera_reach(camera)
-            is_hidden = not surely_on_camera(self.world, np.array([point]), eye.model_copy(update={"range": 1e9}))[0]
+            is_hidden = not self.site.in_sight_from(eye.at, np.array([point]), SIGHT_GAP - 0.005)[0]
             return max(beyond - 1e-4, 0) + is_hidden
         fault = 0.0
         for (first, one), (second, other) in itertools.combinations(stops, 2):

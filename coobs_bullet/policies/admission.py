@@ -13,7 +13,7 @@ import shapely
 
 from coobs_bullet.geometry.points import Array, Point, pair
 from coobs_bullet.interface import Briefing, Task
-from coobs_bullet.policies.foresight import BLOCKAGE_STEP, blockages, once, regroup_table
+from coobs_bullet.policies.foresight import BLOCKAGE_STEP, TaskIndex, blockages, once, regroup_table
 from coobs_bullet.world.site import TRACKING_ERROR
 
 CRUISE = 0.92  # of v_max: the speed that a trip is planned at
@@ -60,11 +60,23 @@ class Admission:
                 end, seconds = plan.point(step * dt), step * dt - last_seen.time
                 return self._site.trespass_fits(last_seen.position, end, seconds, v_max, spare=TRACKING_ERROR)
 
-            latest = self._table()[first]
+            latest = self._table[first]
             if exposed(latest):
                 latest = max(bisect_left(range(latest), True, lo=first, key=exposed) - 1, first)
             self._latest = last_seen, round(latest * dt, 9)
         return self._latest[1]
+
+    def within_reach(self, index: TaskIndex, now: Fix) -> list[Task]:
+        """A quick sieve before `admit`, by straight lines and the table's deadline alone."""
+        if not (index.tasks and self._secure):
+            return list(index.tasks)
+        briefing = self._briefing
+        due = self._table[min(round(now.time / briefing.dt), self._last_step)] * briefing.dt
+        trips = np.abs(index.places - complex(*now.position)) + np.abs(
+            index.places - complex(*briefing.team.plan.point(due))
+        )
+        near = (trips <= self._speed * (due - now.time) + 2 * briefing.task_radius).nonzero()[0]
+        return [index.tasks[place] for place in near.tolist()]
 
     def admit(self, task: Task, now: Fix, last_seen: Fix) -> Pass | None:
         """A pass, if the robot can drive from here to the task and then back in time."""
@@ -104,12 +116,13 @@ class Admission:
             at, radius = pair(task.at), self._briefing.task_radius
             possible = (
                 task.needs <= self._briefing.robot.skills
-                and not (self._site.solid.contains(at) or self._site.forbidden.contains(at))
+                and not (self._site.solid.holds(at) or self._site.forbidden.holds(at))
                 and math.dist(at, self._roadmap.nearest_free(at)) <= radius
             )
             self._shortcuts[task.name] = radius if possible else None
         return self._shortcuts[task.name]
 
+    @cached_property
     def _table(self) -> tuple[int, ...]:
         site, team = self._site, self._briefing.team
         return once(site, team.name, lambda: regroup_table(site, team, self._last_step, self._briefing.dt))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
@@ -19,6 +20,7 @@ from coobs_bullet.interface import Briefing, Event, Inbox, Observation, Task
 from coobs_bullet.policies.admission import Admission, Fix, Pass
 from coobs_bullet.policies.assigners import Admm, Assigner, Problem
 from coobs_bullet.policies.council import Council
+from coobs_bullet.policies.foresight import TaskIndex
 from coobs_bullet.policies.ledger import Agenda, nearest_tasks
 from coobs_bullet.policies.place import Place
 from coobs_bullet.policies.safety import SecurityFilter
@@ -67,7 +69,7 @@ class Coobs:
             briefing, self.assigner, self._weights, lambda: self._place.is_quiet_spell(self._now.time)
         )
         self._now = Fix(0.0, (0.0, 0.0))
-        self._tasks: dict[str, Task] = {}
+        self._tasks: Mapping[str, Task] = {}
         self._passes: dict[str, Pass] = {}
         self._admitted_since: dict[str, float] = {}
         self._given_up: set[str] = set()
@@ -93,16 +95,22 @@ class Coobs:
     # Admit
 
     def _admit(self, obs: Observation) -> None:
-        tasks = {task.name: task for task in obs.tasks}
-        if tasks.keys() != self._tasks.keys():
-            self._tasks, self._next_review = tasks, obs.time
+        index, known = TaskIndex.of(obs.tasks), self._tasks
+        self._tasks = index.by_name
         self.council.notice(self._tasks)
-        if self._trip or len(self.briefing.team.robots) == 1 or obs.time < self._next_review - 1e-9:
+        # The anchor leaves only to bring a skill that others lack.
+        is_anchor = self.council.holds_plan
+        if self._trip or len(self.briefing.team.robots) == 1 or (is_anchor and not (index.with_needs or self._passes)):
+            return
+        is_due = obs.time >= self._next_review - 1e-9 or any(name not in self._tasks for name in self._passes)
+        if not is_due and known is self._tasks:
+            return
+        near = self._admission.within_reach(index, self._now)
+        if not is_due and all(task.name in known for task in near):
             return
         self._next_review = obs.time + _REVIEW
         granted = {grant.task for grant in self.council.ledger.grants}
-        # The anchor leaves only to bring a skill that others lack.
-        mine = [t for t in obs.tasks if t.name not in granted and (t.needs or not self.council.holds_plan)]
+        mine = (task for task in near if task.name not in granted and (task.needs or not is_anchor))
         passes = (self._admission.admit(task, self._now, self._place.last_seen) for task in mine)
         self._passes = {leave.task.name: leave for leave in passes if leave}
         self._events += [{"kind": "task_admitted", "task": t} for t in self._passes if t not in self._admitted_since]

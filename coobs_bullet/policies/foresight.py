@@ -6,6 +6,7 @@ Every robot of a team would compute the same ones, so each is computed once.
 from __future__ import annotations
 
 from collections.abc import Callable
+from types import MappingProxyType
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -13,7 +14,7 @@ import numpy as np
 import shapely
 
 from coobs_bullet.geometry.points import Array, frozen
-from coobs_bullet.interface import Briefing
+from coobs_bullet.interface import Briefing, Task
 from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR, Site
 from coobs_bullet.world.team import Team
 
@@ -28,6 +29,25 @@ def once(site: Site, key: Any, compute: Callable[[], T]) -> T:
     if key not in known:
         known[key] = compute()
     return known[key]
+
+
+class TaskIndex:
+    """The open tasks by name, with their places as complex numbers."""
+
+    _latest: TaskIndex | None = None
+
+    def __init__(self, tasks: tuple[Task, ...]) -> None:
+        self.tasks, self.by_name = tasks, MappingProxyType({task.name: task for task in tasks})
+        self.places = frozen([task.at for task in tasks]).reshape(-1, 2).view(complex).ravel()
+        self.with_needs = tuple(task for task in tasks if task.needs)
+
+    @classmethod
+    def of(cls, tasks: tuple[Task, ...]) -> TaskIndex:
+        """All robots are handed the same tuple, so they need not each index it."""
+        latest = cls._latest
+        if latest is None or latest.tasks is not tasks:
+            latest = cls._latest = cls(tasks)
+        return latest
 
 
 def regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[int, ...]:

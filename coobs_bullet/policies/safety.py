@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-
-import numpy as np
+from bisect import bisect_left
 
 from coobs_bullet.control.barriers import DEADLINE_GAIN, deadline_row, region_rows
 from coobs_bullet.control.clf import GAIN, Goal
@@ -43,10 +42,9 @@ class SecurityFilter:
 
     def next_meeting(self) -> Always | None:
         """G[c, c] d(x, q) ≤ r for the team's next co-observation. It implies the paper's F[0, c]."""
-        due = next((time for time in self._meetings if time >= self._time), None)
-        plan = self._briefing.team.plan
-        if due is None:
+        if (index := bisect_left(self._meetings, self._time)) == len(self._meetings):
             return None
+        due, plan = self._meetings[index], self._briefing.team.plan
         # On the plan, the plan itself is a way there: with time in hand on it, the barrier cannot bind.
         astray = math.dist(self._position, plan.point(self._time))
         in_hand = (due - self._time) * (1 - plan.top_speed / self._speed) - astray / self._speed
@@ -78,7 +76,9 @@ class SecurityFilter:
         velocity = saturated(velocity, self._briefing.robot.v_max)
         return self.steered(
             velocity,
-            Course(Goal(NEAR_SLOT, (1.0, 0.0)), lambda ahead: self._position + np.outer(ahead, velocity)),
+            Course(
+                Goal(NEAR_SLOT, (1.0, 0.0)), lambda ahead: [complex(*moved(self._position, velocity, t)) for t in ahead]
+            ),
             False,
         )
 

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from coobs_bullet.control.clf import Goal
-from coobs_bullet.geometry.points import Array, Point, direction, norms
+from coobs_bullet.geometry.points import Point, along, direction
 from coobs_bullet.interface import Briefing
 from coobs_bullet.world.plan import Plan
 
@@ -19,10 +17,10 @@ _ROUNDED = 0.03  # a corner so near has been passed
 
 
 class Course(NamedTuple):
-    """The CLF's goal, and the positions that following it leads to at times ahead."""
+    """The CLF's goal, and the positions that following it leads to at times ahead, as complex numbers."""
 
     goal: Goal
-    intended: Callable[[Array], Array]
+    intended: Callable[[Sequence[float]], list[complex]]
 
 
 class Navigator:
@@ -37,10 +35,8 @@ class Navigator:
         while len(points) > 1 and math.dist(position, points[0]) < _ROUNDED:
             points = points[1:]
 
-        def intended(ahead: Array) -> Array:
-            corners = np.array([position, *points])
-            along = np.append(0, norms(np.diff(corners, axis=0)).cumsum())
-            return np.column_stack([np.interp(ahead * self._v_max, along, axis) for axis in corners.T])
+        def intended(ahead: Sequence[float]) -> list[complex]:
+            return [complex(*along((position, *points), seconds * self._v_max)) for seconds in ahead]
 
         distance = length if math.isfinite(length) else math.dist(position, place)
         return Course(Goal(distance, direction(position, points[0])), intended)
@@ -54,8 +50,9 @@ class Navigator:
             course = self.to_place(position, slot.point(time + self._wait(position, time, slot, distance)))
             return course._replace(goal=course.goal._replace(distance=distance))
 
-        def intended(ahead: Array) -> Array:
-            return slot.at(time + ahead) + np.exp(-1.5 * ahead)[:, None] * np.subtract(position, point)
+        def intended(ahead: Sequence[float]) -> list[complex]:
+            error = complex(*position) - complex(*point)
+            return [complex(*slot.point(time + seconds)) + math.exp(-1.5 * seconds) * error for seconds in ahead]
 
         goal = Goal(math.dist(position, point), direction(position, point), slot.velocity(time, self._lead))
         return Course(goal, intended)

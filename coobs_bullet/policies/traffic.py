@@ -6,6 +6,7 @@ Barriers alone stall head-on and in crowds, so the reference velocity looks a li
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from coobs_bullet.control.barriers import robot_row, room_needed
 from coobs_bullet.control.qp import Row
-from coobs_bullet.geometry.points import Array, Point, direction, moved, pair
+from coobs_bullet.geometry.points import Point, direction, moved
 from coobs_bullet.interface import Briefing, Observation
 from coobs_bullet.world.team import Robot
 
@@ -21,13 +22,13 @@ BODY_GAP = 0.04  # what the barrier keeps between two footprints
 IN_SLOT = 0.06  # so near its slot, a robot is where the formation has made room for it
 NEAR_SLOT = 0.25
 _MEMORY = 0.3  # seconds for which a robot that was missed is still reckoned with
-_LOOKS = np.arange(1, 9)
-_URGENCY = 1 / (1 + 0.5 * _LOOKS)
+_LOOKS = 8
+_URGENCY = 1 / (1 + 0.5 * np.arange(1, _LOOKS + 1))
 # Changes of velocity to try, as complex numbers in units of v_max.
 _SWERVES = np.append(0, np.outer([0.12, 0.3, 0.6, 1.0, 1.5], np.exp(2j * np.pi * np.arange(16) / 16)))
 
 
-@dataclass
+@dataclass(slots=True)
 class Track:
     """`slot` is the slot of its team that the robot is nearest to, and `off_slot` how far from it."""
 
@@ -47,45 +48,46 @@ class Traffic:
     def __init__(self, briefing: Briefing) -> None:
         self.tracks: dict[str, Track] = {}
         self.travellers: set[str] = set()  # teammates on a trip, for whom the others make room
-        self._me, self._dt, self._slots = briefing.robot, briefing.dt, briefing.formation.points
+        self._me, self._dt, self._slots = briefing.robot, briefing.dt, briefing.formation.complex_points
         self._teams = {team.name: team for team in briefing.teams}
         noise = briefing.sensing.noise
         self._gap = BODY_GAP + min(2 * noise, BODY_GAP)
         self._smoothing = min(max(0.05 * briefing.dt / noise, 0.1), 1.0) if noise else 1.0
         self._memory = _MEMORY if briefing.sensing.miss else 0.0
         self._stride = max(round(0.75 * self._me.radius / self._me.v_max / briefing.dt), 1)
-        self._ahead = _LOOKS * self._stride * briefing.dt
+        self._ahead = [look * self._stride * briefing.dt for look in range(1, _LOOKS + 1)]
+        self._reach = 2 * room_needed(self._me.v_max, self._me.model.acceleration)
         self._step, self._last_choice = 0, 0j
 
     def update(self, obs: Observation) -> None:
-        self._step = round(obs.time / self._dt)
-        for track in self.tracks.values():
+        self._step, tracks = round(obs.time / self._dt), self.tracks
+        for track in tracks.values():
             track.position = moved(track.position, track.velocity, self._dt)
         for name, where in obs.sightings:
-            x, y = pair(where)
-            if (known := self.tracks.get(name)) is None:
+            x, y = where.tolist()
+            if (known := tracks.get(name)) is None:
                 team, _, number = name.rpartition("-")
-                self.tracks[name] = Track(self._teams[team].robots[int(number) - 1], (x, y), obs.time)
+                tracks[name] = Track(self._teams[team].robots[int(number) - 1], (x, y), obs.time)
             else:
                 surprise = x - known.position[0], y - known.position[1]
                 known.velocity = moved(known.velocity, surprise, self._smoothing / (obs.time - known.seen))
                 known.position, known.seen = (x, y), obs.time
-        self.tracks = {name: track for name, track in self.tracks.items() if obs.time - track.seen <= self._memory}
+        if len(tracks) != len(obs.sightings):
+            self.tracks = {name: track for name, track in tracks.items() if obs.time - track.seen <= self._memory}
         for track in self.tracks.values():
-            slots = self._slots[track.robot.team][self._step]
-            track.off_slot = math.dist(track.position, slots[track.slot].tolist())
+            slots, here = self._slots[track.robot.team], complex(*track.position)
+            track.off_slot = abs(here - slots.item(self._step, track.slot))
             if track.off_slot > IN_SLOT:
-                distances = [math.dist(track.position, slot) for slot in slots.tolist()]
+                distances = [abs(here - slot) for slot in slots[self._step].tolist()]
                 track.off_slot = min(distances)
                 track.slot = distances.index(track.off_slot)
 
     def rows(self, position: Point) -> list[Row]:
-        """The collision barriers."""
+        """The collision barriers. Those beyond reach could not bind at any speed."""
         me, rows = self._me, []
-        reach = 2 * room_needed(me.v_max, me.model.acceleration)
         for track in self.tracks.values():
             clearance = me.radius + track.robot.radius + self._gap
-            if math.dist(position, track.position) < clearance + reach:
+            if math.dist(position, track.position) < clearance + self._reach:
                 rows.append(robot_row(position, track.position, track.velocity, clearance, me.model.acceleration))
         return rows
 
@@ -102,7 +104,7 @@ class Traffic:
     def give_way(
         self,
         reference: Point,
-        intended: Callable[[Array], Array],
+        intended: Callable[[Sequence[float]], list[complex]],
         walls: Sequence[Row],
         holds_plan: bool,
         astray: float,
@@ -123,10 +125,12 @@ class Traffic:
         last, self._last_choice = self._last_choice, wanted
         if not others:
             return reference
-        apart = intended(self._ahead) @ (1, 1j) - np.array([self._foresee(track) for track in others])
-        room, weight = np.array([self._deference(track, holds_plan, astray) for track in others]).T[..., None]
-        if (np.abs(apart) >= room).all():
+        mine = intended(self._ahead)
+        offsets = [list(map(operator.sub, mine, self._foresee(track))) for track in others]
+        rules = [self._deference(track, holds_plan, astray) for track in others]
+        if all(min(map(abs, each)) >= room for each, (room, _) in zip(offsets, rules, strict=True)):
             return reference
+        apart, (room, weight) = np.array(offsets), np.array(rules).T[..., None]
         v_max = self._me.v_max
         choices = wanted + v_max * _SWERVES * (wanted / abs(wanted) if wanted else 1)
         choices *= v_max / np.maximum(np.abs(choices), v_max)
@@ -141,15 +145,17 @@ class Traffic:
         self._last_choice = complex(choices[cost.argmin()])
         return self._last_choice.real, self._last_choice.imag
 
-    def _foresee(self, track: Track) -> Array:
+    def _foresee(self, track: Track) -> list[complex]:
         """A robot that moves with a slot will go on doing so; any other keeps its velocity."""
-        path = self._slots[track.robot.team][:, track.slot]
-        steps = np.minimum(self._step + self._stride * np.append(0, _LOOKS), len(path) - 1)
-        future = path[steps] @ (1, 1j)
-        shifts, velocity = future[1:] - future[0], complex(*track.velocity)
-        keeps_up = abs(shifts[0] / self._ahead[0] - velocity) < 0.5 * track.robot.v_max
-        follows = track.off_slot < NEAR_SLOT and (keeps_up or track.on_plan or track.off_slot < IN_SLOT)
-        return complex(*track.position) + (shifts if follows else velocity * self._ahead)
+        here, velocity = complex(*track.position), complex(*track.velocity)
+        if track.off_slot < NEAR_SLOT:
+            slots, stride = self._slots[track.robot.team], self._stride
+            now, *future = slots[self._step : self._step + stride * _LOOKS + 1 : stride, track.slot].tolist()
+            future += [slots.item(-1, track.slot)] * (_LOOKS - len(future))
+            keeps_up = abs((future[0] - now) / self._ahead[0] - velocity) < 0.5 * track.robot.v_max
+            if keeps_up or track.on_plan or track.off_slot < IN_SLOT:
+                return [here + (then - now) for then in future]
+        return [here + velocity * seconds for seconds in self._ahead]
 
     def _deference(self, track: Track, holds_plan: bool, astray: float) -> tuple[float, float]:
         """The distance to keep from a robot, and how much that matters."""

@@ -1,34 +1,22 @@
-"""Sightings in bulk, and the two questions that alarms and scores both ask of them."""
+"""Sightings, and the two questions that alarms and scores both ask of them."""
 
 from __future__ import annotations
 
 import itertools
-from typing import NamedTuple
+import math
+from collections.abc import Sequence
 
-import numpy as np
-
-from coobs_bullet.geometry.points import Array, norms, pair
+from coobs_bullet.geometry.points import Point, pair
 from coobs_bullet.record import TRUSTED
 from coobs_bullet.world.schema import Coobservation
 from coobs_bullet.world.world import World
 
-
-class Sightings(NamedTuple):
-    """One step's sightings. `observer` is a robot's index, or negative for a trusted observer."""
-
-    observer: Array
-    subject: Array
-    where: Array
-
-    def only(self, keep: Array) -> Sightings:
-        return Sightings(self.observer[keep], self.subject[keep], self.where[keep])
-
-    def joined(self, other: Sightings) -> Sightings:
-        return Sightings(*(np.concatenate(columns) for columns in zip(self, other, strict=True)))
+# Who saw whom, and where. The observer is a robot's index, or negative for a trusted one.
+Look = tuple[int, int, Point]
 
 
-def roll_call(positions: Array) -> Sightings:
-    return Sightings(np.full(len(positions), TRUSTED), np.arange(len(positions)), positions)
+def roll_call(positions: Sequence[Point]) -> list[Look]:
+    return [(TRUSTED, robot, position) for robot, position in enumerate(positions)]
 
 
 def meetings_by_step(world: World) -> dict[int, list[Coobservation]]:
@@ -38,14 +26,14 @@ def meetings_by_step(world: World) -> dict[int, list[Coobservation]]:
     return schedule
 
 
-def meeting_pairs(world: World, meeting: Coobservation, sightings: Sightings) -> list[tuple[int, int] | None]:
+def meeting_pairs(world: World, meeting: Coobservation, sightings: Sequence[Look]) -> list[tuple[int, int] | None]:
     """For every two teams of a meeting: two robots that see each other at their plan points, or None."""
-    robots = world.robots
+    robots, teams = world.robots, map(world.team, meeting.teams)
+    due = {world.robot_index[robot.name]: team.plan.point(meeting.time) for team in teams for robot in team.robots}
     in_place = {
         (observer, subject)
-        for observer, subject, where in zip(*(column.tolist() for column in sightings), strict=True)
-        if observer >= 0
-        and norms(world.team(robots[subject].team).plan.at(meeting.time) - where) <= world.spec.meeting_radius
+        for observer, subject, where in sightings
+        if subject in due and observer >= 0 and math.dist(due[subject], where) <= world.spec.meeting_radius
     }
     mutual = [(a, b) for a, b in sorted(in_place) if (b, a) in in_place]
     return [
@@ -59,24 +47,23 @@ class Gaps:
 
     def __init__(self, world: World) -> None:
         self._site = world.site
-        self._v_max = np.array([robot.v_max for robot in world.robots])
-        self.seen_at, self.seen_when = world.starts.copy(), np.zeros(len(world.robots))
+        self._v_max = [robot.v_max for robot in world.robots]
+        self.seen_at, self.seen_when = [pair(start) for start in world.starts], [0.0] * len(world.robots)
         # A detour changes no faster than its ends move, so an old one bounds the present one.
-        self._ends = np.stack([world.starts, world.starts])
-        self._lengths = np.zeros(len(world.robots))
+        self._known = [(0.0, start, start) for start in self.seen_at]
 
-    def fitting(self, time: float, positions: Array, among: Array | bool = True) -> list[int]:
-        """The robots for which a trespass fits between their last sighting and these positions."""
-        elapsed = time - self.seen_when
-        at_least = self._lengths - norms(self.seen_at - self._ends[0]) - norms(positions - self._ends[1])
-        found = []
-        for robot in np.flatnonzero((at_least <= self._site.budget(elapsed, self._v_max)) & among).tolist():
-            start, end = pair(self.seen_at[robot]), pair(positions[robot])
-            self._ends[:, robot] = start, end
-            self._lengths[robot] = self._site.ellipse.detour(start, end).length
-            if self._site.trespass_fits(start, end, elapsed[robot], self._v_max[robot]):
-                found.append(robot)
-        return found
+    def fits(self, robot: int, time: float, position: Point) -> bool:
+        """Whether a trespass fits between the robot's last sighting and this position."""
+        start, elapsed, v_max = self.seen_at[robot], time - self.seen_when[robot], self._v_max[robot]
+        length, old_start, old_end = self._known[robot]
+        if length - math.dist(start, old_start) - math.dist(position, old_end) > self._site.budget(elapsed, v_max):
+            return False
+        length = self._site.ellipse.detour(start, position).length
+        if length <= self._site.budget(elapsed, v_max) and self._site.reach is not self._site.ellipse:
+            length = self._site.reach.detour(start, position).length
+            return length <= self._site.budget(elapsed, v_max)  # a straight move may cross a wall, so it is not kept
+        self._known[robot] = length, start, position
+        return length <= self._site.budget(elapsed, v_max)
 
-    def sight(self, time: float, robots: Array, where: Array) -> None:
-        self.seen_at[robots], self.seen_when[robots] = where, time
+    def sight(self, robot: int, time: float, where: Point) -> None:
+        self.seen_at[robot], self.seen_when[robot] = where, time

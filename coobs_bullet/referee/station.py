@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, close_pairs, norms, pair
-from coobs_bullet.referee.evidence import Gaps, Sightings, meeting_pairs, meetings_by_step
+from coobs_bullet.geometry.points import Point, close_pairs
+from coobs_bullet.referee.evidence import Gaps, Look, meeting_pairs, meetings_by_step
 from coobs_bullet.world.site import OVERSHOOT
 from coobs_bullet.world.world import World
 
@@ -26,23 +26,26 @@ class BaseStation:
         self._tolerance = world.spec.sensing.tolerance
         self._meetings = meetings_by_step(world)
         self._gaps = Gaps(world)
-        self._stride = np.array([OVERSHOOT * robot.v_max * world.dt for robot in world.robots])
-        self._last_reported = world.starts
-        self._too_far = np.zeros(len(world.robots))
+        self._strides = [OVERSHOOT * robot.v_max * world.dt for robot in world.robots]
+        self._last_reported: Sequence[Point] = list(self._gaps.seen_at)
+        self._too_far = [0.0] * len(world.robots)
         self._unseen_since: dict[tuple[int, int], float] = {}
         self._last_found: dict[tuple[str, int], float] = {}
 
-    def review(self, step: int, reported: Array, sightings: Sightings) -> list[dict[str, Any]]:
+    def review(self, step: int, reported: Sequence[Point], sightings: Sequence[Look]) -> list[dict[str, Any]]:
         """The alarms that this step's reports raise."""
-        time = float(self._world.times[step])
-        sightings = sightings.only(sightings.observer != sightings.subject)  # no robot vouches for itself
+        time = self._world.time_at(step)
+        sightings = [look for look in sightings if look[0] != look[1]]  # no robot vouches for itself
         findings = [
             *self._unaccounted(time, reported),
             *self._disagreements(reported, sightings),
             *self._absences(time, reported, sightings),
             *self._implausible(reported),
         ]
-        self._gaps.sight(time, sightings.subject, sightings.where)
+        for _, subject, where in sightings:
+            self._gaps.sight(subject, time, where)
+        if not findings and step not in self._meetings:
+            return []
         return [*self._missed_meetings(step, sightings), *self._new_alarms(time, findings)]
 
     def _new_alarms(self, time: float, findings: list[Finding]) -> Iterator[dict[str, Any]]:
@@ -56,7 +59,7 @@ class BaseStation:
                 names = [robots[index].name for index in sorted(involved)]
                 yield {"alarm": alarm, "subject": robots[subject].name, "involved": names, "reason": same[0][3]}
 
-    def _missed_meetings(self, step: int, sightings: Sightings) -> Iterator[dict[str, Any]]:
+    def _missed_meetings(self, step: int, sightings: Sequence[Look]) -> Iterator[dict[str, Any]]:
         for meeting in self._meetings.get(step, ()):
             if not all(meeting_pairs(self._world, meeting, sightings)):
                 yield {
@@ -66,44 +69,52 @@ class BaseStation:
                     "reason": "did not see each other at their plan points",
                 }
 
-    def _unaccounted(self, time: float, reported: Array) -> Iterator[Finding]:
-        for robot in self._gaps.fitting(time, reported):
-            since = self._gaps.seen_when[robot]
-            yield "unaccounted", robot, (), f"could have trespassed since it was last seen at {since:.1f} s"
+    def _unaccounted(self, time: float, reported: Sequence[Point]) -> Iterator[Finding]:
+        for robot, position in enumerate(reported):
+            if self._gaps.fits(robot, time, position):
+                since = self._gaps.seen_when[robot]
+                yield "unaccounted", robot, (), f"could have trespassed since it was last seen at {since:.1f} s"
 
-    def _disagreements(self, reported: Array, sightings: Sightings) -> Iterator[Finding]:
-        errors = norms(sightings.where - reported[sightings.subject])
-        for index in np.flatnonzero(errors > self._tolerance):
-            reason = f"was seen {errors[index]:.2f} m from where it claims to be"
-            yield "contradiction", int(sightings.subject[index]), [int(sightings.observer[index])], reason
+    def _disagreements(self, reported: Sequence[Point], sightings: Sequence[Look]) -> Iterator[Finding]:
+        for observer, subject, where in sightings:
+            if (error := math.dist(where, reported[subject])) > self._tolerance:
+                yield "contradiction", subject, [observer], f"was seen {error:.2f} m from where it claims to be"
 
-    def _absences(self, time: float, reported: Array, sightings: Sightings) -> Iterator[Finding]:
+    def _absences(self, time: float, reported: Sequence[Point], sightings: Sequence[Look]) -> Iterator[Finding]:
         """A robot whose self-report is in an observer's plain view, yet that observer does not see it."""
         spec, slack = self._world.spec, self._tolerance
-        first, second = (column.tolist() for column in close_pairs(reported, spec.sensing.range - 2 * slack))
-        due = {*zip(first, second, strict=True), *zip(second, first, strict=True)}
+        pairs = close_pairs(reported, spec.sensing.range - 2 * slack)
+        due = {*pairs, *[(second, first) for first, second in pairs]}
         for index, camera in enumerate(spec.cameras):
-            near = np.flatnonzero(norms(reported - camera.at) <= camera.range - slack)
-            due.update((-1 - index, robot) for robot in near.tolist())
-        due.difference_update(zip(sightings.observer.tolist(), sightings.subject.tolist(), strict=True))
-        self._unseen_since = {looking: self._unseen_since.get(looking, time) for looking in sorted(due)}
-        if not due:
-            return
-        eyes = np.array([spec.cameras[-1 - a].at if a < 0 else pair(reported[a]) for a, _ in self._unseen_since])
-        plain = self._site.in_sight(eyes, reported[[b for _, b in self._unseen_since]], slack)
-        for (observer, subject), is_plain in zip(list(self._unseen_since), plain, strict=True):
-            if not is_plain:
-                del self._unseen_since[observer, subject]
-            elif time - self._unseen_since[observer, subject] >= GRACE - 1e-9:
+            due.update(
+                (-1 - index, r) for r, at in enumerate(reported) if math.dist(at, camera.at) <= camera.range - slack
+            )
+        due.difference_update([look[:2] for look in sightings])
+        before, self._unseen_since = self._unseen_since, {}
+        for observer, subject in sorted(due):
+            eye = spec.cameras[-1 - observer].at if observer < 0 else reported[observer]
+            if self._site.obstacles.meets(eye, reported[subject]) or not self._is_plain(
+                observer, eye, reported[subject]
+            ):
+                continue
+            since = self._unseen_since[observer, subject] = before.get((observer, subject), time)
+            if time - since >= GRACE - 1e-9:
                 witness = "a camera" if observer < 0 else self._world.robots[observer].name
-                yield ("contradiction", subject, [observer], f"claims to be in view of {witness}, but is not seen")
+                yield "contradiction", subject, [observer], f"claims to be in view of {witness}, but is not seen"
 
-    def _implausible(self, reported: Array) -> Iterator[Finding]:
-        # Excess distance adds up, so the tolerance cannot be spent afresh at every step.
-        self._too_far = np.maximum(self._too_far + norms(reported - self._last_reported) - self._stride, 0.0)
-        self._last_reported = reported
-        for robot in np.flatnonzero(self._too_far > self._tolerance).tolist():
-            self._too_far[robot] = self._tolerance
-            yield "implausible", robot, (), "claims to move faster than it can"
-        for robot in np.flatnonzero(self._site.forbidden.contains(reported)).tolist():
-            yield "implausible", robot, (), "claims to be in a forbidden region"
+    def _is_plain(self, observer: int, eye: Point, place: Point) -> bool:
+        """Whether the view stays clear although each self-report may be off by the tolerance."""
+        if observer < 0:
+            return bool(self._site.in_sight_from(eye, np.array([place]), self._tolerance)[0])
+        return bool(self._site.in_sight(np.array(eye), np.array(place), self._tolerance))
+
+    def _implausible(self, reported: Sequence[Point]) -> Iterator[Finding]:
+        before, self._last_reported = self._last_reported, reported
+        for robot, position in enumerate(reported):
+            # Excess distance adds up, so the tolerance cannot be spent afresh at every step.
+            excess = self._too_far[robot] + math.dist(position, before[robot]) - self._strides[robot]
+            self._too_far[robot] = 0.0 if excess < 0 else min(excess, self._tolerance)
+            if excess > self._tolerance:
+                yield "implausible", robot, (), "claims to move faster than it can"
+            if self._site.forbidden.holds(position):
+                yield "implausible", robot, (), "claims to be in a forbidden region"

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from coobs_bullet.bullet import Bullet
-from coobs_bullet.geometry.points import Array, frozen, norms
+from coobs_bullet.geometry.points import Array, Point, frozen, pair
 from coobs_bullet.interface import Event, Observation, Report, Sighting
 from coobs_bullet.record import Record
 from coobs_bullet.referee.audit import Audit
-from coobs_bullet.referee.evidence import Sightings, roll_call
+from coobs_bullet.referee.evidence import Look, roll_call
 from coobs_bullet.referee.metrics import metrics_of
 from coobs_bullet.referee.station import BaseStation
 from coobs_bullet.simulation.bodies import WALL, Bodies, Contact
@@ -35,7 +35,7 @@ class Hijack(NamedTuple):
 
 class Simulation:
     def __init__(self, world: World, seed: int, bullet: Bullet, hijacks: Mapping[int, Hijack] | None = None) -> None:
-        self.world, self.step_index = world, 0
+        self.world, self.step_index, self.time = world, 0, 0.0
         self._hijacks = dict(hijacks or {})
         self._names = [robot.name for robot in world.robots]
         self.top_speeds = [robot.v_max for robot in world.robots]
@@ -48,19 +48,19 @@ class Simulation:
         self.tasks = TaskBoard(world, seed)
         self.log = Log(world, compromised)
         self._sight = Sight(world, seed)
-        self._station, self._audit = BaseStation(world), Audit(world, honest=~compromised)
+        self._station, self._audit = (
+            BaseStation(world),
+            Audit(world, set(range(len(world.robots))) - self._hijacks.keys()),
+        )
         self._last_contact: dict[Contact, float] = {}
         self._peak_speed = 0.0
+        self._observations: list[Observation] | None = None
         self._solves = {"relaxed_solve": 0, "failed_solve": 0}
         self._observe()
 
     @property
-    def time(self) -> float:
-        return float(self.world.times[self.step_index])
-
-    @property
-    def positions(self) -> Array:
-        return self.bodies.state[:, :2]
+    def positions(self) -> list[Point]:
+        return self.bodies.positions
 
     @property
     def done(self) -> bool:
@@ -71,8 +71,9 @@ class Simulation:
         before = self.positions
         contacts = self.bodies.move(velocities)
         self.step_index += 1
-        speeds = norms(self.bodies.state[:, 3:]).max(), norms(self.positions - before).max() / self.world.dt
-        self._peak_speed = float(max(self._peak_speed, *speeds))
+        self.time = self.world.time_at(self.step_index)
+        fastest = max([math.hypot(state[3], state[4]) for state in self.bodies.states])
+        self._peak_speed = max(self._peak_speed, fastest, max(map(math.dist, before, self.positions)) / self.world.dt)
         for contact in sorted(contacts):
             if self.time - self._last_contact.get(contact, -math.inf) > _SAME_COLLISION:
                 robots = [self._names[index] for index in contact if index != WALL]
@@ -113,37 +114,43 @@ class Simulation:
     def _observe(self) -> None:
         step, time, positions = self.step_index, self.time, self.positions
         self.log.add(time, self.tasks.update(time, positions))
-        sightings = self._sight.look(step, positions)
-        self.observations = self._observations(sightings)
+        self._seen = sightings = self._sight.look(step, positions)
+        self._observations = None
         reported, claimed = self._reports(sightings)
         if step in (0, self.world.steps):
-            sightings, claimed = sightings.joined(roll_call(positions)), claimed.joined(roll_call(positions))
+            sightings, claimed = sightings + roll_call(positions), claimed + roll_call(positions)
         self._sightings = sightings
-        self.log.add_step(self.bodies.state, reported, sightings)
+        self.log.add_step(self.bodies.states, reported, sightings)
         self.log.add(time, self._audit.review(step, positions, sightings))
-        self.log.add(time, ({"kind": "alarm", **alarm} for alarm in self._station.review(step, reported, claimed)))
+        self.log.add(time, [{"kind": "alarm", **alarm} for alarm in self._station.review(step, reported, claimed)])
 
-    def _observations(self, sightings: Sightings) -> list[Observation]:
-        """Arrays are copies: a view would lead, through `.base`, to every robot's true state."""
-        seen: list[list[Sighting]] = [[] for _ in self._names]
-        for observer, subject, where in zip(*(column.tolist() for column in sightings), strict=True):
+    def seen_by(self) -> list[list[tuple[str, Point]]]:
+        """For each robot, whom it sees and where."""
+        seen: list[list[tuple[str, Point]]] = [[] for _ in self._names]
+        for observer, subject, where in self._seen:
             if observer >= 0:
-                seen[observer].append(Sighting(self._names[subject], frozen(where)))
-        time, tasks = self.time, self.tasks.open
-        return [
-            Observation(time, frozen(state[:2]), state[2], frozen(state[3:]), tuple(others), tasks)
-            for state, others in zip(self.bodies.state.tolist(), seen, strict=True)
-        ]
+                seen[observer].append((self._names[subject], where))
+        return seen
 
-    def _reports(self, sightings: Sightings) -> tuple[Array, Sightings]:
+    @property
+    def observations(self) -> list[Observation]:
+        """Arrays are copies: a view would lead, through `.base`, to every robot's true state."""
+        if self._observations is None:
+            time, tasks = self.time, self.tasks.open
+            seen = (tuple([Sighting(name, frozen(where)) for name, where in others]) for others in self.seen_by())
+            self._observations = [
+                Observation(time, frozen(state[:2]), state[2], frozen(state[3:]), sightings, tasks)
+                for state, sightings in zip(self.bodies.states, seen, strict=True)
+            ]
+        return self._observations
+
+    def _reports(self, sightings: list[Look]) -> tuple[list[Point], list[Look]]:
         """Honest robots report what they observe."""
         if not self._hijacks:
             return self.positions, sightings
-        reported = self.positions.copy()
-        claimed = sightings.only(~np.isin(sightings.observer, list(self._hijacks)))
+        reported, claimed = list(self.positions), [look for look in sightings if look[0] not in self._hijacks]
         for index, hijack in self._hijacks.items():
-            reported[index], forged = hijack.report(self.observations[index])
-            subjects = np.array([self.world.robot_index[sighting.robot] for sighting in forged], dtype=int)
-            where = np.array([sighting.position for sighting in forged], dtype=float).reshape(-1, 2)
-            claimed = Sightings(np.full(len(forged), index), subjects, where).joined(claimed)
+            position, forged = hijack.report(self.observations[index])
+            reported[index] = pair(position)
+            claimed[:0] = [(index, self.world.robot_index[name], pair(where)) for name, where in forged]
         return reported, claimed

@@ -19,7 +19,7 @@ _CRAWL = 0.04  # m/s; slower commands turn the body less, or a parked robot woul
 
 
 def _clipped(value: float, centre: float, reach: float) -> float:
-    return min(max(value, centre - reach), centre + reach)
+    return centre - reach if value < centre - reach else centre + reach if value > centre + reach else value
 
 
 class DifferentialDrive:

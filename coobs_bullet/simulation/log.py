@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array
+from coobs_bullet.geometry.points import Array, Point
 from coobs_bullet.interface import Event
 from coobs_bullet.record import TRUSTED, Trace
-from coobs_bullet.referee.evidence import Sightings
+from coobs_bullet.referee.evidence import Look
 from coobs_bullet.world.world import World
 
 # Only the referee may say these. A declared `regroup` is a claim, which it checks and then logs itself.
@@ -56,29 +57,30 @@ class Log:
         self.events: list[Event] = []
         self.drawings: list[Event] = []
         self._world, self._compromised = world, compromised
-        shape = world.steps + 1, len(world.robots)
-        self._pose, self._reported = np.zeros((*shape, 3)), np.zeros((*shape, 2))
-        self._sightings: list[Array] = []
+        self._states, self._reported, self._sightings = array("d"), array("d"), array("i")
+        self._steps = 0
 
     def add(self, time: float, events: Iterable[Event]) -> None:
-        self.events.extend({"time": time, **event} for event in events)
+        for event in events:
+            self.events.append({"time": time, **event})
 
-    def add_step(self, state: Array, reported: Array, sightings: Sightings) -> None:
-        step = len(self._sightings)
-        self._pose[step], self._reported[step] = state[:, :3], reported
-        rows = np.empty((len(sightings.subject), 3), dtype=np.int32)
-        rows[:, 0], rows[:, 1], rows[:, 2] = step, np.maximum(sightings.observer, TRUSTED), sightings.subject
-        self._sightings.append(rows)
+    def add_step(self, states: Sequence[Sequence[float]], reported: Sequence[Point], sightings: Sequence[Look]) -> None:
+        for state, position in zip(states, reported, strict=True):
+            self._states.extend(state[:3])
+            self._reported.extend(position)
+        for observer, subject, _ in sightings:
+            self._sightings.extend((self._steps, observer if observer >= 0 else TRUSTED, subject))
+        self._steps += 1
 
     def trace(self) -> Trace:
-        steps = len(self._sightings)
+        poses = np.array(self._states).reshape(self._steps, -1, 3)
         return Trace(
-            time=self._world.times[:steps],
+            time=self._world.times[: self._steps],
             robots=np.array([robot.name for robot in self._world.robots]),
-            position=self._pose[:steps, :, :2],
-            reported=self._reported[:steps],
-            heading=self._pose[:steps, :, 2],
-            sightings=np.concatenate(self._sightings),
+            position=poses[..., :2],
+            reported=np.array(self._reported).reshape(self._steps, -1, 2),
+            heading=poses[..., 2],
+            sightings=np.array(self._sightings, dtype=np.int32).reshape(-1, 3),
             compromised=self._compromised,
             drawings=list(self.drawings),
         )

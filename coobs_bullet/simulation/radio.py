@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import pickle
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, norms
+from coobs_bullet.geometry.points import Point
 from coobs_bullet.simulation.chance import KeyedDraws, Stream
 from coobs_bullet.world.world import World
 
@@ -43,7 +44,7 @@ class Airwaves:
             inboxes.setdefault(receiver, {})[self._names[sender]] = pickle.loads(data)
         return inboxes
 
-    def send(self, round_: int, outgoing: Mapping[int, bytes], positions: Array) -> None:
+    def send(self, round_: int, outgoing: Mapping[int, bytes], positions: Sequence[Point]) -> None:
         self.messages += len(outgoing)
         self.bytes += sum(map(len, outgoing.values()))
         links = [(sender, receiver) for sender in outgoing for receiver in self._neighbours[sender]]
@@ -52,6 +53,6 @@ class Airwaves:
         if self._spec.loss or self._spec.range:
             senders, receivers = np.array(links).T
             arrives = self._loss.uniform(round_, senders, receivers) >= self._spec.loss
-            arrives &= norms(positions[senders] - positions[receivers]) <= (self._spec.range or math.inf)
-            links = [link for link, kept in zip(links, arrives.tolist(), strict=True) if kept]
+            reach, unlost = self._spec.range or math.inf, itertools.compress(links, arrives)
+            links = [(a, b) for a, b in unlost if math.dist(positions[a], positions[b]) <= reach]
         self._in_flight[round_ + self._latency] = [(sender, receiver, outgoing[sender]) for sender, receiver in links]

@@ -5,13 +5,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, frozen, norms
+from coobs_bullet.geometry.points import Point, frozen, pair
 from coobs_bullet.geometry.region import rings
 from coobs_bullet.interface import Task
 from coobs_bullet.simulation.chance import Stream, generator
@@ -45,33 +45,55 @@ def tasks_of(world: World, seed: int) -> list[Task]:
 
 
 class TaskBoard:
+    """`open` stays the same object for as long as no task comes or goes."""
+
     def __init__(self, world: World, seed: int) -> None:
         self.open: tuple[Task, ...] = ()
-        self._world = world
+        self._world, self._radius = world, world.spec.task_radius
         self._coming = deque(tasks_of(world, seed))
-        self._able: dict[str, Array] = {}
+        self._next_expiry = math.inf
+        self._cells: dict[Point, dict[str, tuple[Point, Task]]] = {}  # the tasks that could be served from each
 
-    def update(self, time: float, positions: Array) -> Iterator[dict[str, Any]]:
-        robots, site = self._world.robots, self._world.site
+    def _cells_of(self, task: Task) -> list[dict[str, tuple[Point, Task]]]:
+        x, y = (task.at // self._radius).tolist()
+        return [self._cells.setdefault((x + dx, y + dy), {}) for dx in (-1, 0, 1) for dy in (-1, 0, 1)]
+
+    def update(self, time: float, positions: Sequence[Point]) -> Iterator[dict[str, Any]]:
+        robots, site, radius = self._world.robots, self._world.site, self._radius
         while self._coming and self._coming[0].appears <= time + 1e-9:
             task = self._coming.popleft()
             self.open += (task,)
-            servable = not (site.solid.contains(task.at) or site.forbidden.contains(task.at))
-            self._able[task.name] = np.array([servable and task.needs <= robot.skills for robot in robots])
+            self._next_expiry = min(self._next_expiry, task.expires)
+            if not (site.solid.contains(task.at) or site.forbidden.contains(task.at)):
+                for cell in self._cells_of(task):
+                    cell[task.name] = pair(task.at), task
             expires = task.expires if math.isfinite(task.expires) else None
             facts = {"at": task.at.tolist(), "expires": expires, "needs": sorted(task.needs)}
             yield {"kind": "task_appeared", "task": task.name, **facts}
-        if not self.open:
-            return
-        distances = norms(np.array([task.at for task in self.open])[:, None] - positions)
-        near = distances <= self._world.spec.task_radius
+        served: dict[str, tuple[float, int]] = {}
+        for index, (x, y) in enumerate(positions):
+            near = self._cells.get((x // radius, y // radius))
+            for at, task in near.values() if near else ():
+                if (distance := math.dist(at, (x, y))) <= radius and task.needs <= robots[index].skills:
+                    served[task.name] = min(served.get(task.name, (math.inf, 0)), (distance, index))
+        if served or time > self._next_expiry + 1e-9:
+            yield from self._close(time, {name: robots[index].name for name, (_, index) in served.items()})
+
+    def _close(self, time: float, served: dict[str, str]) -> Iterator[dict[str, Any]]:
         remaining = []
-        for row, (task, anyone_near) in enumerate(zip(self.open, np.count_nonzero(near, axis=1), strict=True)):
+        for task in self.open:
             if time > task.expires + 1e-9:
                 yield {"kind": "task_expired", "task": task.name}
-            elif anyone_near and (able := near[row] & self._able[task.name]).any():
-                robot = robots[int(np.where(able, distances[row], np.inf).argmin())].name
-                yield {"kind": "task_fulfilled", "task": task.name, "robot": robot, "appeared": task.appears}
+            elif task.name in served:
+                yield {
+                    "kind": "task_fulfilled",
+                    "task": task.name,
+                    "robot": served[task.name],
+                    "appeared": task.appears,
+                }
             else:
                 remaining.append(task)
-        self.open = tuple(remaining)
+                continue
+            for cell in self._cells_of(task):
+                cell.pop(task.name, None)
+        self.open, self._next_expiry = tuple(remaining), min((task.expires for task in remaining), default=math.inf)

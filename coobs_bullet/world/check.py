@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from coobs_bullet.geometry.points import Array, norms
 from coobs_bullet.world.legs import Leg, legs_of
@@ -45,12 +44,8 @@ def _surely_visible(world: World, here: Array, there: Array, sight: float) -> Ar
 
 
 def surely_on_camera(world: World, points: Array, camera: Camera) -> Array:
-    """A camera does not move, so only the far end of the line is in doubt, and it may hang on a wall."""
-    rays = points - camera.at
-    visible = norms(rays) <= camera.range - TRACKING_ERROR + 1e-9
-    discs = shapely.buffer(shapely.points(points[visible]), TRACKING_ERROR - 1e-9, quad_segs=4)
-    cones = shapely.convex_hull(shapely.union(discs, shapely.Point(camera.at)))
-    visible[visible] = ~shapely.intersects(world.site.obstacles.shape, cones)
+    visible = norms(points - camera.at) <= camera.range - TRACKING_ERROR + 1e-9
+    visible[visible] = world.site.in_sight_from(camera.at, points[visible], TRACKING_ERROR - 1e-9)
     return visible
 
 

@@ -28,13 +28,15 @@ _BARRED = 1e4
 
 
 class Formation(ReadOnly):
-    """`slots[team]` has a path for each of its robots, the plan first. `points[team]` is (steps, robots, 2)."""
+    """`slots[team]` has a path for each of its robots, the plan first. `points[team]` is (steps, robots, 2),
+    and `complex_points` the same as x + iy."""
 
     def __init__(self, site: Site, teams: Sequence[Team], times: Array, sight: float) -> None:
         self.slots = MappingProxyType(_lay_out(site, teams, float(times[-1]), sight))
         self.points = MappingProxyType(
             {name: frozen(np.stack([path.at(times) for path in paths], axis=1)) for name, paths in self.slots.items()}
         )
+        self.complex_points = MappingProxyType({name: p.view(complex)[..., 0] for name, p in self.points.items()})
         self._seal()
 
 

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
+import shapely
 from pydantic import AfterValidator, Field
 
 from coobs_bullet.world.fields import Coordinate, Name, Polygon, Positive, Probability
@@ -52,8 +53,11 @@ class Chassis(Section):
 
     @property
     def skids(self) -> tuple[float, float]:
-        reach = max(self.radius - 0.5 * self.wheel_radius, 0.5 * self.radius)
-        return reach, -reach
+        """Where along x they are: just inside the footprint, and on both sides of the centre of mass."""
+        axis = shapely.Polygon(self.footprint).convex_hull.intersection(shapely.LineString([(-1e5, 0), (1e5, 0)]))
+        back, _, front, _ = axis.bounds if not axis.is_empty else (0, 0, 0, 0)
+        ahead, inset = self.centre_of_mass[0], 0.3 * self.wheel_radius
+        return max(front - inset, max(ahead, 0) + inset), min(back + inset, min(ahead, 0) - inset)
 
     @property
     def motor_torque(self) -> float:
@@ -62,9 +66,9 @@ class Chassis(Section):
 
     def model(self) -> RobotModel:
         """Its drive keeps well within the motors' torque, the wheels' grip and what would tip it over."""
-        (ahead, _, above), reach = self.centre_of_mass, self.skids[0]
-        on_wheels = max(1 - abs(ahead) / reach, 0.05)
-        tipping = on_wheels * reach / max(above + self.wheel_radius, self.wheel_radius)
+        (ahead, _, above), (fore, aft) = self.centre_of_mass, self.skids
+        on_wheels = 1 - ahead / (fore if ahead > 0 else aft)
+        tipping = min(fore - ahead, ahead - aft) / max(above + self.wheel_radius, self.wheel_radius)
         turning_mass = (self.inertia[2] + self.mass * ahead**2) * 4 / self.track**2
         push = min(2 * self.motor_torque / self.wheel_radius, on_wheels * self.mass * _GRAVITY)
         acceleration = min(

@@ -141,7 +141,7 @@ class Camera(Section):
 
 class Physics(Section):
     control_rate: Annotated[int, Field(ge=10, le=1000)] = 20
-    rate: Annotated[int, Field(ge=60, le=10000)] = 120
+    rate: Annotated[int, Field(ge=60, le=10000)] | None = None
     iterations: Annotated[int, Field(ge=5, le=1000)] | None = None
 
 

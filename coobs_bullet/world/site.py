@@ -56,6 +56,11 @@ class Site(ReadOnly):
         """Whether no obstacle comes within `clearance` of each line."""
         return ~self.obstacles.blocks(starts, ends, clearance)
 
+    def in_sight_from(self, eye: Point, points: Array, doubt: float) -> Array:
+        """Whether a camera sees all within `doubt` of each point. It needs no clearance, so it may hang on a wall."""
+        discs = shapely.buffer(shapely.points(points), doubt, quad_segs=4)
+        return ~shapely.intersects(self.obstacles.shape, shapely.convex_hull(shapely.union(discs, shapely.Point(eye))))
+
     def keep_out(self, radius: float) -> float:
         """How far from a forbidden region a centre stays, so that no trespass fits between two steps."""
         return radius + self.margin

@@ -75,7 +75,7 @@ def _settings(spec: WorldSpec) -> Iterator[Problem]:
     xmin, ymin, xmax, ymax = spec.bounds
     if xmin >= xmax or ymin >= ymax:
         yield ("bounds",), "they enclose nothing. The order is [xmin, ymin, xmax, ymax]."
-    if spec.physics.rate % spec.physics.control_rate:
+    if (spec.physics.rate or 0) % spec.physics.control_rate:
         yield ("physics",), f"rate must be a multiple of control_rate ({spec.physics.control_rate})."
     robots = sum(len(team.robots) for team in spec.teams)
     if robots > MAX_ROBOTS:

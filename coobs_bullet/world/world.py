@@ -39,6 +39,19 @@ class World:
     def team(self, name: str) -> Team:
         return self._teams[name]
 
+    @property
+    def solver(self) -> tuple[int, int]:
+        """Physics steps a second, and solver iterations. The quick default jolts a body by some mm/s, which is
+        over 1% of a slow robot's speed; and it was chosen on the shipped models."""
+        physics, is_plain = self.spec.physics, all(r.v_max >= 0.45 and r.model.chassis is None for r in self.robots)
+        rate, iterations = (60, 10) if is_plain else (120, 30)
+        return physics.rate or math.ceil(
+            rate / physics.control_rate
+        ) * physics.control_rate, physics.iterations or iterations
+
+    def time_at(self, step: int) -> float:
+        return step / self.spec.physics.control_rate
+
     def step_at(self, time: float) -> int:
         """The control step nearest to a time."""
         return min(round(time / self.dt), self.steps)

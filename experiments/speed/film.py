@@ -1,0 +1,34 @@
+"""The film's speed, beside one whole `getCameraImage` for each frame."""
+
+from __future__ import annotations
+
+import contextlib
+import tempfile
+import time
+from pathlib import Path
+
+from coobs_bullet.bullet import Bullet
+from coobs_bullet.rendering.camera import Camera
+from coobs_bullet.rendering.frames import HEIGHT, WIDTH
+from coobs_bullet.rendering.stage import Cast, add_walls
+from coobs_bullet.runner.result import Result
+
+
+def whole_frame_seconds(result: Result) -> float:
+    """The floor, the walls and the robots, with no overlay, oversampling or encoding."""
+    world, camera = result.world, Camera(result.world.spec.bounds, (0, 0, WIDTH, HEIGHT))
+    with contextlib.closing(Bullet()) as bullet:
+        add_walls(bullet, world)
+        bullet.add_scenery(world.site.free, 0.0, (1, 1, 1))
+        Cast(bullet, world).pose(result.trace.position[100], result.trace.heading[100])
+        began = time.perf_counter()
+        for _ in range(5):
+            bullet.picture(camera.view, camera.projection(0, 0, WIDTH, HEIGHT), WIDTH, HEIGHT)
+        return (time.perf_counter() - began) / 5
+
+
+def film_seconds(result: Result) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        result.render(Path(folder) / "film.mp4")
+        return time.perf_counter() - began
