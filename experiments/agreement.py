@@ -66,8 +66,8 @@ def audit_and_attack(name: str | int, flaw: str) -> list[dict[str, Any]]:
 
 
 def main() -> None:
-    cases = [(name, "deadline") for name in (*SECURE_WORLDS, *range(45))]
-    cases += [(name, "plan") for name in ("insecure", *range(45))]
+    cases = [(name, "deadline") for name in (*SECURE_WORLDS, *range(27))]
+    cases += [(name, "plan") for name in ("insecure", *range(27))]
     rows = [row for each in run_cases(audit_and_attack, cases) for row in each]
     counts, outcomes = (
         Counter((row["kind"], row["outcome"]) for row in rows),

@@ -13,8 +13,8 @@ from coobs_bullet.runner.campaign import Campaign
 from coobs_bullet.runner.findings import OUTCOMES, tally
 from experiments.study import SECURE_WORLDS, print_table, run_cases, save_figure, world_of
 
-ATTEMPTS = {"oracle": 1, "forced": 6, "cautious": 3, "bold": 2, "volunteer": 2}  # per robot
-GENERATED = range(54)
+ATTEMPTS = {"oracle": 1, "forced": 8, "cautious": 2, "bold": 2, "volunteer": 2}  # per robot
+GENERATED = range(36)
 
 
 def attack_world(name: str | int, reachability: str) -> list[dict[str, Any]]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from matplotlib.figure import Figure
 
 import coobs_bullet as cb
-from experiments.study import mean_and_error, print_table, run_cases, save_figure
+from coobs_bullet.sweeps.estimates import estimate
+from experiments.study import print_table, run_cases, save_figure
 
 LEVELS = {"noise": (0.005, 0.008, 0.01, 0.0125, 0.015, 0.02), "miss": (0.02, 0.05, 0.1, 0.2, 0.4, 0.6)}
 LABELS = {"noise": "sensing.noise (m), with a tolerance of 0.05 m", "miss": "sensing.miss"}
@@ -24,7 +25,10 @@ def main() -> None:
     figure = Figure(figsize=(9, 3.2), layout="constrained")
     for axes, (key, levels) in zip(figure.subplots(1, 2), LEVELS.items(), strict=True):
         curves = {
-            kind: [mean_and_error([alarms[key, x, s].count(kind) for s in SEEDS]) for x in levels] for kind in KINDS
+            kind: [
+                estimate(({"seed": s, kind: alarms[key, x, s].count(kind)} for s in SEEDS), kind)[:2] for x in levels
+            ]
+            for kind in KINDS
         }
         print_table((key, *levels), [(kind, *(f"{mean:.1f}" for mean, _ in curve)) for kind, curve in curves.items()])
         for kind, curve in curves.items():

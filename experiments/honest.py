@@ -6,9 +6,7 @@ from typing import Any
 
 import coobs_bullet as cb
 from experiments.servable import tasks_due
-from experiments.study import SECURE_WORLDS, print_table, run_cases, world_of
-
-VIOLATIONS = ("coobservations_missed", "regroups_missed", "exposed_gaps", "alarms", "collisions", "failed_solves")
+from experiments.study import SECURE_WORLDS, VIOLATIONS, print_table, run_cases, world_of
 
 
 def honest_run(world: str | int, seed: int) -> dict[str, Any]:

@@ -25,7 +25,7 @@ def speed_through(name: str | int) -> list[list[str]]:
 
 def main() -> None:
     robots = [
-        robot for each in run_cases(speed_through, [(name,) for name in (*SECURE_WORLDS, *range(12))]) for robot in each
+        robot for each in run_cases(speed_through, [(name,) for name in (*SECURE_WORLDS, *range(6))]) for robot in each
     ]
     columns = list(zip(*robots, strict=True))
     outcomes = ("undetected", "detected", "aborted", "deterred")

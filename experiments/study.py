@@ -1,57 +1,64 @@
-"""Run a study's cases on all cores. Finished cases are kept in results/, so a stopped study resumes."""
+"""What the studies share. All run on the sweep runner, and keep their results in results/, so a stopped one resumes."""
 
 from __future__ import annotations
 
-import hashlib
-import json
+import contextlib
+import importlib
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from joblib import Parallel, delayed
 from matplotlib.figure import Figure
-from scipy import stats
 
+import coobs_bullet as cb
+from coobs_bullet.progress import in_lines
+from coobs_bullet.sweeps.engines import LocalEngine
+from coobs_bullet.sweeps.jobs import Job, digest
+from coobs_bullet.sweeps.store import Store
 from coobs_bullet.world.loading import load_world, shipped_worlds
 from coobs_bullet.world.world import World
 from experiments.generated import generated_world
 
 ROOT = Path(__file__).parents[1]
-RESULTS = ROOT / "results"
+RESULTS, IMAGES = ROOT / "results", ROOT / "docs" / "images"
 SECURE_WORLDS = [name for name in shipped_worlds() if name != "insecure"]
+VIOLATIONS = ("coobservations_missed", "regroups_missed", "exposed_gaps", "alarms", "collisions", "failed_solves")
+_TIME_LIMIT = 3600.0
 
 
-def _code_version(function: Callable[..., Any]) -> str:
-    """Results are reused only while the code and the worlds that made them are unchanged."""
-    files = [*ROOT.glob("coobs_bullet/**/*.py"), *ROOT.glob("worlds/*"), *ROOT.glob("assets/*")]
-    files += [ROOT / "experiments" / name for name in ("generated.py", "servable.py")]
-    files.append(Path(function.__code__.co_filename))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()[:12]
+def run_sweep(name: str, plot: str | None = None) -> list[dict[str, Any]]:
+    """The rows of experiments/sweeps/NAME.yaml. `plot` is the one of its plots that the docs show."""
+    done = cb.sweep(ROOT / "experiments" / "sweeps" / f"{name}.yaml", RESULTS / name, progress=in_lines)
+    if done.failed:
+        sys.exit(done.failed[0]["error"])
+    if plot:
+        shutil.copy(next((RESULTS / name / "plots").glob(f"{plot}*.png")), IMAGES / f"{name}.png")
+    return done.rows
 
 
-def _one(function: Callable[..., Any], case: Sequence[Any]) -> dict[str, Any]:
-    return {"case": json.dumps(case), "result": function(*case)}
+def call(module: str, name: str, case: Sequence[Any], version: str) -> Any:
+    return getattr(importlib.import_module(module), name)(*case)
 
 
 def run_cases(function: Callable[..., Any], cases: Iterable[Sequence[Any]]) -> list[Any]:
-    """`function(*case)` for each case, in order. Cases and results must be JSON values."""
-    cases = list(cases)
-    RESULTS.mkdir(exist_ok=True)
-    store = RESULTS / f"{function.__name__}-{_code_version(function)}.jsonl"
-    text = store.read_text() if store.exists() else ""
-    lines = text.split("\n")[:-1]  # a kill may have cut the last line short
-    done = {row["case"]: row["result"] for row in map(json.loads, lines)}
-    missing = [case for case in cases if json.dumps(case) not in done]
-    with store.open("a") as file:
-        file.truncate(text.rfind("\n") + 1)
-        for row in Parallel(n_jobs=-1, return_as="generator_unordered")(delayed(_one)(function, c) for c in missing):
-            print(json.dumps(row), file=file, flush=True)
-            done[row["case"]] = row["result"]
-            print(f"\r{function.__name__}: {len(done)} of {len(cases)}", end="", file=sys.stderr)
-    print(file=sys.stderr)
-    return [done[json.dumps(case)] for case in cases]
+    """`function(*case)` for each case, for studies that need more of a run than its metrics. All is JSON."""
+    path = Path(function.__code__.co_filename)
+    inputs = [
+        *ROOT.glob("worlds/*"),
+        *(path.with_name(f"{n}.py") for n in ("generated", "servable", "planning_problems")),
+    ]
+    # How a study shows its results changes none of them.
+    version = digest(path.read_text().partition("def main(")[0] + "".join(file.read_text() for file in sorted(inputs)))
+    names = {"module": f"experiments.{path.stem}", "name": function.__name__, "version": version}
+    jobs = [Job("experiments.study:call", names | {"case": case}) for case in cases]
+    with contextlib.closing(LocalEngine()) as engine:
+        outcomes = Store(RESULTS / path.stem, engine, in_lines).outcomes(function.__name__, jobs, {}, _TIME_LIMIT)
+    for job, outcome in zip(jobs, outcomes, strict=True):
+        if outcome.error:
+            sys.exit(f"{job.arguments['case']}: {outcome.error}")
+    return [outcome.value for outcome in outcomes]
 
 
 def world_of(name: str | int, **overrides: Any) -> World:
@@ -59,16 +66,11 @@ def world_of(name: str | int, **overrides: Any) -> World:
     return load_world(generated_world(name) if isinstance(name, int) else name, overrides)
 
 
-def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
-    """The mean, and half the width of its 95% Student interval."""
-    return float(np.mean(values)), float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
-
-
 def save_figure(figure: Figure, name: str) -> None:
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(axis="y", alpha=0.3)
-    figure.savefig(ROOT / "docs" / "images" / f"{name}.png", dpi=100)
+    figure.savefig(IMAGES / f"{name}.png", dpi=100)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

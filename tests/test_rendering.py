@@ -29,11 +29,35 @@ def test_tiles_match_a_whole_render(model):
     for tile in stage.robots(positions, np.arange(4.0)):
         tiled.paste(*tile)
     add_walls(stage.bullet, world)
+    stage.cast.pose(positions, np.arange(4.0))
     colours, _, hit = shoot(stage.bullet, camera, (0, 0, 320, 240))
     whole.paste(sprite(colours, hit), 0, 0)
     robots = (np.abs(empty - whole.pixels).max(axis=2) > 24).sum()
     assert robots > 500
     assert (np.abs(tiled.pixels.astype(int) - whole.pixels).max(axis=2) > 24).sum() < 0.02 * robots
+
+
+def test_a_frame_looks_the_same_in_a_film_as_alone():
+    result = shipped_run("paper")
+    filming, fresh = Studio(result.world), Studio(result.world)
+    filming.show(result)
+    fresh.show(result)
+    for time in np.arange(5.0, 8.0, 1 / 30):
+        filming.draw(time)
+    difference = np.abs(filming.frame(8.0).astype(int) - fresh.frame(8.0)).max(axis=2)
+    x, y = filming.camera.project(result.trace.position[160], 0.05).T[..., None, None]
+    rows, columns = np.indices(difference.shape)
+    on_robots = (np.hypot(columns - x, rows - y) < 14).any(axis=0)
+    assert difference[~on_robots].max() == 0 and difference[on_robots].mean() < 8  # of 255
+
+
+def test_a_letter_that_no_font_has_still_tells_names_apart():
+    def drawn(name):
+        canvas = Canvas(200, 30)
+        canvas.text(0, 15, name)
+        return canvas.pixels.tobytes()
+
+    assert len({drawn(name) for name in ("仓", "库", "é", "e", "ж", "\U000e0101", "\U000e0102")}) == 7
 
 
 def test_overlays_line_up_with_the_render():

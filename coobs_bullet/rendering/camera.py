@@ -24,17 +24,28 @@ class Camera:
         self.view = np.eye(4)
         self.view[:3, :3] = [1, 0, 0], np.cross(back, [1, 0, 0]), back
         self.view[:3, 3] = -self.view[:3, :3] @ ([(xmin + xmax) / 2, (ymin + ymax) / 2, 0] + distance * back)
+        self._rows = self.view[:3].tolist()
         self._focal, self._centre = 1.0, np.zeros(2)
         corners = self.project([(x, y) for x in (xmin, xmax) for y in (ymin, ymax)])
         low, high = corners.min(axis=0), corners.max(axis=0)
         self._focal = float((np.array(frame[2:]) / (high - low)).min())
         self._centre = np.array(frame[:2]) + np.array(frame[2:]) / 2 - self._focal * (low + high) / 2
-        self.pixels_per_metre = self._focal / distance
+        self.distance, self.pixels_per_metre = distance, self._focal / distance
 
     def project(self, points: Any, height: float = 0.0) -> Array:
         """The pixels of (…, 2) points at a height above the floor."""
-        seen = np.asarray(points, dtype=float) @ self.view[:3, :2].T + (self.view[:3, 3] + height * self.view[:3, 2])
+        points = np.asarray(points, dtype=float)
+        if points.ndim == 1:  # most calls, and far quicker without arrays
+            (x, y), (centre_x, centre_y) = points.tolist(), self._centre.tolist()
+            right, up, back = (a * x + b * y + c * height + d for a, b, c, d in self._rows)
+            return np.array((centre_x - self._focal * right / back, centre_y + self._focal * up / back))
+        seen = points @ self.view[:3, :2].T + (self.view[:3, 3] + height * self.view[:3, 2])
         return self._centre + self._focal * seen[..., :2] * (1, -1) / -seen[..., 2:]
+
+    def depth(self, points: Array, height: float) -> Array:
+        """As the renderer's depth buffer has it."""
+        away = -(points @ self.view[2, :2] + self.view[2, 3] + height * self.view[2, 2])
+        return self._far * (1 - self._near / away) / (self._far - self._near)
 
     def projection(self, x: float, y: float, width: float, height: float) -> Array:
         """The projection matrix for just this box of the picture."""

@@ -113,8 +113,13 @@ class Canvas:
 
     def tag(self, x: float, y: float, text: str, colour: Colour, size: int = 13, solid: bool = False) -> None:
         """Text on a rounded plate centred on (x, y)."""
-        width, height = text_width(text, size, solid) + 10, 1.3 * size + 3
-        self.box(
-            x - width / 2, y - height / 2, width, height, colour if solid else WHITE, 1 if solid else 0.85, radius=5
-        )
-        self.text(x, y, text, size, WHITE if solid else colour, solid, align=0.5)
+        plate = _plate(text, colour, size, solid)
+        self.paste(plate, x - plate.shape[1] / 2, y - len(plate) / 2)
+
+
+@lru_cache(maxsize=512)
+def _plate(text: str, colour: Colour, size: int, solid: bool) -> Array:
+    canvas = Canvas(text_width(text, size, solid) + 10, round(1.3 * size + 3))
+    canvas.box(0, 0, canvas.width, canvas.height, colour if solid else WHITE, 1 if solid else 0.85, radius=5)
+    canvas.text(canvas.width / 2, canvas.height / 2, text, size, WHITE if solid else colour, solid, align=0.5)
+    return canvas.pixels.copy()

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import imageio.v2 as imageio
+import imageio_ffmpeg
 import numpy as np
 from PIL import Image
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.rendering.frames import Studio
+from coobs_bullet.rendering.frames import HEIGHT, WIDTH, Studio
 
-FILM_SUFFIXES = (".mp4", ".gif")
 _GIF_SIZE = 896, 504
 _MOST_GIF_FRAMES = 1500  # Pillow holds a GIF's frames in memory
 
@@ -29,27 +30,33 @@ def write_picture(pixels: Array, path: Path) -> None:
 
 
 def write_film(studio: Studio, times: Array, fps: float, path: Path, advance: Callable[[], None]) -> None:
-    def frames() -> Iterator[Array]:
+    def frames(draw: Callable[[float], Array]) -> Iterator[Array]:
         for time in times.tolist():
-            yield studio.frame(time)
+            yield draw(time)
             advance()
 
     if path.suffix.lower() != ".gif":
-        _write_mp4(frames(), fps, path)
+        _write_mp4(frames(studio.draw), fps, path)
     elif len(times) > _MOST_GIF_FRAMES:
         raise CoobsError(f"a GIF of {len(times)} frames is over the limit of {_MOST_GIF_FRAMES}. Raise --speed.")
     else:
         samples = [studio.frame(time) for time in times[:: max(len(times) // 6, 1)].tolist()]
-        _write_gif(frames(), samples, fps, path)
+        _write_gif(frames(studio.frame), samples, fps, path)
 
 
 def _write_mp4(frames: Iterable[Array], fps: float, path: Path) -> None:
-    """imageio-ffmpeg brings its own ffmpeg, which encodes in its own process while frames are drawn."""
-    settings = ["-preset", "veryfast", "-crf", "20", "-movflags", "+faststart"]
-    options = {"fps": fps, "codec": "libx264", "quality": None, "output_params": settings, "ffmpeg_log_level": "quiet"}
-    with contextlib.closing(imageio.get_writer(path, format="FFMPEG", **options)) as writer:  # type: ignore[arg-type]
+    """imageio-ffmpeg brings its own ffmpeg. A thread feeds it one RGBA frame while the next is drawn."""
+    settings = ["-preset", "superfast", "-crf", "21", "-sws_flags", "fast_bilinear", "-movflags", "+faststart"]
+    options = {"pix_fmt_in": "rgba", "codec": "libx264", "quality": None, "ffmpeg_log_level": "quiet"}
+    writer = imageio_ffmpeg.write_frames(path, (WIDTH, HEIGHT), fps=fps, output_params=settings, **options)
+    outgoing = np.empty((HEIGHT, WIDTH, 4), dtype=np.uint8)
+    with contextlib.closing(writer), ThreadPoolExecutor(1) as feeder:
+        sent = feeder.submit(writer.send, None)
         for frame in frames:
-            writer.append_data(frame)
+            sent.result()
+            outgoing[:] = frame
+            sent = feeder.submit(writer.send, outgoing)
+        sent.result()
     try:  # ffmpeg's exit status is not passed on, and it writes the index last
         imageio.get_reader(path, format="FFMPEG").close()
     except OSError:

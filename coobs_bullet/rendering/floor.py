@@ -87,10 +87,8 @@ def paint_reach(canvas: Canvas, camera: Camera, story: Story, trip: TripView, st
 
 
 def paint_moment(canvas: Canvas, camera: Camera, story: Story, time: float, whole_run: bool) -> None:
-    """Ellipses of robots that are away, trails, and the robots' shadows."""
+    """Trails, and the robots' shadows."""
     positions, _, reported = story.poses(time)
-    for trip in story.trips_shown(time, whole_run):
-        paint_reach(canvas, camera, story, trip, strength=0.04 if whole_run else 0.07)
     first, last = 0 if whole_run else story.step(max(time - _TRAIL, 0)), story.step(time)
     for index, (robot, colour) in enumerate(zip(story.world.robots, story.colours, strict=True)):
         trail = np.vstack([story.trace.position[first : last + 1 : 2, index], positions[index]])

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from PIL import Image
 
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.record import Record
@@ -19,6 +20,7 @@ from coobs_bullet.world.world import World
 
 WIDTH, HEIGHT = 1280, 720
 _SCENE = WIDTH - panel.WIDTH, HEIGHT - 34
+_KEY = np.s_[_SCENE[1] :, : _SCENE[0]]
 _BANNER = 3.0  # seconds
 
 _OUTCOMES = {
@@ -47,7 +49,6 @@ class Studio:
         canvas.text(12, 16, f"grid: {floor.grid_spacing(world):g} m", 12, palette.MUTED)
         canvas.box(0, _SCENE[1], WIDTH, HEIGHT, palette.BACKDROP)
         self._backdrop = canvas.pixels.copy()
-        self._key_strip = self._backdrop[_SCENE[1] :, : _SCENE[0]]
         rows, columns = np.nonzero(self.stage.walls[..., 3] > 127)
         self._wall_pixels = rows * WIDTH + columns
         self._wall_colours = self._backdrop.view(np.uint32).ravel()[self._wall_pixels]
@@ -56,23 +57,42 @@ class Studio:
         self.stage.close()
 
     def show(self, record: Record, subtitle: str = "") -> None:
-        self._story = Story(record)
-        self._panel = panel.Panel(self._canvas, self._story, subtitle)
+        canvas, self._story = self._canvas, Story(record)
+        self._panel = panel.Panel(canvas, self._story, subtitle)
+        canvas.pixels[:] = self._backdrop
+        symbols.key(canvas, HEIGHT - 18, _SCENE[0], with_ghost=bool(record.trace.compromised.any()))
+        self._key = canvas.pixels[_KEY].copy()
+        self._floor: tuple[object, Array] | None = None
 
     def frame(self, time: float, whole_run: bool = False) -> Array:
         """(720, 1280, 3) pixels. With `whole_run`, all that has happened by then is shown at once."""
+        return np.array(Image.fromarray(self.draw(time, whole_run)).convert("RGB"))
+
+    def draw(self, time: float, whole_run: bool = False) -> Array:
+        """The same as RGBA, in a buffer that the next call draws over."""
         canvas, story = self._canvas, self._story
-        canvas.pixels[:] = self._backdrop
+        self._paint_floor(time, whole_run)
         floor.paint_moment(canvas, self.camera, story, time, whole_run)
         canvas.pixels.view(np.uint32).ravel()[self._wall_pixels] = self._wall_colours
         for tile in self.stage.robots(*story.poses(time)[:2]):
             canvas.paste(*tile)
         Overlay(canvas, self.camera, story, time, _SCENE, whole_run).draw()
         self._banner(time, whole_run)
-        canvas.pixels[_SCENE[1] :, : _SCENE[0]] = self._key_strip
-        symbols.key(canvas, HEIGHT - 18, _SCENE[0], with_ghost=bool(story.trace.compromised.any()))
+        canvas.pixels[_KEY] = self._key
         self._panel.draw(time, whole_run)
-        return canvas.pixels[..., :3].copy()
+        return canvas.pixels
+
+    def _paint_floor(self, time: float, whole_run: bool) -> None:
+        """The ellipses are large, and change only when a robot leaves or returns."""
+        pixels, trips = self._canvas.pixels, self._story.trips_shown(time, whole_run)
+        shown = whole_run, [trip[:2] for trip in trips]
+        if self._floor and self._floor[0] == shown:
+            pixels[:] = self._floor[1]
+            return
+        pixels[:] = self._backdrop
+        for trip in trips:
+            floor.paint_reach(self._canvas, self.camera, self._story, trip, strength=0.04 if whole_run else 0.07)
+        self._floor = shown, pixels.copy()
 
     def _banner(self, time: float, whole_run: bool) -> None:
         story = self._story

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from coobs_bullet.rendering.story import Story
 
 WIDTH = 340
 _MARGIN = 18
+_CLOCK = 85  # pixels
 _INNER = WIDTH - 2 * _MARGIN
 _REPLAY = 1.5  # seconds over which an assignment is shown: it settles too fast to see
 _MOST_TASKS = 6
@@ -42,19 +44,34 @@ class Panel:
         self._left = canvas.width - WIDTH + _MARGIN
         self._right = self._left + _INNER
         self._sittings = _sittings(story)
+        self._drawn: tuple[Any, Any] | None = None
 
     def draw(self, time: float, whole_run: bool) -> None:
+        """Below the clock, it is drawn again only when there is news."""
         canvas, story, left = self._canvas, self._story, self._left
-        canvas.pixels[:, -WIDTH:] = 255
+        canvas.pixels[:_CLOCK, -WIDTH:] = 255
         canvas.text(left, 28, shortened(story.world.name, _INNER - 100, 22, True), 22, bold=True)
         canvas.text(self._right, 28, f"{time:.1f} s", 22, align=1)
         canvas.text(left, 55, shortened(self._subtitle, _INNER, 13), 13, palette.MUTED)
         canvas.box(left, 72, _INNER, 5, palette.FAINT)
         canvas.box(left, 72, _INNER * time / story.world.times[-1], 5, palette.INK)
+        news, below = (len(story.events_until(time)), whole_run, self._replay(time)), canvas.pixels[_CLOCK:, -WIDTH:]
+        if self._drawn and self._drawn[0] == news:
+            below[:] = self._drawn[1]
+            return
+        below[:] = 255
         y = self._counts(time, 102)
         if not whole_run and self._sittings:
             y = self._assignment(time, y + 10)
         self._captions(time, y + 10)
+        self._drawn = news, below.copy()
+
+    def _replay(self, time: float) -> tuple[int, int, int] | None:
+        """The latest sitting, the round of it to show, and its last round."""
+        if (index := bisect_right(self._sittings, time, key=lambda sitting: sitting.time) - 1) < 0:
+            return None
+        last = max(rows[-1]["round"] for rows in self._sittings[index].rows.values())
+        return index, min(int(last * (time - self._sittings[index].time) / _REPLAY), last), last
 
     def _heading(self, y: int, text: str) -> None:
         self._canvas.box(self._left, y - 16, _INNER, 1, palette.FAINT)
@@ -76,14 +93,11 @@ class Panel:
 
     def _assignment(self, time: float, y: int) -> int:
         canvas, story, bottom = self._canvas, self._story, y + 235
-        begun = [sitting for sitting in self._sittings if sitting.time <= time]
-        if not begun:
+        if (replay := self._replay(time)) is None:
             self._heading(y, "Who does what (α)")
             canvas.text(self._left, y + 28, "Nothing to assign yet.", 13, palette.MUTED)
             return bottom
-        sitting = begun[-1]
-        last = max(rows[-1]["round"] for rows in sitting.rows.values())
-        shown = min(int(last * (time - sitting.time) / _REPLAY), last)
+        sitting, shown, last = self._sittings[replay[0]], *replay[1:]
         latest = {
             robot: [rows[0], *(row for row in rows if row["round"] <= shown)][-1]
             for robot, rows in sitting.rows.items()

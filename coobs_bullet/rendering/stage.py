@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import contextlib
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from PIL import Image
 
 from coobs_bullet.bullet import WALL_HEIGHT, Bullet, fence
-from coobs_bullet.geometry.points import Array, pair
+from coobs_bullet.geometry.points import Array, Point, pair
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.camera import Camera
 from coobs_bullet.world.world import World
 
 OVERSAMPLING = 2
-Box = tuple[int, int, int, int]  # x, y, width and height in pixels
+_WAIST = 0.05  # metres above the floor
+_UNSEEN = 0.3  # pixels
+_WINGS = -1e6, -1e6  # where robots wait out of sight
+Box = tuple[Any, Any, int, int]  # x, y, width and height in pixels
 
 
 def add_walls(bullet: Bullet, world: World) -> None:
@@ -31,11 +35,14 @@ class Cast:
     def __init__(self, bullet: Bullet, world: World) -> None:
         self._bullet, self._robots = bullet, world.robots
         colours = palette.team_colours(world)
-        self._bodies = [bullet.add_robot(robot.model, (0, 0), 0, colours[robot.team]) for robot in world.robots]
+        self._bodies = [bullet.add_robot(robot.model, _WINGS, 0, colours[robot.team]) for robot in world.robots]
 
     def pose(self, positions: Array, headings: Array) -> None:
-        for body, robot, position, heading in zip(self._bodies, self._robots, positions, headings, strict=True):
-            self._bullet.place(body, robot.model, pair(position), float(heading))
+        for index, (position, heading) in enumerate(zip(positions, headings, strict=True)):
+            self.pose_one(index, pair(position), float(heading))
+
+    def pose_one(self, index: int, position: Point, heading: float) -> None:
+        self._bullet.place(self._bodies[index], self._robots[index].model, position, heading)
 
 
 def shoot(bullet: Bullet, camera: Camera, box: Box) -> tuple[Array, Array, Array]:
@@ -53,12 +60,22 @@ def sprite(colours: Array, shown: Array) -> Array:
     return np.asarray(Image.fromarray(rgba).reduce(OVERSAMPLING))
 
 
+class Portrait(NamedTuple):
+    """One robot alone, oversampled, with the pose and the pixel at which it was taken."""
+
+    position: Point
+    heading: float
+    offset: Array  # from the robot's pixel to the tile's corner
+    rgba: Array
+    depth: Array  # relative to that of the robot's centre
+
+
 class Stage:
     """`walls` is an RGBA layer of the whole picture."""
 
     def __init__(self, world: World, camera: Camera, width: int, height: int) -> None:
         self._camera, self._size = camera, (width, height)
-        sizes = (math.hypot(robot.radius, robot.model.height - 0.05) for robot in world.robots)
+        sizes = (math.hypot(robot.radius, max(robot.model.height - _WAIST, _WAIST)) for robot in world.robots)
         self._reach = [math.ceil(1.2 * size * camera.pixels_per_metre) + 2 for size in sizes]
         with contextlib.closing(Bullet()) as scenery:
             add_walls(scenery, world)
@@ -66,25 +83,45 @@ class Stage:
         self.walls, self._wall_depth = sprite(colours, hit), np.where(hit, depth, np.inf).astype(np.float32)
         self.bullet = Bullet()
         self.cast = Cast(self.bullet, world)
+        self._portraits: dict[int, Portrait] = {}
 
     def close(self) -> None:
         self.bullet.close()
 
     def robots(self, positions: Array, headings: Array) -> list[tuple[Array, int, int]]:
-        """RGBA tiles with their places. No two show the same pixel, and walls hide what is behind them."""
-        self.cast.pose(positions, headings)
-        tiles: list[tuple[Array, int, int]] = []
-        centres = self._camera.project(positions, 0.05).round().astype(int).tolist()
-        for (x, y), reach in zip(centres, self._reach, strict=True):
-            left, top = max(x - reach, 0), max(y - reach, 0)
-            right, bottom = min(x + reach, self._size[0]), min(y + reach, self._size[1])
-            if left >= right or top >= bottom:
-                continue
-            colours, depth, hit = shoot(self.bullet, self._camera, (left, top, right - left, bottom - top))
-            rows, columns = (slice(OVERSAMPLING * a, OVERSAMPLING * b) for a, b in ((top, bottom), (left, right)))
-            tile = sprite(colours, hit & (depth <= self._wall_depth[rows, columns])).copy()
-            for other, other_x, other_y in tiles:
-                down, across = other_y - top, other_x - left
-                tile[max(down, 0) : max(down + len(other), 0), max(across, 0) : max(across + other.shape[1], 0), 3] = 0
-            tiles.append((tile, left, top))
+        """RGBA tiles with their places, the furthest first. Walls hide what is behind them."""
+        pixels, depths = self._camera.project(positions, _WAIST), self._camera.depth(positions, _WAIST)
+        tiles = []
+        for index in np.argsort(-depths).tolist():
+            (x, y), reach = pixels[index].tolist(), self._reach[index]
+            if -reach < x < self._size[0] + reach and -reach < y < self._size[1] + reach:
+                portrait = self._portrait(
+                    index, pair(positions[index]), float(headings[index]), pixels[index], depths[index]
+                )
+                tiles.append(self._tile(portrait, pixels[index], float(depths[index])))
         return tiles
+
+    def _portrait(self, index: int, position: Point, heading: float, pixel: Array, depth: float) -> Portrait:
+        """It is taken again once the robot has turned, against the camera, enough to move its rim visibly."""
+        reach = self._reach[index]
+        if known := self._portraits.get(index):
+            turned = abs(math.remainder(heading - known.heading, math.tau))
+            if reach * (turned + math.dist(position, known.position) / self._camera.distance) < _UNSEEN:
+                return known
+        corner = pixel.round() - reach
+        self.cast.pose_one(index, position, heading)
+        colours, depths, hit = shoot(self.bullet, self._camera, (corner[0], corner[1], 2 * reach, 2 * reach))
+        self.cast.pose_one(index, _WINGS, 0.0)
+        rgba = np.dstack([colours, hit * np.uint8(255)])
+        self._portraits[index] = Portrait(position, heading, corner - pixel, rgba, depths - depth)
+        return self._portraits[index]
+
+    def _tile(self, portrait: Portrait, pixel: Array, depth: float) -> tuple[Array, int, int]:
+        left, top = (round(OVERSAMPLING * corner) for corner in (pixel + portrait.offset).tolist())
+        (x, right), (y, down), size = divmod(left, OVERSAMPLING), divmod(top, OVERSAMPLING), len(portrait.rgba)
+        tile = np.zeros((size + OVERSAMPLING, size + OVERSAMPLING, 4), dtype=np.uint8)
+        tile[down : down + size, right : right + size] = portrait.rgba
+        walls = self._wall_depth[max(top, 0) : max(top + size, 0), max(left, 0) : max(left + size, 0)]
+        inside = np.s_[max(-top, 0) : max(-top, 0) + len(walls), max(-left, 0) : max(-left, 0) + walls.shape[1]]
+        tile[down:, right:, 3][inside][portrait.depth[inside] + depth > walls] = 0
+        return np.asarray(Image.fromarray(tile).reduce(OVERSAMPLING)), x, y

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -68,15 +69,16 @@ class Labels:
         self._taken: list[tuple[float, float, float, float]] = []
 
     def reserve(self, at: Any, half_width: float, half_height: float) -> None:
-        self._taken.append((at[0], at[1], half_width, half_height))
+        self._taken.append((float(at[0]), float(at[1]), float(half_width), float(half_height)))
 
     def put(self, at: Any, text: str, colour: Colour, offset: float, solid: bool = False, size: int = 13) -> None:
         """`offset` pixels below the point if there is room, else on the first free side. With none, it is left out."""
+        at = float(at[0]), float(at[1])
         if not (-20 < at[0] < self._width + 20 and -20 < at[1] < self._height + 20):
             return
         text = shortened(text, 420, size, solid)
         half, tall = text_width(text, size, solid) / 2 + 5, 0.65 * size + 2
-        side, row = abs(offset) + half - 6, np.sign(offset) * 2 * tall
+        side, row = abs(offset) + half - 6, math.copysign(2 * tall, offset)
         places = [
             (0, offset),
             (0, -offset),
