@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import coobs_bullet as cb
+from coobs_bullet.world.document import parse
 from coobs_bullet.world.loading import shipped_worlds, with_robot
 
 GOOD = """\
@@ -216,3 +217,10 @@ def test_fuzzed_worlds_load_or_give_a_clear_error(tmp_path):
     path = tmp_path / "w.yaml"
     path.write_text(cb.load_world("paper", {"teams.0.robots": 1, "cameras": [{"at": [1, 1]}]}).to_yaml())
     assert fuzz(path, lambda: cb.load_world(path)) == {"read", "refused"}
+
+
+def test_text_pasted_from_a_page():
+    clean = cb.load_world(parse(GOOD, "w").data).spec
+    assert cb.load_world(parse(GOOD.replace(": ", ":\xa0").replace("\n  ", "\n\xa0\xa0"), "w").data).spec == clean
+    with pytest.raises(cb.WorldError, match="Remove the ``` lines"):
+        parse(f"```yaml\n{GOOD}```", "w")

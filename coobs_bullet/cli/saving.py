@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.rendering.sitemap import write_sitemap
 from coobs_bullet.runner.files import whole_file
 from coobs_bullet.world.document import MAX_BYTES
 from coobs_bullet.world.world import World
@@ -28,6 +27,8 @@ def picture_for(out: Path, overwrite: bool, sources: Iterable[Path] = ()) -> Pat
 
 
 def save_world(world: World, out: Path, picture: Path, overwrite: bool) -> None:
+    from coobs_bullet.rendering.sitemap import write_sitemap
+
     content = world_text(world.spec, defaults=False).encode()
     if len(content) > MAX_BYTES:
         raise CoobsError(

@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 
 from coobs_bullet.geometry.points import Array, Point, cross, frozen, norms, pair
 from coobs_bullet.geometry.region import Region, rings
@@ -101,10 +99,14 @@ class Roadmap(ReadOnly):
 
     def _row(self, corner: int) -> tuple[Array, Array]:
         """The distance from one corner to all, and each path's last corner but one."""
+        from scipy.sparse.csgraph import dijkstra
+
         return dijkstra(self._graph, indices=corner, return_predecessors=True)
 
     @cached_property
     def _graph(self) -> Any:
+        from scipy.sparse import csr_matrix
+
         count, links = len(self.corners), []
         for corner in range(count):
             lines = self.corners[corner + 1 :] - self.corners[corner]

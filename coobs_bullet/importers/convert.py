@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy import ndimage
 from shapely import affinity
 
 from coobs_bullet.errors import WorldError
@@ -114,6 +113,8 @@ def _from_ros(site: RosMap, file: Path, settings: Settings) -> Imported:
     floor = shapely.box(*keys["bounds"])
     keys["obstacles"] = _regions(floor.difference(free))
     if settings.keepout is not None:
+        from scipy import ndimage
+
         mask = RosMap(read_document(settings.keepout), settings.keepout.parent)
         with _about(mask.image):
             # Masks are often painted over the map. Its walls cannot be entered, and are no forbidden regions.

@@ -12,7 +12,6 @@ import numpy as np
 import shapely
 from PIL import Image
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
-from scipy import ndimage
 from shapely import affinity
 
 from coobs_bullet.errors import WorldError
@@ -73,6 +72,8 @@ class RosMap:
 
     def values_at(self, values: Array, other: RosMap) -> Array:
         """An array over this map's pixels, read at the centres of another's."""
+        from scipy import ndimage
+
         (a, b, x), (c, d, y), _ = np.linalg.solve(self._frame, other._frame)
         offset = y + (c + d) / 2 - 0.5, x + (a + b) / 2 - 0.5
         found = ndimage.affine_transform(

@@ -18,6 +18,17 @@ from coobs_bullet.world.loading import load_world
 
 MARKER = "run.json"
 FILES = (MARKER, "metrics.json", "trace.npz", "events.jsonl", "world.yaml", "video.mp4", "video.gif", "map.png")
+_DAMAGE = (
+    OSError,
+    ValueError,
+    KeyError,
+    TypeError,
+    EOFError,
+    MemoryError,
+    RecursionError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 
 def write_data(folder: Path, record: Record, settings: Mapping[str, Any]) -> None:
@@ -52,6 +63,10 @@ def read_data(folder: Path) -> tuple[Record, dict[str, Any]]:
         world = load_world(folder / "world.yaml")
         name = "trace.npz"
         with np.load(folder / name, allow_pickle=False) as file:
+            watchers = len(world.robots) + len(world.spec.cameras)
+            most = 10**8 + (world.steps + 1) * len(world.robots) * (40 + 12 * watchers)
+            if sum(entry.file_size for entry in file.zip.infolist()) > most:
+                raise ValueError("it unpacks to more than a run of this world can hold")
             arrays = {field.name: file[field.name] for field in fields(Trace)}
         trace = Trace(**arrays | {"drawings": json.loads(arrays["drawings"].tobytes())})
         shape = len(trace.time), len(world.robots), 2
@@ -60,7 +75,7 @@ def read_data(folder: Path) -> tuple[Record, dict[str, Any]]:
             or not trace.position.shape == trace.reported.shape == shape
         ):
             raise ValueError("its robots are not those of world.yaml")
-    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+    except _DAMAGE as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(getattr(error, "strerror", None) or error)
         raise CoobsError(f"{folder / name}: missing or damaged ({cause}). Make the run again.") from error
     return Record(world, trace, events, metrics), settings

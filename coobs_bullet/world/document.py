@@ -6,6 +6,7 @@ and no tag is ever constructed.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,6 +23,7 @@ MAX_BYTES = 5_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 400_000
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
+_PASTED_SPACE = re.compile(r"(?:^|[-:,])[ \xa0]+", re.MULTILINE)  # text copied from a page has no-break spaces
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -76,15 +78,15 @@ class Document:
 
 def parse(text: str, source: str) -> Document:
     document = Document(source)
+    text = _PASTED_SPACE.sub(lambda found: found[0].replace("\xa0", " "), text) if "\xa0" in text else text
     try:
         document.data = _Builder(document, yaml.parse(text, Loader=_Loader)).root()
     except yaml.MarkedYAMLError as error:
         mark, opened = error.problem_mark, error.context_mark
         since = f" ({error.context}, from line {opened.line + 1})" if opened and error.context else ""
-        raise WorldError(
-            f"{source}, line {mark.line + 1 if mark else 1}: not valid YAML: {error.problem}{since}. "
-            "Check the brackets and quotes, and indent with spaces."
-        ) from None
+        advice = "Remove the ``` lines." if "```" in text else "Check the brackets and quotes, and indent with spaces."
+        line = mark.line + 1 if mark else 1
+        raise WorldError(f"{source}, line {line}: not valid YAML: {error.problem}{since}. {advice}") from None
     except (yaml.YAMLError, UnicodeError):
         raise WorldError(f"{source}: holds control characters, so it is not a YAML text file.") from None
     return document

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from coobs_bullet.geometry.points import Array, norms
 from coobs_bullet.world.site import Site
@@ -29,6 +28,8 @@ class Survey:
 
     def seen_from(self, paths: Iterable[Array]) -> Array:
         """For each point, whether it is in sight from one of the nearest places along these (n, 2) paths."""
+        from scipy.spatial import KDTree
+
         eyes = np.vstack([self._thinned(path) for path in paths])
         seen = np.zeros(len(self.points), dtype=bool)
         _, nearest = KDTree(eyes).query(self.points, k=_LOOKS, distance_upper_bound=self._sight)
