@@ -109,7 +109,10 @@ def test_an_order_that_the_map_does_not_settle_is_asked_for():
 
 def test_bodies_follow_an_imported_plan_nose_to_tail(coobs):
     Path("two.txt").write_text("0:(1,0),(0,0),\n1:(2,0),(1,0),\n2:(2,1),(2,0),\n3:(2,2),(2,1),\n")
-    assert coobs("import", "a.map", "--paths", "two.txt", "--cell", 0.5, "--out", "w.yaml").status == 0
+    assert (
+        coobs("import", "a.map", "--paths", "two.txt", "--cell", 0.5, "--set=teams.0.name=x", "--out", "w.yaml").status
+        == 0
+    )
     result = cb.run("w.yaml")
     assert violations(result) == {} and result.metrics["tracking_error"] < 0.03
 

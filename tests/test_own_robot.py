@@ -87,6 +87,29 @@ def test_what_is_missing_is_made_up_with_one_warning():
     assert len(caught) == 1 and np.hypot(*result.trace.position[-1, 0] - 5) < 0.03
 
 
+@pytest.mark.filterwarnings("ignore::coobs_bullet.errors.CoobsWarning")
+@pytest.mark.parametrize(
+    ("body", "more"),
+    [
+        (BOX, part("imu", "body", "0 0 0.1", INERTIAL.format(0, 0.001, i=1e-6), "fixed")),
+        (BOX + INERTIAL.format(0, 1, i=1), ""),
+    ],
+    ids=["only a sensor has mass", "an inertia of 1"],
+)
+def test_placeholder_masses_do_not_cripple_it(body, more):
+    world = make_world(robot=urdf(body, more), teams=[team("a", 1, (0, 4, 4), (6, 5, 5))])
+    assert cb.run(world).metrics["tracking_error"] < 0.03
+
+
+def test_swing_arms_are_not_taken_for_wheels():
+    sides = (("l", 0.1), ("r", -0.1))
+    arms = (
+        part(f"arm_{s}", "body", f"0 {y} 0", kind="revolute") + part(s, f"arm_{s}", "-0.05 0 -0.04", disc(0.09))
+        for s, y in sides
+    )
+    assert make_world(robot=urdf(more="".join(arms))).robots[0].model.wheel_radius == pytest.approx(0.09)
+
+
 def test_joint_names_are_asked_for_only_when_two_pairs_could_drive():
     rear = "".join(part(name, "body", f"-0.2 {y} 0", disc(0.06)) for name, y in (("rl", 0.1), ("rr", -0.1)))
     with pytest.raises(cb.WorldError, match=r"several pairs.*LEFT_JOINT,RIGHT_JOINT.*rl, rr"):

@@ -86,6 +86,12 @@ def test_a_failure_names_the_leg_and_its_advice_works(coobs):
         assert coobs("check", "p.yaml").status == 0 and violations(cb.run("p.yaml")) == {}
 
 
+def test_a_meeting_that_cannot_be_reached_is_named():
+    teams, meetings = (routed("a", 1, (1, 4)), routed("b", 1, (7, 4))), [{"time": 1, "teams": ["a", "b"]}]
+    with pytest.raises(cb.PlanError, match="'a' and 'b' cannot reach their meeting at 1 s"):
+        cb.plan_world(problem(*teams, coobservations=meetings), effort=20)
+
+
 def test_a_route_that_is_too_long_asks_for_enough_time():
     keys = problem(routed("a", 2, (1, 4), (7, 4)), horizon=5)
     with pytest.raises(cb.PlanError, match="a horizon of at least 17 s"):

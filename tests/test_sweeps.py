@@ -14,6 +14,8 @@ import pytest
 from helpers import FollowPlan, box, save_world, team
 
 import coobs_bullet as cb
+from coobs_bullet.sweeps.grid import Grid
+from coobs_bullet.world.document import parse
 
 PLUGIN = """
 import os, time
@@ -137,6 +139,32 @@ def test_an_edited_file_repeats_just_the_runs_that_it_decides(reference, tmp_pat
     assert sweep.ran == ran and sweep.rows[-1]["distance"] != reference[0].rows[-1]["distance"]
 
 
+@pytest.mark.parametrize("edited", ["lib/far.py", "absolute.txt", "data/listed.txt", "folder/inside.txt", "out/x.txt"])
+def test_every_input_of_a_plug_in_is_in_the_key_and_no_output_is(tmp_path, monkeypatch, edited):
+    for name in ("lib/far.py", "absolute.txt", "data/listed.txt", "folder/inside.txt", "out/x.txt"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("1")
+    monkeypatch.syspath_prepend(tmp_path / "lib")
+    monkeypatch.delitem(sys.modules, "far", raising=False)
+    (tmp_path / "p.py").write_text(
+        f"import far\nNAMES = {str(tmp_path / 'absolute.txt')!r}, 'out/x.txt'\n"
+        "class P:\n  def __init__(self, briefing, **options): ...\n  def act(self, obs): ..."
+    )
+    text = "{worlds: insecure, policies: {use: 'p.py:P', options: {a: [data/listed.txt], b: folder}}}"
+
+    def key():
+        return Grid(parse(text, "s"), tmp_path, tmp_path / "out").cases[0].job("metrics").key
+
+    before = key()
+    (tmp_path / edited).write_text("2")
+    assert (key() == before) == edited.startswith("out")
+
+
+def test_a_policys_own_option_is_not_varied():
+    text = "{worlds: insecure, policies: [coobs, {use: coobs, options: {rho: 5}}], vary: {option.rho: [1]}}"
+    assert [case.policy.options for case in Grid(parse(text, "s"), Path()).cases] == [{"rho": "1"}, {"rho": "5"}]
+
+
 def test_a_run_that_raises_hangs_or_crashes_is_a_failed_row(coobs, tmp_path):
     write_site(tmp_path).write_text(
         "{worlds: site/w.yaml, policies: site/mine.py:Mine, time_limit: 3, set: {horizon: 0.2},"
@@ -178,7 +206,7 @@ def test_a_class_and_an_attacker_can_be_swept_from_python(tmp_path):
         ("worlds: [paper]\nseeds: 0", "expected a count from 1"),
         ("worlds: [paper]\nseeds: [1, 1]", "listed twice"),
         ("worlds: [paper]\nvary: {radio.loss: [0, 3]}", "radio.loss: it must be less than or equal to 1"),
-        ("worlds: [paper]\nvary: {radio.los: [0]}", "Did you mean 'loss'?"),
+        ("worlds: [paper]\nvary: {radio.los: [0]}", "line 2: vary.radio.los: paper, as overridden"),
         ("worlds: [paper]\nvary: {option.rho: [1, -1]}", "must be positive"),
         ("worlds: [paper]\nvary: {option.rh: [1]}", "nothing in this sweep has that option"),
         ("worlds: [paper]\nvary: {robot: [tank]}", "unknown robot model 'tank'"),

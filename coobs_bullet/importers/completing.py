@@ -58,7 +58,9 @@ def completed(
     has_horizon = keys["horizon"] is not None
     keys["horizon"] = keys["horizon"] if has_horizon else _HORIZON
     world = validated_for_planning(spec := spec_of(document), document)
-    needed = [imported.time_paths(min(team.slowest for team in world.teams)) + 1] if imported.paths else []
+    needed = (
+        [imported.time_paths(min(team.slowest for team in world.teams)) + 1] if imported.paths and world.teams else []
+    )
     for team, given in zip(world.teams, spec.teams, strict=True):
         if given.route and not has_horizon:
             length = sum(world.site.roadmap(team.radius).route(a, b).length for a, b in itertools.pairwise(given.route))

@@ -52,14 +52,15 @@ class Imported:
     keys: dict[str, Any]
     sources: list[Path]
     paths: dict[str, list[list[float]]] = field(default_factory=dict)
+    agents: list[dict[str, Any]] = field(default_factory=list)  # their teams, which an override may rename
 
     def time_paths(self, v_max: float) -> float:
         """Give each agent its plan, with one duration for all steps so that none meets another. Returns the end."""
         moves = (pair for rows in self.paths.values() for pair in itertools.pairwise(rows))
         longest = max((math.dist(a[1:], b[1:]) / (b[0] - a[0]) for a, b in moves), default=0.0)
         seconds = max(math.ceil(10 * longest / (PACE * v_max) - 1e-9) / 10, 0.1)
-        for team in self.keys["teams"][: len(self.paths)]:
-            team["plan"] = [[round(step * seconds, 3), x, y] for step, x, y in self.paths[team["name"]]]
+        for team, rows in zip(self.agents, self.paths.values(), strict=True):
+            team["plan"] = [[round(step * seconds, 3), x, y] for step, x, y in rows]
         return max(rows[-1][0] for rows in self.paths.values()) * seconds
 
 
@@ -154,7 +155,7 @@ def _from_grid(kind: str, grid: grids.Grid, file: Path, settings: Settings) -> I
     paths: Paths = _first(read_paths(settings.paths, grid, settings.order), settings.agents)
     rows = {name: [[step, *centre(x, y)] for step, x, y in _turns(visits)] for name, visits in paths.items()}
     keys["teams"] = [{"name": name, "robots": 1, "plan": [[0, *path[0][1:]]]} for name, path in rows.items()]
-    return Imported(f"{kind} with its plan", keys, sources, rows)
+    return Imported(f"{kind} with its plan", keys, sources, rows, list(keys["teams"]))
 
 
 def _first(agents: dict[str, Any], count: int | None) -> dict[str, Any]:

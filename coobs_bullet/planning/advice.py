@@ -9,6 +9,7 @@ import numpy as np
 
 from coobs_bullet.errors import PlanError
 from coobs_bullet.planning.problem import MARGIN, PACE, Problem
+from coobs_bullet.planning.schedule import Schedule, events, without
 from coobs_bullet.world.check import check_plan, surely_on_camera
 from coobs_bullet.world.legs import Leg
 from coobs_bullet.world.schema import Camera
@@ -28,6 +29,21 @@ def require_time(problem: Problem) -> None:
             cause = f"is {length:.1f} m long, too far for {horizon:g} s at {PACE:.0%} of v_max"
             cure = f"It needs more time: a horizon of at least {math.ceil(length / problem.speeds[index])} s."
             raise PlanError(f"No plan was found. The route of {team.name!r} from {ends} {cause}. {cure}")
+
+
+def require_meetings(problem: Problem, schedule: Schedule) -> None:
+    """Raises if the world's own meetings cannot be held, with no others added. It names the likeliest culprit."""
+    held = events(schedule)
+    given = {event: stops for event, stops in held.items() if next(iter(stops.values())).is_given}
+    if not given or problem.is_in_time(bare := without(schedule, held.keys() - given.keys())):
+        return
+    problem.unwatched = set()
+    stops = given[min(given, key=lambda event: problem.cost(without(bare, {event})).fault)]
+    names, time = " and ".join(repr(problem.teams[team].name) for team in stops), next(iter(stops.values())).time
+    raise PlanError(
+        f"No plan was found. {names} cannot reach their meeting at {time:g} s and keep to their routes. "
+        "Give it another time, allow more time, or drop it."
+    )
 
 
 def conflict(problem: Problem, first: int, second: int, time: float) -> str:
@@ -82,9 +98,7 @@ def explanation(best: World, trouble: str, works_with: Callable[[float], bool], 
         else:
             helps.append("a path further from that region, or a smaller sensing.tolerance")
     else:
-        lines.append(
-            trouble or "The meetings in the world file cannot be reached in time, or in sight. Move or drop some."
-        )
+        lines.append(trouble or "The search ran out of effort. Try another --seed, or more --effort.")
     for factor, more in ((1.5, "more"), (0.7, "less")) if has_routes else ():
         horizon = math.ceil(factor * best.horizon)
         if works_with(horizon):

@@ -49,6 +49,8 @@ def plan_world(
     if planned := search.plan(explore):
         return planned
 
+    advice.require_meetings(problem, search.schedule)
+
     def works_with(horizon: float) -> bool:
         if any(meeting.time > horizon for meeting in spec.coobservations):
             return False
@@ -65,7 +67,7 @@ class _Search:
     def __init__(self, problem: Problem, seed: int, effort: int, advance: Callable[[], None]) -> None:
         self._problem, self._seed, self._effort = problem, seed, effort
         self._matchmaker = Matchmaker(problem, seed, advance)
-        self._schedule = self._first = self._matchmaker.first_schedule()
+        self.schedule = self._first = self._matchmaker.first_schedule()
         self.trouble = ""
 
     def plan(self, explore: bool) -> World | None:
@@ -79,24 +81,24 @@ class _Search:
             if not problem.unwatched:
                 return planned
         for attempt in range(len(problem.teams) + 8):
-            self._schedule = matchmaker.secured(self._schedule, until=self._effort)
-            if problem.is_in_time(self._schedule) and (planned := self._driven(explore, self._seed + attempt)):
+            self.schedule = matchmaker.secured(self.schedule, until=self._effort)
+            if problem.is_in_time(self.schedule) and (planned := self._driven(explore, self._seed + attempt)):
                 if not (exposed := _exposed(planned, advice.LEAST_MARGIN)):
                     return planned
                 if exposed - problem.unwatched:
                     problem.unwatched |= exposed
                     continue
-            if matchmaker.effort >= self._effort or not problem.cost(self._schedule).is_sound:
+            if matchmaker.effort >= self._effort or not problem.cost(self.schedule).is_sound:
                 break
-            self._schedule = matchmaker.shaken(self._schedule, thoroughly=attempt % 2 == 1)
+            self.schedule = matchmaker.shaken(self.schedule, thoroughly=attempt % 2 == 1)
         return None
 
     def best(self) -> World:
-        schedule = self._schedule if self._problem.is_in_time(self._schedule) else self._first
+        schedule = self.schedule if self._problem.is_in_time(self.schedule) else self._first
         return World(_spec(self._problem, schedule, self._first))
 
     def _driven(self, explore: bool, seed: int) -> World | None:
-        bender = Bender(self._problem, self._schedule, seed)
+        bender = Bender(self._problem, self.schedule, seed)
         if not bender.untangle():
             self.trouble = advice.conflict(self._problem, *bender.worst_conflict()[1:])
             return None

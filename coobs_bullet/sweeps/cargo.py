@@ -5,7 +5,9 @@ from __future__ import annotations
 import ast
 import importlib.util
 import os
+import sys
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -16,59 +18,104 @@ from coobs_bullet.world.reading import read_bytes
 _LARGEST_FILE = 500_000_000
 
 
-class Cargo:
-    """`blobs` maps a digest to its content. Paths are given and returned relative to `folder`."""
+@dataclass
+class Needs:
+    """Digests by name: of `files` that travel, of `installed` packages, and of files that a source names by their
+    absolute path, which are only `watched` for changes."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder.resolve()
+    files: dict[str, str] = field(default_factory=dict)
+    installed: dict[str, str] = field(default_factory=dict)
+    watched: dict[str, str] = field(default_factory=dict)
+
+    def __or__(self, other: Needs) -> Needs:
+        return Needs(self.files | other.files, self.installed | other.installed, self.watched | other.watched)
+
+
+class Cargo:
+    """`blobs` maps a digest to its content. Paths are relative to `folder`. Nothing under `out` is an input."""
+
+    def __init__(self, folder: Path, out: Path | None = None) -> None:
+        self.folder, self._out = folder.resolve(), out and out.resolve()
         self.blobs: dict[str, bytes] = {}
-        self._known: dict[Path, dict[str, str]] = {}
+        self._known: dict[Path, Needs] = {}
+        self.package = cache(lambda module: Needs(installed={module: installed_digest(module)}))
 
     def relative(self, path: str | Path) -> str:
         return Path(os.path.relpath(self.folder / path, self.folder)).as_posix()
 
-    def is_file(self, value: object) -> bool:
-        return isinstance(value, str) and os.path.isfile(self.folder / value)  # noqa: PTH113, it takes any text
+    def is_path(self, value: object) -> bool:
+        """Whether an option's value names a file, or a folder other than those round the sweep."""
+        if not (isinstance(value, str) and os.path.exists(self.folder / value)):  # noqa: PTH110, it takes any text
+            return False
+        path = (self.folder / value).resolve()
+        return self._is_input(path) or (path.is_dir() and not self.folder.is_relative_to(path))
 
-    def add(self, path: str | Path) -> dict[str, str]:
-        """A file or a folder; for Python source, also the files beside it that it imports or names."""
+    def _is_input(self, path: Path) -> bool:
+        is_file = os.path.isfile(path) and "__pycache__" not in path.parts  # noqa: PTH113
+        return is_file and not (self._out and path.resolve().is_relative_to(self._out))
+
+    def add(self, path: str | Path) -> Needs:
+        """A file or a folder; for Python source, also what it imports or names."""
         start = Path(os.path.normpath(self.folder / path))
         if start not in self._known:
             if not start.exists():
                 raise CoobsError(f"there is no file or folder {path}.")
-            inside = (file for file in start.rglob("*") if file.is_file() and "__pycache__" not in file.parts)
-            waiting, found = sorted(inside) if start.is_dir() else [start], {}
+            waiting, needs = sorted(filter(self._is_input, start.rglob("*"))) if start.is_dir() else [start], Needs()
             while waiting:
                 file = waiting.pop()
-                if (name := self.relative(file)) not in found:
+                if (name := self.relative(file)) not in needs.files:
                     content = read_bytes(file, _LARGEST_FILE)
-                    found[name] = digest(content)
-                    self.blobs[found[name]] = content
-                    waiting += _mentioned(content, {start.parent, file.parent, self.folder}) * (file.suffix == ".py")
-            self._known[start] = found
+                    needs.files[name] = digest(content)
+                    self.blobs[needs.files[name]] = content
+                    if file.suffix == ".py":
+                        needs |= self._follow(content, {start.parent, file.parent, self.folder}, waiting)
+            self._known[start] = needs
         return self._known[start]
 
+    def _follow(self, source: bytes, folders: set[Path], waiting: list[Path]) -> Needs:
+        """Adds to `waiting` the files that are to travel with a source."""
+        (modules, texts), needs = _mentioned(source), Needs()
+        for module in modules - {"coobs_bullet"}:
+            beside = [
+                file for folder in folders for file in (folder / f"{module}.py", *(folder / module).rglob("*.py"))
+            ]
+            if found := list(filter(self._is_input, beside)):
+                waiting += found
+            elif _is_users_own(module):
+                needs |= self.package(module)
+        for text in texts:
+            for path in filter(self._is_input, {Path(os.path.normpath(folder / text)) for folder in folders}):
+                if Path(text).is_absolute():
+                    needs.watched[text] = digest(read_bytes(path, _LARGEST_FILE))
+                else:
+                    waiting.append(path)
+        return needs
 
-def _mentioned(source: bytes, folders: set[Path]) -> list[Path]:
+
+def _mentioned(source: bytes) -> tuple[set[str], set[str]]:
+    """The top-level modules that a source imports, and its texts."""
     try:
         nodes = list(ast.walk(ast.parse(source)))
     except (SyntaxError, ValueError):  # importing it will say what is wrong
-        return []
-    modules, names = [], []
+        nodes = []
+    modules, texts = [], set()
     for node in nodes:
-        if isinstance(node, ast.Import):
-            modules += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            modules += [node.module] if node.module else [alias.name for alias in node.names]
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and not Path(node.value).is_absolute():
-            names.append(node.value)
-    tops = {module.partition(".")[0] for module in modules} - {"coobs_bullet"}
-    found = [folder / name for folder in folders for name in (*names, *(f"{top}.py" for top in tops))]
-    found += [file for folder in folders for top in tops for file in (folder / top).rglob("*.py")]
-    return [Path(os.path.normpath(path)) for path in found if os.path.isfile(path)]  # noqa: PTH113
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            modules += [named] if (named := getattr(node, "module", None)) else [alias.name for alias in node.names]
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            texts.add(node.value)
+    return {module.partition(".")[0] for module in modules} - {"*", "__main__"}, texts
 
 
-@cache
+def _is_users_own(module: str) -> bool:
+    """Found on the path, but neither in the standard library nor among the installed ones."""
+    try:
+        spec = None if module in sys.stdlib_module_names else importlib.util.find_spec(module)
+    except (ImportError, ValueError):
+        return False
+    return bool(spec and spec.origin and not {"site-packages", "dist-packages"} & set(Path(spec.origin).parts))
+
+
 def installed_digest(module: str) -> str:
     """Of the source of a module's whole top-level package, wherever that is installed."""
     spec = importlib.util.find_spec(module.partition(".")[0])

@@ -38,17 +38,18 @@ class Job:
     """`function` is `module:name`, and is called with `arguments` in a folder that holds `files`.
 
     `files` maps a relative path to the digest of its content. `installed` maps the modules that are not sent,
-    and must be the same on the worker, to theirs.
+    and must be the same on the worker, to theirs. `watched` is whatever else decides the result.
     """
 
     function: str
     arguments: Mapping[str, Any]
     files: Mapping[str, str] = field(default_factory=dict)
     installed: Mapping[str, str] = field(default_factory=dict)
+    watched: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def key(self) -> str:
-        parts = [self.function, self.arguments, self.files, self.installed, versions()]
+        parts = [self.function, self.arguments, self.files, self.installed, self.watched, versions()]
         return digest(json.dumps(parts, sort_keys=True))
 
 

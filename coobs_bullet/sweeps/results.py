@@ -71,6 +71,13 @@ def save(sweep: Sweep, folder: Path) -> None:
         write_csv(draft, list(sweep.rows[0]), (list(row.values()) for row in sweep.rows))
 
 
+def remove_report(folder: Path) -> None:
+    """An earlier one would no longer match the rows."""
+    plots = (path for suffix in ("png", "pdf") for path in folder.glob(f"plots/[0-9]*-*.{suffix}"))
+    for path in (folder / "report.html", *plots):
+        path.unlink(missing_ok=True)
+
+
 def _read_marker(folder: Path) -> dict[str, Any]:
     try:
         stored = json.loads((folder / MARKER).read_bytes())

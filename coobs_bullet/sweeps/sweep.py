@@ -40,7 +40,7 @@ def sweep(
         raise CoobsError('a plug-in started a sweep on being imported. Put that under `if __name__ == "__main__":`.')
     if dask is not None and jobs is not None:
         raise CoobsError("--jobs counts local processes, so it does not go with --dask. Give one of the two.")
-    grid, folder = _grid(file), Path(out)
+    grid, folder = _grid(file, Path(out)), Path(out)
     limit, blobs = grid.spec.time_limit, grid.cargo.blobs
     with contextlib.closing(LocalEngine(jobs) if dask is None else DaskEngine(dask)) as engine:
         results.claim_folder(folder)
@@ -51,8 +51,8 @@ def sweep(
         name = grid.spec.name or ("sweep" if isinstance(file, Mapping) else Path(file).stem)
         done = Sweep(name, grid.varied, _rows(grid, outcomes, folder), store.ran)
         results.save(done, folder)
-        if not report:  # an earlier one would no longer match the rows
-            (folder / "report.html").unlink(missing_ok=True)
+        results.remove_report(folder)
+        if not report:
             return done
         from coobs_bullet.sweeps.report import worst_runs, write_report
 
@@ -65,10 +65,10 @@ def sweep(
     return done
 
 
-def _grid(file: PathLike | Mapping[str, Any]) -> Grid:
+def _grid(file: PathLike | Mapping[str, Any], out: Path) -> Grid:
     if not isinstance(file, Mapping):
-        return Grid(read_document(Path(file)), Path(file).parent)
-    return Grid(document_of(_named(file), "the sweep"), Path())
+        return Grid(read_document(Path(file)), Path(file).parent, out)
+    return Grid(document_of(_named(file), "the sweep"), Path(), out)
 
 
 def _named(value: Any) -> Any:

@@ -13,6 +13,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping
+from functools import cache
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
@@ -21,6 +22,7 @@ from coobs_bullet.sweeps.cargo import installed_digest
 from coobs_bullet.sweeps.jobs import Job, Outcome, digest, versions
 
 IN_WORKER = "COOBS_SWEEP_WORKER"
+_installed = cache(installed_digest)  # a worker serves one sweep
 
 
 @contextlib.contextmanager
@@ -53,7 +55,7 @@ def _outcome(job: Job, blobs: Mapping[str, bytes], scratch: Path) -> Outcome:
     began = time.perf_counter()
     try:
         for module, expected in job.installed.items():
-            if installed_digest(module) != expected:
+            if _installed(module) != expected:
                 raise CoobsError(f"the package {module} is missing on the worker, or differs. Install the same there.")
         with _among(job.files, blobs, scratch):
             module, _, name = job.function.partition(":")

@@ -18,6 +18,7 @@ from coobs_bullet.world.looks import packed
 from coobs_bullet.world.urdf import Link, Shape, Urdf
 
 _DENSITY = 500.0  # kg/m³, for a robot with no mass: a half-empty box
+_LIGHTEST_WHEEL = 0.03  # of the body; under a much heavier one, the solver lets a wheel slip
 _TRIANGLES = 2500
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -66,7 +67,9 @@ def _drive_wheels(links: list[Link], named: Sequence[str], path: Path) -> tuple[
             raise WorldError(f"{path}: name two wheels of one size on one level axle, the left one first.")
         return wheels[0], wheels[1]
     level = [link for link in joints.values() if abs(link.axis[2]) < 0.1]
-    fixed = [link for link in level if not any(above.turns for above in itertools.islice(link.chain(), 1, None))]
+    swing_arms = {above.name for link in level for above in itertools.islice(link.chain(), 1, None)}
+    unswivelled = (link for link in level if not any(up.turns and abs(up.axis[2]) > 0.7 for up in link.chain()))
+    fixed = [link for link in unswivelled if link.name not in swing_arms]
     wheels = [_wheel(link, links) for link in fixed[:100] if "caster" not in (link.joint + link.name).lower()]
     floor = min((wheel.centre[2] - wheel.radius for wheel in wheels), default=0.0)
     wheels = [wheel for wheel in wheels if wheel.centre[2] - wheel.radius < floor + 0.02]
@@ -118,7 +121,7 @@ def model_keys(path: Path, named: Sequence[str]) -> dict[str, Any]:
     if np.abs(points).max() > 5:
         raise WorldError(f"{path}: it is over 5 m across. Check the `scale` of its meshes: URDF is in metres.")
     mass, centre, inertia, is_guessed = _mass_of(body, origin, turn, footprint, height)
-    if made_up := made_up + ["missing mass or inertia"] * is_guessed:
+    if made_up := made_up + ["missing or impossible mass or inertia"] * is_guessed:
         warnings.warn(f"{path.name}: stand-ins are used for {'; '.join(made_up)}.", CoobsWarning, stacklevel=2)
     looks = placed([shape for link in urdf.links for shape in link.visuals or link.collisions]) + stand_ins
     return {
@@ -129,7 +132,7 @@ def model_keys(path: Path, named: Sequence[str]) -> dict[str, Any]:
         "mass": round(mass, 5),
         "centre_of_mass": centre.round(5).tolist(),
         "inertia": [float(f"{value:.5g}") for value in inertia.diagonal()],
-        "wheel_mass": round(sum(link.mass for link in left.parts) or 0.04 * mass, 5),
+        "wheel_mass": round(max(sum(link.mass for link in left.parts), _LIGHTEST_WHEEL * mass), 5),
         "torque": min((wheel.link.effort for wheel in (left, right) if wheel.link.effort > 0), default=None),
         "wheel_speed": min((wheel.link.velocity for wheel in (left, right) if wheel.link.velocity > 0), default=None),
         "looks": _looks(looks),
@@ -142,6 +145,9 @@ def _mass_of(
     """Mass, its centre, the inertia about that, and whether any of it is a guess: that of an even cylinder."""
     mass = sum(link.mass for link in body)
     area, centre, inertia = footprint.area, np.zeros(3), np.zeros((3, 3))
+    largest = max(body, key=lambda link: np.ptp(_points(_solid([link])), axis=0).prod() if _solid([link]) else 0.0)
+    if not largest.mass and mass < 0.06 * _DENSITY * area * height:  # only its small parts were weighed
+        mass = 0.0
     if mass:
         middle = np.average([link.centre for link in body], axis=0, weights=[link.mass for link in body])
         for link in body:
@@ -149,6 +155,7 @@ def _mass_of(
             inertia += link.inertia + link.mass * (offset @ offset * np.eye(3) - np.outer(offset, offset))
         centre, inertia = turn @ (middle - origin), turn @ inertia @ turn.T
     has_inertia = mass > 0 and max(body, key=lambda link: link.mass).inertia.diagonal().min() > 0
+    has_inertia &= inertia.diagonal().max() <= mass * (2 * area + height**2)  # more is a placeholder, such as 1
     if not has_inertia:
         mass, tipping = mass or _DENSITY * area * height, area / np.pi / 4 + height**2 / 12
         inertia = mass * np.diag([tipping, tipping, area / np.pi / 2])

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from coobs_bullet.geometry.points import Array, norms
 from coobs_bullet.world.legs import Leg, legs_of
@@ -72,11 +74,20 @@ def _seen(world: World, team: Team, points: dict[str, Array]) -> Array:
 
 def _warnings(world: World, points: dict[str, Array], legs: list[Leg]) -> Iterator[str]:
     spec, site = world.spec, world.site
+    for index, zone in enumerate(spec.forbidden):
+        if not shapely.Polygon(zone.polygon).intersects(shapely.box(*spec.bounds)):
+            yield f"the forbidden region {zone.name or index} is outside the bounds. Are its corners in metres?"
     for team in world.teams:
         if team.plan.top_speed > BRISK * team.slowest + 1e-9:
             yield (
                 f"{team.name} plans {team.plan.top_speed:.3g} m/s, over {BRISK:.0%} of v_max: "
                 "a robot that falls behind has no speed left to catch up."
+            )
+        speed, model = team.plan.top_speed, min((robot.model for robot in team.robots), key=lambda m: m.acceleration)
+        if (lag := speed**2 / (2 * model.acceleration) + speed * math.pi / 4 / model.turn_rate) > TRACKING_ERROR:
+            yield (
+                f"{team.name} may fall {lag:.2f} m behind at a start or a corner: {model.name} speeds up at only "
+                f"{model.acceleration:.2g} m/s². Plan more slowly."
             )
         for region, noun, least in (
             (site.solid, "a wall", team.radius + PATH_GAP),

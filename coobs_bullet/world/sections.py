@@ -96,6 +96,7 @@ def _explained(error: Any) -> tuple[KeyPath, str]:
         kind = "finite_number"
     if kind in _EXPECTED:
         hint = " Write decimals with a point." if isinstance(given, str) and "," in given else ""
+        hint = " For no value, write null." if str(given).lower() == "none" else hint
         return path, f"expected {_EXPECTED[kind]}, not {shown}.{hint}"
     message = error["msg"].replace("Input should", "it must").replace("Tuple should", "the list must")
     return path, f"{message.partition(' after validation')[0]}, not {shown}."

@@ -1,4 +1,4 @@
 name: Radio loss
 worlds: [../patrol.yaml]
-seeds: 20
+seeds: 50
 vary: {radio.loss: [0, 0.3, 0.6, 0.9, 1]}
