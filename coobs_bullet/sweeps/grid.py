@@ -180,7 +180,7 @@ class Grid:
     def _plugin(
         self, name: str, entry: PluginEntry, catalogue: Catalogue, options: Any, varied: dict[str, Any], prefix: str
     ) -> Plugin:
-        """A varied option applies to those that have it and do not set it. The others stay as they are, as a baseline."""
+        """A varied option applies to those that have it and do not set it. The others are baselines."""
         place, _, attribute = entry.use.rpartition(":")
         spec, needs = entry.use, Needs()
         if place.endswith(".py"):
