@@ -48,12 +48,17 @@ def _one_spec_per_robot(value: Any) -> Any:
     return [{}] * int(count)
 
 
+def _or_a_count(schema: dict[str, Any]) -> None:
+    schema.update(type=["integer", "array"], minimum=1, maximum=64, default=1)
+
+
 class TeamSpec(Section):
     name: Name
     robots: Annotated[
         tuple[RobotSpec, ...],
         Field(min_length=1, max_length=64),
-        BeforeValidator(_one_spec_per_robot, Annotated[int, Field(ge=1, le=64)] | list[RobotSpec]),
+        BeforeValidator(_one_spec_per_robot),
+        Field(json_schema_extra=_or_a_count),
     ] = (RobotSpec(),)
     robot: str | None = None
     plan: Annotated[tuple[PlanRow, ...], Field(min_length=1)] | None = None
