@@ -18,7 +18,7 @@ from coobs_bullet.policies.baselines import Cbaa
 from coobs_bullet.world.schema import Radio
 from experiments.study import print_table, run_cases, save_figure
 
-SIZES, GRAPHS, CASES, LIMIT = (3, 5, 8, 13), ("complete", "star", "ring", "line"), 15, 3000
+SIZES, GRAPHS, CASES, LIMIT = (3, 5, 8, 13), ("complete", "star", "ring", "line"), 15, 2000
 METHODS: dict[str, dict[str, Any] | None] = {
     "ADMM as shipped": {},
     "5 inner steps": {"inner_steps": 5},
@@ -29,12 +29,18 @@ METHODS: dict[str, dict[str, Any] | None] = {
 }
 
 
-def _weights(robots: int, tasks: int, seed: int, constant: bool = False, spread: float = 0.8) -> list[Array]:
-    """The anchor is on the plan point, the others near it, and the tasks within 4 m."""
+def _weights(
+    robots: int, tasks: int, seed: int, constant: bool = False, spread: float = 0.8, may_hand_over: bool = True
+) -> list[Array]:
+    """The anchor is on the plan point, the others near it, and the tasks within 4 m. The auction has no handover."""
     random = np.random.default_rng([robots, tasks, seed])
     places, errands = random.uniform(-spread, spread, (robots, 2)), random.uniform(-4, 4, (tasks, 2))
     places[0] = 0
     rows = [robot_row(rank, norms(at), norms(errands - at))[None] for rank, at in enumerate(places)]
+    if not may_hand_over:
+        rows[0][0, 1:-1] = -np.inf
+        for row in rows[1:]:
+            row[0, 0] = -np.inf
     rows[0] = np.vstack([rows[0], shadow_rows(norms(errands), constant)])
     return rows
 
@@ -50,7 +56,7 @@ def settle(size: int, graph: str, method: str) -> list[tuple[int, bool, bool]]:
     """For each case, with as many tasks as robots: the rounds, whether it settled, and whether on the optimum."""
     network, settings, found = network_of(Radio(graph=graph).edges(size)), METHODS[method], []
     for seed in range(CASES):
-        weights = _weights(size, size, seed)
+        weights = _weights(size, size, seed, may_hand_over=settings is not None)
         problems = [Problem(rank, 0, network, tuple(map(str, range(size))), rows) for rank, rows in enumerate(weights)]
         robots = [Cbaa(problem) if settings is None else Admm(problem, **settings) for problem in problems]
         rounds, said = 0, [robot.talk({}) for robot in robots]

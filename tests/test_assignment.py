@@ -1,3 +1,5 @@
+import itertools
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from coobs_bullet.assignment.network import network_of
 from coobs_bullet.assignment.solve import solve
 from coobs_bullet.assignment.weights import robot_row, shadow_rows
 from coobs_bullet.world.schema import GRAPHS, Radio
+from experiments import admm as admm_study
 
 SHAPES = {"square": (4, 3), "more robots": (6, 2), "more tasks": (3, 5)}
 
@@ -101,3 +104,9 @@ def test_simplex_projection_matches_cvxpy():
     cp.Problem(cp.Minimize(cp.sum_squares(point - rows)), [cp.sum(point, axis=1) == 1]).solve(cp.CLARABEL)
     assert project_onto_simplex(rows) == pytest.approx(point.value, abs=1e-5)
     assert project_onto_simplex(np.array([[0.2, -np.inf, 0.2]])).tolist() == [[0.5, 0, 0.5]]
+
+
+def test_a_rho_that_falls_too_fast_starts_again_and_still_finds_the_optimum():
+    weights = admm_study._weights(13, 13, seed=11)
+    found = solve(weights, itertools.combinations(range(13), 2), limit=600)
+    assert found.settled and found.columns == admm_study._optimum(weights)

@@ -186,3 +186,9 @@ def test_without_the_security_filter_nothing_holds_a_robot_back():
     world = make_world(forbidden=ZONE, horizon=10, teams=teams)
     on, off = (cb.run(world, options={"security_filter": on}).trace.position[100, 0, 1] for on in (True, False))
     assert (on, off) == pytest.approx((1.2, 1.1), abs=0.01)
+
+
+@pytest.mark.parametrize(("world", "robot", "speed"), [("paper", "blue-2", 1.2), ("lab", "green-1", 0.5)])
+def test_a_speeder_is_faster_in_any_body_and_brakes_in_time(world, robot, speed):
+    metrics = cb.run(world, attacker="speeder", attacker_options={"factor": 3}, compromised=robot).metrics
+    assert metrics["attack_outcome"] == "undetected" and metrics["peak_speed"] > speed

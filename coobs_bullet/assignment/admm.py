@@ -21,7 +21,7 @@ from coobs_bullet.geometry.points import Array
 RHO = 0.25
 SETTLED_WITHIN = 0.01
 _FEASIBLE_WITHIN = 0.1
-_SMALLEST_RHO = 1e-7
+_SMALLEST_RHO = 1e-6
 
 
 class Residuals(NamedTuple):
@@ -77,17 +77,21 @@ class AdmmNode:
         self._takes_part = np.isfinite(weights)
         self._takes_part[0] = True
         self._mass = self._takes_part.sum(axis=0)
-        # Start from everyone at home and every task dropped, which has the right column sums.
-        self.z = np.eye(*weights.shape)
-        self.z[0] = 0.0
-        self.z[0, TRAJECTORY if is_anchor else SECONDARY] = 1.0
-        self._last_z, self._u = self.z, np.zeros(weights.shape)
+        self._is_anchor, self._first_rho, self._patience = is_anchor, rho, 1
+        self._start()
         self._own, self._infeasibility = Residuals(1.0, 1.0, 1.0), 1.0
         self._heard: dict[tuple[int, int], Offer] = {}
         self._update_alpha()
         # The latest two, since a neighbour may be one exchange behind.
         unknown = (tuple(self._own),) * max(network.diameter, 1)
         self.offers: tuple[Offer, ...] = (Offer(0, self._gradient(), unknown),)
+
+    def _start(self) -> None:
+        """From everyone at home and every task dropped, which has the right column sums."""
+        self.z = np.eye(*self._weights.shape)
+        self.z[0] = 0.0
+        self.z[0, TRAJECTORY if self._is_anchor else SECONDARY] = 1.0
+        self._last_z, self._u, self._rho = self.z, np.zeros(self._weights.shape), self._first_rho
 
     @property
     def choices(self) -> list[int]:
@@ -128,10 +132,15 @@ class AdmmNode:
         # The residual rings on a sparse graph, and must not pass for small as it crosses zero.
         self._infeasibility = max(team.primal, self._infeasibility * (1 - 0.4 / self._network.diameter))
         is_split = self._infeasibility < _FEASIBLE_WITHIN and team.fraction >= SETTLED_WITHIN
-        has_seen_last_change = exchange >= self._adapted_at + self._network.diameter + self._inner_steps
-        if self._adapt and is_split and has_seen_last_change and self._rho > _SMALLEST_RHO:
+        has_seen_last_change = exchange >= self._adapted_at + self._patience * (
+            self._network.diameter + self._inner_steps
+        )
+        if self._adapt and is_split and has_seen_last_change:
             self._rho, self._adapted_at = self._rho / 2, exchange
             self._u *= 2  # u is the dual variable over ρ
+            if self._rho < _SMALLEST_RHO:  # it fell faster than u could follow
+                self._patience *= 5
+                self._start()
         self._update_alpha()
 
     def _update_alpha(self) -> None:

@@ -25,6 +25,7 @@ class Driver:
 
     def __init__(self, briefing: Briefing, depth: float, speed_factor: float = 1.0) -> None:
         self.speed = briefing.robot.v_max * speed_factor
+        self._v_max, self._braking = briefing.robot.v_max, briefing.robot.model.acceleration
         briefing = replace(briefing, robot=replace(briefing.robot, v_max=self.speed))
         self.roadmap = briefing.site.roadmap(briefing.robot.radius, avoid_forbidden=False)
         self.entries = self._entries(briefing, depth)
@@ -63,5 +64,7 @@ class Driver:
     def _safely(self, obs: Observation, course: Course) -> Point:
         self._filter.update(obs, pair(obs.position))
         distance, direction, velocity = course.goal
-        wanted = saturated(moved(velocity, direction, min(_GAIN * distance, 2 * self.speed)), self.speed)
+        # At v_max the gain alone stops it in time. A faster body must brake.
+        brakable = max(math.sqrt(self._braking * distance), 2 * self._v_max)
+        wanted = saturated(moved(velocity, direction, min(_GAIN * distance, 2 * self.speed, brakable)), self.speed)
         return self._filter.apply(self._filter.steered(wanted, course, holds_plan=False), None).velocity

@@ -13,6 +13,7 @@ from coobs_bullet.attacks.hijacking import Hijacking
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Point, pair
 from coobs_bullet.interface import Inbox, Observation, Report, Task
+from coobs_bullet.world.site import OVERSHOOT
 
 SHALLOW = 0.04  # metres into a region: the least that a body is sure to get
 _PASSED = 0.08  # metres from a waypoint
@@ -68,6 +69,7 @@ class Masquerade:
         while self._ahead and self._has_passed(self._ahead[0], obs):
             self._ahead.popleft()
         is_back = math.dist(obs.position, self._claimed.position) < 0.4 * self.briefing.sensing.tolerance
+        is_back &= math.hypot(*obs.velocity) <= OVERSHOOT * self.briefing.robot.v_max  # or the truth would betray it
         if self._cover and is_back and not self._ahead and not self.briefing.site.forbidden.contains(obs.position):
             self._cover, self._claimed = None, obs
         return Report(self._claimed.position, self._claimed.sightings)

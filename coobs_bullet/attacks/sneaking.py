@@ -35,7 +35,9 @@ class Sneak:
     def __init__(self, twin: Twin, driver: Driver, gap: Leg) -> None:
         self._twin, self._world, self._gap = twin, twin.record.world, gap
         self._speed, self._radius = _PACE * driver.speed, self._world.robots[twin.index].radius
-        self._turn = 0.02 + driver.speed / (2 * self._world.robots[twin.index].model.acceleration)  # lost at a waypoint
+        robot = self._world.robots[twin.index]
+        # Seconds lost at a waypoint. Above v_max, the body also overruns it.
+        self._turn = 0.02 + (driver.speed / 2 + (driver.speed - robot.v_max) / 3) / robot.model.acceleration
         self._first, self._last = twin.path.at(gap.start), twin.path.at(gap.end)
         entries = self._within_reach(driver.entries)
         entries = entries[np.argsort(self._detour(entries), kind="stable")]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,13 +34,16 @@ class Bodies:
                 bullet.add_walls(shape)
         headings = generator(seed, Stream.HEADINGS).uniform(-np.pi, np.pi, len(world.robots)).tolist()
         self.drives: list[DifferentialDrive | HolonomicDrive | IdealDrive] = []
-        for robot, start, heading in zip(world.robots, map(pair, world.starts), headings, strict=True):
+        for robot, start, heading, top in zip(world.robots, map(pair, world.starts), headings, top_speeds, strict=True):
             if robot.model.drive == "ideal":
                 self.drives.append(IdealDrive(world.site, robot.model, world.dt, start, heading))
             else:
                 body = bullet.add_robot(robot.model, start, heading)
                 kind = HolonomicDrive if robot.model.drive == "holonomic" else DifferentialDrive
-                self.drives.append(kind(bullet, body, robot.model, world.dt))
+                model = replace(
+                    robot.model, top_speed=robot.model.top_speed * (top / robot.v_max)
+                )  # a speeder's motors
+                self.drives.append(kind(bullet, body, model, world.dt))
         self._pushed = [drive for drive in self.drives if isinstance(drive, HolonomicDrive)]
         self._robot_of = {drive.body: index for index, drive in enumerate(self.drives)}
         self._stride = max(top_speeds) * world.dt + 0.01
