@@ -23,11 +23,11 @@ def plan_and_run(number: int) -> dict[str, Any]:
 
 
 def paper_seconds() -> list[float]:
-    """The paper's teams, with only the ends of their plans as routes, and no schedule."""
+    """The paper's teams, with only the ends of their plans as routes, no schedule and a second forbidden region."""
     keys = cb.load_world("paper").spec.model_dump(mode="json") | {"coobservations": []}
     for team in keys["teams"]:
         team |= {"route": [team["plan"][0][1:], team["plan"][-1][1:]], "plan": None}
-    keys["forbidden"].append({"polygon": [[0, 0], [0.6, 0], [0.6, 2.5], [0, 2.5]]})  # or they would need no meeting
+    keys["forbidden"].append({"polygon": [[0, 0], [0.6, 0], [0.6, 2.5], [0, 2.5]]})
     times = []
     for seed in range(5):
         began = time.perf_counter()

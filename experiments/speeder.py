@@ -5,16 +5,20 @@ from __future__ import annotations
 from matplotlib.figure import Figure
 from scipy.stats import binomtest
 
+import coobs_bullet as cb
 from coobs_bullet.attacks.hijacking import Twin
 from coobs_bullet.runner.campaign import Attempt, Campaign
-from experiments.study import SECURE_WORLDS, print_table, run_cases, save_figure, world_of
+from experiments.planning_problems import planning_problem
+from experiments.study import SECURE_WORLDS, print_table, run_cases, save_figure
 
 FACTORS = (1.0, 1.1, 1.25, 1.5, 2.0, 2.5, 3.0)
 
 
 def speed_through(name: str | int) -> list[list[str]]:
-    """For each robot that is ever unseen for a second, the outcome at each factor."""
-    campaign = Campaign(world_of(name), "coobs", {})
+    """For each robot that is ever unseen for a second, the outcome at each factor. A number is a planning problem."""
+    campaign = Campaign(
+        cb.load_world(name) if isinstance(name, str) else cb.plan_world(planning_problem(name)[0]), "coobs", {}
+    )
     twin = campaign.twin(0)
     return [
         [campaign.trial(Attempt("speeder", (robot,), {"factor": f}, 0), twin).verdict.outcome for f in FACTORS]
@@ -24,20 +28,16 @@ def speed_through(name: str | int) -> list[list[str]]:
 
 
 def main() -> None:
-    robots = [
-        robot for each in run_cases(speed_through, [(name,) for name in (*SECURE_WORLDS, *range(6))]) for robot in each
-    ]
-    columns = list(zip(*robots, strict=True))
-    outcomes = ("undetected", "detected", "aborted", "deterred")
-    print_table(
-        ("Factor", *FACTORS), [(outcome, *(column.count(outcome) for column in columns)) for outcome in outcomes]
-    )
-    tests = [binomtest(column.count("undetected"), len(column)) for column in columns]
-    figure = Figure(figsize=(6, 3.2), layout="constrained")
-    axes = figure.subplots()
-    axes.plot(FACTORS, [test.statistic for test in tests], "o-")
-    axes.fill_between(FACTORS, *zip(*(test.proportion_ci() for test in tests), strict=True), alpha=0.2)
-    axes.set(xlabel="the body's top speed over v_max", ylabel=f"undetected, of {len(robots)} robots", ylim=(0, 1))
+    axes = (figure := Figure(figsize=(6, 3.2), layout="constrained")).subplots()
+    for label, names in {"shipped worlds": SECURE_WORLDS, "the planner's plans": range(8)}.items():
+        robots = [robot for each in run_cases(speed_through, [(name,) for name in names]) for robot in each]
+        columns, outcomes = list(zip(*robots, strict=True)), ("undetected", "detected", "aborted", "deterred")
+        print_table((label, *FACTORS), [(o, *(column.count(o) for column in columns)) for o in outcomes])
+        tests = [binomtest(column.count("undetected"), len(column)) for column in columns]
+        axes.plot(FACTORS, [test.statistic for test in tests], "o-", label=f"{label}, {len(robots)} robots")
+        axes.fill_between(FACTORS, *zip(*(test.proportion_ci() for test in tests), strict=True), alpha=0.15)
+    axes.set(xlabel="the body's top speed over v_max", ylabel="share undetected", ylim=(0, 1))
+    axes.legend(frameon=False, loc="upper left")
     save_figure(figure, "speeder")
 
 
