@@ -1,6 +1,7 @@
 """A bad radio may cost tasks, and nothing else."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -119,3 +120,8 @@ def test_with_skills_and_loss_assigners_reach_the_optimum_or_cbaas_half(make, gr
         gains += (gains > 0) * (make is not Cbaa)  # a task that is served is not dropped
         value, best = sum(gains[r, c - 1] for r, c in served.items()), gains[linear_sum_assignment(-gains)].sum()
         assert value >= best / 2 if make is Cbaa else value == pytest.approx(best, abs=1e-9)
+
+
+def test_a_traveller_is_not_herded_past_its_deadline_by_one_that_crosses_its_way():
+    world = cb.load_world(Path(__file__).parents[1] / "experiments" / "patrol.yaml", {"radio.loss": 0.9})
+    assert violations(cb.run(world, seed=39)) == {}

@@ -57,7 +57,7 @@ class Traffic:
         self._stride = max(round(0.75 * self._me.radius / self._me.v_max / briefing.dt), 1)
         self._ahead = [look * self._stride * briefing.dt for look in range(1, _LOOKS + 1)]
         self._reach = 2 * room_needed(self._me.v_max, self._me.model.acceleration)
-        self._step, self._last_choice = 0, 0j
+        self._step, self._waits_until, self._last_choice = 0, 0, 0j
 
     def update(self, obs: Observation) -> None:
         self._step, tracks = round(obs.time / self._dt), self.tracks
@@ -138,7 +138,12 @@ class Traffic:
         intrusion = np.maximum(room - np.abs(apart + change[:, None, None] * self._ahead), 0) / room
         cost = v_max * (intrusion * weight * _URGENCY).sum(axis=(1, 2)) + np.abs(change) + 0.2 * np.abs(choices - last)
         cost += 0.1 * (change * np.conj(wanted)).imag / v_max
-        if astray > NEAR_SLOT:  # on a journey, going round beats waiting
+        # On a journey, going round beats waiting; but not round a robot that keeps level and so herds this one away.
+        is_herded = abs(last - wanted) > v_max and any(
+            abs(complex(*t.velocity) - last) < 0.4 * v_max < abs(last) for t in others
+        )
+        self._waits_until = self._step + _LOOKS * self._stride if is_herded else self._waits_until
+        if astray > NEAR_SLOT and self._step >= self._waits_until:
             cost += 0.8 * np.maximum(abs(wanted) - np.abs(choices), 0)
         for (x, y), bound, _ in walls:
             cost += 5 * np.maximum(0.6 * bound - x * choices.real - y * choices.imag, 0)
