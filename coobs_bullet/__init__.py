@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import gymnasium
 
 from coobs_bullet.errors import CoobsError, PlanError, PluginError, WorldError
+from coobs_bullet.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from coobs_bullet.envs.features import Features
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from coobs_bullet.world.loading import load_world
     from coobs_bullet.world.world import World
 
-__version__ = "0.1.0"
 __all__ = [
     "Briefing",
     "ChooseTasks",
