@@ -8,7 +8,6 @@ import math
 import os
 import subprocess
 import sys
-import time
 import weakref
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -98,9 +97,11 @@ class Bullet:
         self._p = _module()
         with _silenced():
             self._id = self._p.connect(self._p.GUI if window else self._p.DIRECT)
-            if window and self._id >= 0:  # this waits for the window's thread, which prints as it starts
+            if window and self._id >= 0:
                 self._p.configureDebugVisualizer(self._p.COV_ENABLE_GUI, 0, physicsClientId=self._id)
-                time.sleep(0.5)
+                # The window's thread prints in each of its first two frames. Asking for a picture waits for one.
+                for _ in range(2):
+                    self._p.getCameraImage(1, 1, renderer=self._p.ER_BULLET_HARDWARE_OPENGL, physicsClientId=self._id)
         if self._id < 0:
             raise CoobsError("PyBullet could not start: it allows one window and 1,024 clients. Close some.")
         self.close = weakref.finalize(self, _disconnect, self._p, self._id)

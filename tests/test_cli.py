@@ -138,6 +138,7 @@ def test_watching_in_a_window_changes_nothing(tmp_path, world):
     script = (
         "import gymnasium, coobs_bullet as cb; from gymnasium.utils.env_checker import check_env;"
         "check_env(gymnasium.make('CoObs-v0', world='w.yaml').unwrapped);"
+        "import time; time.sleep = lambda seconds: None;"  # a silent start must not rest on a pause
         "print(cb.run('w.yaml', gui=True).metrics == cb.run('w.yaml').metrics)"
     )
     assert python("-W", "ignore", "-c", script, cwd=tmp_path, under=["xvfb-run", "-a"]).stdout == "True\n"
