@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array
+from coobs_bullet.geometry.points import Array, face_normals
 from coobs_bullet.resources import ASSETS
 from coobs_bullet.world.looks import unpacked
 from coobs_bullet.world.models import Chassis, RobotModel
@@ -27,8 +27,7 @@ def _words(*numbers: float) -> str:
 
 
 def _mesh(path: Path, triangles: Array) -> str:
-    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    normals = face_normals(triangles)
     lines = [f"v {_words(*corner)}" for corner in triangles.reshape(-1, 3)] + [f"vn {_words(*n)}" for n in normals]
     lines += ["f " + " ".join(f"{3 * face + k}//{face + 1}" for k in (1, 2, 3)) for face in range(len(triangles))]
     path.write_text("\n".join(lines) + "\n")

@@ -18,7 +18,7 @@ import shapely
 
 from coobs_bullet.bodyfile import urdf_of
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.geometry.points import Array, Point
+from coobs_bullet.geometry.points import Array, Point, face_normals
 from coobs_bullet.geometry.region import rings
 from coobs_bullet.world.models import RobotModel
 
@@ -221,13 +221,11 @@ class Bullet:
         p, client = self._p, self._id
         for start in range(0, len(faces), 5000):  # Bullet limits the size of one mesh
             batch = np.array(faces[start : start + 5000], dtype=float)
-            normals = np.cross(batch[:, 1] - batch[:, 0], batch[:, 2] - batch[:, 0])
-            normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
             visual = p.createVisualShape(
                 p.GEOM_MESH,
                 vertices=batch.reshape(-1, 3).tolist(),
                 indices=list(range(3 * len(batch))),
-                normals=np.repeat(normals, 3, axis=0).tolist(),
+                normals=np.repeat(face_normals(batch), 3, axis=0).tolist(),
                 rgbaColor=(*colour, 1),
                 physicsClientId=client,
             )

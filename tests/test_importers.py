@@ -14,7 +14,6 @@ import coobs_bullet as cb
 from coobs_bullet.importers.completing import completed
 from coobs_bullet.importers.convert import Settings, convert
 from coobs_bullet.importers.outlines import shape_of, simple_polygons
-from coobs_bullet.world.world import World
 
 FILES = {
     "a.map": "type octile\nheight 3\nwidth 4\nmap\n.G..\nT@.W\nS...",
@@ -43,7 +42,7 @@ def _files(tmp_path, monkeypatch):
 
 def imported(file, **settings):
     settings = {key: Path(value) if key in ("paths", "scen", "keepout") else value for key, value in settings.items()}
-    return World(completed(convert(Path(file), Settings(**settings)), (), (), {}))
+    return completed(convert(Path(file), Settings(**settings)), (), (), {})
 
 
 def edit(name, old, new):

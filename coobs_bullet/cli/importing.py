@@ -36,15 +36,15 @@ def command(
     from coobs_bullet.cli.saving import picture_for, save_world
     from coobs_bullet.importers.completing import completed
     from coobs_bullet.importers.convert import Settings, convert
-    from coobs_bullet.world.world import World
 
     settings = Settings(
         cell, scen, paths, _one_of(order, "xy", "yx"), agents, keepout, _one_of(unknown, "solid", "free")
     )
     imported = convert(file, settings)
     picture = picture_for(out, overwrite, imported.sources)
-    spec = completed(imported, forbid or (), team or (), common.key_values(overrides, "--set"))
-    save_world(World(spec), out, picture, overwrite)
+    world = completed(imported, forbid or (), team or (), common.key_values(overrides, "--set"))
+    save_world(world, out, picture, overwrite)
+    spec = world.spec
     counts = {key: len(getattr(spec, key)) for key in ("obstacles", "forbidden", "teams")}
     if as_json:
         common.print_json({"kind": imported.kind, **counts, "out": str(out), "picture": str(picture)})

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.runner.files import whole_file
+from coobs_bullet.runner.files import require_vacant_file, whole_file
 from coobs_bullet.world.document import MAX_BYTES
 from coobs_bullet.world.world import World
 from coobs_bullet.world.writing import world_text
@@ -21,8 +20,7 @@ def picture_for(out: Path, overwrite: bool, sources: Iterable[Path] = ()) -> Pat
     for path in (out, picture):
         if path.resolve() in inputs:
             raise CoobsError(f"{path} is one of the files being imported. Choose another name with --out.")
-        if os.path.lexists(path) and not overwrite:
-            raise CoobsError(f"{path} exists. Choose another name with --out, or pass --overwrite.")
+        require_vacant_file(path, overwrite)
     return picture
 
 

@@ -85,3 +85,9 @@ def checked_point(value: Any, what: str) -> Point:
     except (TypeError, ValueError, OverflowError):
         pass
     raise ValueError(f"{what} must be two finite numbers, not {value!r}")
+
+
+def face_normals(triangles: Array) -> Array:
+    """The unit normals of (N, 3, 3) corners; zero where a triangle has no area."""
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)

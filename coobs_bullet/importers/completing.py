@@ -12,8 +12,8 @@ from coobs_bullet.errors import WorldError
 from coobs_bullet.importers.convert import Imported
 from coobs_bullet.world.document import Document
 from coobs_bullet.world.loading import spec_of
-from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.validation import validated_for_planning
+from coobs_bullet.world.world import World
 
 _LEISURE = 0.4  # of v_max: routes at this pace leave time for meetings and tasks
 _HORIZON = 60.0
@@ -45,9 +45,7 @@ def _team(text: str) -> dict[str, Any]:
     return {"name": name, "robots": robots, "route": _points(route, f"--team {text}", example)}
 
 
-def completed(
-    imported: Imported, forbid: Sequence[str], teams: Sequence[str], overrides: Mapping[str, str]
-) -> WorldSpec:
+def completed(imported: Imported, forbid: Sequence[str], teams: Sequence[str], overrides: Mapping[str, str]) -> World:
     """Checked as far as it can be: its teams may have routes, or be missing."""
     keys = imported.keys
     keys["forbidden"] = [*keys.get("forbidden", ()), *map(_region, forbid)]
@@ -57,15 +55,16 @@ def completed(
         document.override(key, value)
     has_horizon = keys["horizon"] is not None
     keys["horizon"] = keys["horizon"] if has_horizon else _HORIZON
-    world = validated_for_planning(spec := spec_of(document), document)
+    world = validated_for_planning(spec_of(document), document)
     needed = (
         [imported.time_paths(min(team.slowest for team in world.teams)) + 1] if imported.paths and world.teams else []
     )
-    for team, given in zip(world.teams, spec.teams, strict=True):
+    for team, given in zip(world.teams, world.spec.teams, strict=True):
         if given.route and not has_horizon:
             length = sum(world.site.roadmap(team.radius).route(a, b).length for a, b in itertools.pairwise(given.route))
             needed.append(max(length / (_LEISURE * team.slowest), 20.0))
-    if needed and not has_horizon:
+    if not needed:
+        return world
+    if not has_horizon:
         keys["horizon"] = math.ceil(max(needed))
-    validated_for_planning(spec := spec_of(document), document)
-    return spec
+    return validated_for_planning(spec_of(document), document)

@@ -37,8 +37,7 @@ def require_meetings(problem: Problem, schedule: Schedule) -> None:
     given = {event: stops for event, stops in held.items() if next(iter(stops.values())).is_given}
     if not given or problem.is_in_time(bare := without(schedule, held.keys() - given.keys())):
         return
-    problem.unwatched = set()
-    stops = given[min(given, key=lambda event: problem.cost(without(bare, {event})).fault)]
+    stops = given[min(given, key=lambda event: problem.cost(without(bare, {event}), with_exposure=False).fault)]
     names, time = " and ".join(repr(problem.teams[team].name) for team in stops), next(iter(stops.values())).time
     raise PlanError(
         f"No plan was found. {names} cannot reach their meeting at {time:g} s and keep to their routes. "

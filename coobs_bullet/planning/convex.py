@@ -37,12 +37,11 @@ class _Rows:
     def __init__(self) -> None:
         self.rows: list[tuple[Terms, float]] = []
 
-    def add(self, constant: float, *parts: Terms) -> int:
+    def add(self, constant: float, *parts: Terms) -> None:
         terms: Terms = {}
         for column, value in itertools.chain.from_iterable(part.items() for part in parts):
             terms[column] = terms.get(column, 0.0) + value
         self.rows.append((terms, constant))
-        return len(self.rows) - 1
 
     def of(self, x: Any) -> Any:
         rows = self.rows or [({}, 0.0)]

@@ -106,16 +106,15 @@ class Problem:
     def camera_reach(self, camera: int) -> float:
         return self.site.cameras[camera].range - TRACKING_ERROR - 0.05
 
-    def cost(self, schedule: Schedule) -> Cost:
-        costs = [self._chain_cost(team, chain, team in self.unwatched) for team, chain in enumerate(schedule)]
+    def cost(self, schedule: Schedule, with_exposure: bool = True) -> Cost:
+        unwatched = self.unwatched if with_exposure else ()
+        costs = [self._chain_cost(team, chain, team in unwatched) for team, chain in enumerate(schedule)]
         astray = sum(self._event_fault(tuple(stops.items())) for stops in events(schedule).values())
         return Cost(sum(cost.fault for cost in costs) + ASTRAY * astray, sum(cost.discomfort for cost in costs))
 
     def is_in_time(self, schedule: Schedule) -> bool:
         """Whether every stop can be reached, and every meeting held."""
-        late = sum(self._chain_cost(team, chain, False).fault for team, chain in enumerate(schedule))
-        astray = sum(self._event_fault(tuple(stops.items())) for stops in events(schedule).values())
-        return Cost(late + ASTRAY * astray, 0.0).is_sound
+        return self.cost(schedule, with_exposure=False).is_sound
 
     def chain_cost(self, team: int, chain: Chain) -> float:
         return self._chain_cost(team, chain, team in self.unwatched).total

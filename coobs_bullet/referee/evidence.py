@@ -49,21 +49,19 @@ class Gaps:
         self._site = world.site
         self._v_max = [robot.v_max for robot in world.robots]
         self.seen_at, self.seen_when = [pair(start) for start in world.starts], [0.0] * len(world.robots)
-        # A detour changes no faster than its ends move, so an old one bounds the present one.
+        # A straight detour changes no faster than its ends move, so an old one bounds the present one.
+        # A geodesic one is not kept, since the ends may move across a wall.
         self._known = [(0.0, start, start) for start in self.seen_at]
 
     def fits(self, robot: int, time: float, position: Point) -> bool:
         """Whether a trespass fits between the robot's last sighting and this position."""
         start, elapsed, v_max = self.seen_at[robot], time - self.seen_when[robot], self._v_max[robot]
-        length, old_start, old_end = self._known[robot]
-        if length - math.dist(start, old_start) - math.dist(position, old_end) > self._site.budget(elapsed, v_max):
+        budget, (length, old_start, old_end) = self._site.budget(elapsed, v_max), self._known[robot]
+        if length - math.dist(start, old_start) - math.dist(position, old_end) > budget:
             return False
         length = self._site.ellipse.detour(start, position).length
-        if length <= self._site.budget(elapsed, v_max) and self._site.reach is not self._site.ellipse:
-            length = self._site.reach.detour(start, position).length
-            return length <= self._site.budget(elapsed, v_max)  # a straight move may cross a wall, so it is not kept
         self._known[robot] = length, start, position
-        return length <= self._site.budget(elapsed, v_max)
+        return length <= budget and self._site.trespass_fits(start, position, elapsed, v_max)
 
     def sight(self, robot: int, time: float, where: Point) -> None:
         self.seen_at[robot], self.seen_when[robot] = where, time

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+import warnings
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -36,10 +39,18 @@ def font_with(letter: str, bold: bool = False) -> str | None:
     return next((path for path in (default_font(False), *_system_fonts()) if ord(letter) in _letters(path)), None)
 
 
-def families_for(text: str) -> list[str]:
+def _families_for(text: str) -> list[str]:
     """For Matplotlib, which falls back from one to the next."""
     paths = {font_with(letter) for letter in set(text)} - {default_font(False)}
     extra = sorted(path for path in paths if path)
     for path in extra:
         font_manager.fontManager.addfont(path)
     return ["DejaVu Sans", *(FT2Font(path).family_name for path in extra)]
+
+
+@contextlib.contextmanager
+def fonts_for(text: str) -> Iterator[None]:
+    """Figures made within can set this text. A letter that no font has is drawn as a box, with no warning."""
+    with matplotlib.rc_context({"font.family": _families_for(text)}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        yield

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-import warnings
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,7 +14,7 @@ from matplotlib.path import Path as Outline
 
 from coobs_bullet.geometry.region import rings
 from coobs_bullet.rendering import palette
-from coobs_bullet.rendering.fonts import families_for
+from coobs_bullet.rendering.fonts import fonts_for
 from coobs_bullet.world.world import World
 
 _MANY = 12
@@ -65,8 +63,7 @@ def write_sitemap(world: World, path: Path) -> None:
     xmin, ymin, xmax, ymax = world.spec.bounds
     shape = min(max((ymax - ymin) / (xmax - xmin), 0.2), 2)
     names = "".join([world.name, *(team.name for team in world.teams)])
-    with matplotlib.rc_context({"font.family": families_for(names)}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
+    with fonts_for(names):
         figure = Figure(figsize=(min(12, 8 / shape) + 0.6, min(12 * shape, 8) + 0.8), layout="constrained")
         draw_site(axes := figure.subplots(), world)
         axes.set_title(world.name, loc="left", parse_math=False)

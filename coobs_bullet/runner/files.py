@@ -65,14 +65,23 @@ def whole_folder(folder: Path, own_files: Collection[str], marker: str, overwrit
             raise
 
 
+def require_vacant_file(path: Path, overwrite: bool) -> None:
+    if os.path.lexists(path) and not overwrite:
+        raise CoobsError(f"{path} exists. Choose another name with --out, or pass --overwrite.")
+
+
 @contextlib.contextmanager
 def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
     """Yields a path to write, which becomes `path` only if the block succeeds."""
-    if os.path.lexists(path) and not overwrite:
-        raise CoobsError(f"{path} exists. Choose another name with --out, or pass --overwrite.")
+    require_vacant_file(path, overwrite)
     with _staged(path.absolute()) as scratch:
         yield (draft := scratch / f"draft{path.suffix}")
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("r+b") as file:  # or a power cut could leave the name with no content
             os.fsync(file.fileno())
         draft.replace(path)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    with whole_file(path, overwrite=True) as draft:
+        draft.write_bytes(content)

@@ -19,7 +19,7 @@ from coobs_bullet.runner.files import PathLike, require_vacant_folder
 from coobs_bullet.runner.fleet import PolicyMaker
 from coobs_bullet.runner.result import Result
 from coobs_bullet.simulation.core import Simulation
-from coobs_bullet.version import __version__
+from coobs_bullet.version import LIBRARIES, __version__
 from coobs_bullet.world.loading import WorldLike, load_world, with_robot
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ def _played(episode: Episode, attack: Attack | None, gui: bool, progress: Progre
 def _settings(episode: Episode, attack: Attack | None, record: Record) -> dict[str, Any]:
     attacks = record.events_of("attack")  # its order says which robot leads
     victims = attacks[0]["robots"] if attacks else record.trace.robots[record.trace.compromised].tolist()
-    libraries = {name: version(name) for name in ("pybullet", "numpy", "scipy", "shapely", "daqp")}
+    libraries = {name: version(name) for name in LIBRARIES}
     return {
         "format": RUN_FORMAT,
         "policy": episode.policy.name,

@@ -114,12 +114,11 @@ class Simulation:
     def _observe(self) -> None:
         step, time, positions = self.step_index, self.time, self.positions
         self.log.add(time, self.tasks.update(time, positions))
-        self._seen = sightings = self._sight.look(step, positions)
-        self._observations = None
-        reported, claimed = self._reports(sightings)
+        sightings = self._sight.look(step, positions)
         if step in (0, self.world.steps):
-            sightings, claimed = sightings + roll_call(positions), claimed + roll_call(positions)
-        self._sightings = sightings
+            sightings = sightings + roll_call(positions)
+        self._sightings, self._observations = sightings, None
+        reported, claimed = self._reports(sightings)
         self.log.add_step(self.bodies.states, reported, sightings)
         self.log.add(time, self._audit.review(step, positions, sightings))
         self.log.add(time, [{"kind": "alarm", **alarm} for alarm in self._station.review(step, reported, claimed)])
@@ -127,7 +126,7 @@ class Simulation:
     def seen_by(self) -> list[list[tuple[str, Point]]]:
         """For each robot, whom it sees and where."""
         seen: list[list[tuple[str, Point]]] = [[] for _ in self._names]
-        for observer, subject, where in self._seen:
+        for observer, subject, where in self._sightings:
             if observer >= 0:
                 seen[observer].append((self._names[subject], where))
         return seen

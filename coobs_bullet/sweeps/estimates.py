@@ -17,7 +17,6 @@ class Estimate(NamedTuple):
 
     mean: float
     error: float | None
-    seeds: int
 
     @property
     def excludes_zero(self) -> bool:
@@ -42,9 +41,9 @@ def estimate(rows: Iterable[Row], metric: str) -> Estimate | None:
     seeds = grouped((row for row in rows if row.get(metric) is not None), "seed").values()
     means = np.array([np.mean([row[metric] for row in runs]) for runs in seeds])
     if len(means) < 2:
-        return Estimate(float(means[0]), None, 1) if len(means) else None
+        return Estimate(float(means[0]), None) if len(means) else None
     error = stdtrit(len(means) - 1, 0.975) * means.std(ddof=1) / np.sqrt(len(means))
-    return Estimate(float(means.mean()), float(error), len(means))
+    return Estimate(float(means.mean()), float(error))
 
 
 def paired(rows: Iterable[Row], baseline: Iterable[Row], metric: str, keys: Sequence[str]) -> Estimate | None:

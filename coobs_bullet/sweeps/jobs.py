@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from coobs_bullet.resources import ASSETS
+from coobs_bullet.version import LIBRARIES
 
 _PACKAGE = Path(__file__).parents[1]
 _SHOWING = ("cli", "rendering", "sweeps")  # these parts change no number
-_LIBRARIES = ("pybullet", "numpy", "scipy", "shapely", "daqp")
 
 
 def digest(content: bytes | str) -> str:
@@ -30,7 +30,7 @@ def versions() -> dict[str, str]:
     files = [*sorted(sources, key=Path.as_posix), *sorted(ASSETS.glob("*.urdf"))]
     code = digest(b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files))
     python = ".".join(platform.python_version_tuple()[:2])
-    return {"coobs-bullet": code, "python": python, **{name: version(name) for name in _LIBRARIES}}
+    return {"coobs-bullet": code, "python": python, **{name: version(name) for name in LIBRARIES}}
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import io
-import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,12 +11,13 @@ from typing import Any
 import jinja2
 import matplotlib
 
-from coobs_bullet.rendering.fonts import families_for
+from coobs_bullet.rendering.fonts import fonts_for
+from coobs_bullet.runner.files import write_file
 from coobs_bullet.runner.text import file_name
 from coobs_bullet.sweeps.estimates import estimate, grouped, paired
 from coobs_bullet.sweeps.jobs import Outcome
 from coobs_bullet.sweeps.plots import figures
-from coobs_bullet.sweeps.results import LABELS, Row, Sweep, write_file
+from coobs_bullet.sweeps.results import LABELS, Row, Sweep
 
 _MOST_ROWS = 5000
 _WORST = 4
@@ -46,7 +46,7 @@ _DETAILS = {
 
 
 def worst_runs(sweep: Sweep) -> list[int]:
-    """By harm, then by tasks left unserved. The worst of each world and policy come before any second one."""
+    """By harm, then by tasks left unserved. At most one for each world and policy."""
 
     def harm(index: int) -> tuple[int, ...]:
         row = sweep.rows[index]
@@ -76,14 +76,13 @@ def comparisons(sweep: Sweep) -> Iterator[dict[str, Any]]:
 
 def _plots(sweep: Sweep, folder: Path) -> Iterator[dict[str, str]]:
     names = " ".join({str(row[key]) for row in sweep.rows for key in ("world", "policy", *sweep.varied)})
-    with matplotlib.rc_context({"font.family": families_for(names), "pdf.fonttype": 42}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # no font has it; the tables still show it
+    with fonts_for(names), matplotlib.rc_context({"pdf.fonttype": 42}):
         for number, (name, heading, figure) in enumerate(figures(sweep), start=1):
             stem = f"{number}-{file_name(name)}"
             for suffix in ("pdf", "png"):
                 figure.savefig(content := io.BytesIO(), format=suffix, dpi=130)
                 write_file(folder / f"{stem}.{suffix}", content.getvalue())
-            yield {"heading": heading, "stem": stem, "png": base64.b64encode(content.getvalue()).decode()}
+            yield {"heading": heading, "png": base64.b64encode(content.getvalue()).decode()}
 
 
 def _cell(value: Any) -> str:

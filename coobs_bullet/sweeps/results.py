@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.runner.files import PARTIAL, PathLike, whole_file
+from coobs_bullet.runner.files import PARTIAL, PathLike, whole_file, write_file
 from coobs_bullet.runner.text import write_csv
 from coobs_bullet.sweeps.jobs import versions
 from coobs_bullet.sweeps.store import SWEEP_FORMAT
@@ -38,11 +38,6 @@ class Sweep:
     @property
     def finished(self) -> list[Row]:
         return [row for row in self.rows if row["status"] == "ok"]
-
-
-def write_file(path: Path, content: bytes) -> None:
-    with whole_file(path, overwrite=True) as draft:
-        draft.write_bytes(content)
 
 
 def _write_marker(folder: Path, **facts: Any) -> None:

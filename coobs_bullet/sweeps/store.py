@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from coobs_bullet.progress import Progress
-from coobs_bullet.runner.files import whole_file
+from coobs_bullet.runner.files import write_file
 from coobs_bullet.sweeps.engines import Engine
 from coobs_bullet.sweeps.jobs import Job, Outcome
 
@@ -48,5 +48,4 @@ class Store:
 
     def _write(self, key: str, outcome: Outcome) -> None:
         stored = {"format": SWEEP_FORMAT, "key": key, "seconds": outcome.seconds, "value": outcome.value}
-        with whole_file(self._folder / f"{key}.json", overwrite=True) as draft:
-            draft.write_text(json.dumps(stored), encoding="utf-8")
+        write_file(self._folder / f"{key}.json", json.dumps(stored).encode())

@@ -11,7 +11,7 @@ from typing import Any
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.progress import Progress, unwatched
-from coobs_bullet.runner.files import PathLike
+from coobs_bullet.runner.files import PathLike, write_file
 from coobs_bullet.sweeps import results
 from coobs_bullet.sweeps.engines import DaskEngine, LocalEngine
 from coobs_bullet.sweeps.grid import Grid
@@ -45,7 +45,7 @@ def sweep(
     with contextlib.closing(LocalEngine(jobs) if dask is None else DaskEngine(dask)) as engine:
         results.claim_folder(folder)
         for world in {case.world for case in grid.cases}:
-            results.write_file(folder / "worlds" / world.file, blobs[world.content])
+            write_file(folder / "worlds" / world.file, blobs[world.content])
         store = Store(folder / "runs", engine, progress)
         outcomes = store.outcomes("running", [case.job("metrics") for case in grid.cases], blobs, limit)
         name = grid.spec.name or ("sweep" if isinstance(file, Mapping) else Path(file).stem)

@@ -42,10 +42,14 @@ class Document:
         prefixes = [path[:length] for length in range(len(path), 0, -1)]
         line = next((self.lines[prefix] for prefix in prefixes if prefix in self.lines), None)
         place = f"{self.source}, line {line}" if line else self.source
-        if self.overridden.intersection(prefixes):
+        if self.is_overridden(path):
             place = f"{self.source}, as overridden"
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
         return WorldError(": ".join(part for part in (place, key, message) if part))
+
+    def is_overridden(self, path: KeyPath) -> bool:
+        """Whether an override set this key, or a section that holds it."""
+        return any(path[:length] in self.overridden for length in range(1, len(path) + 1))
 
     def spelled(self, *path: str | int) -> str:
         """A key as it was written, for the few that are names."""
@@ -92,6 +96,12 @@ def parse(text: str, source: str) -> Document:
     except (yaml.YAMLError, UnicodeError):
         raise WorldError(f"{source}: holds control characters, so it is not a YAML text file.") from None
     return document
+
+
+def entries(holder: Any, key: str) -> list[Any]:
+    """Whatever is malformed is left for the schema to explain."""
+    found = holder.get(key) if isinstance(holder, dict) else None
+    return found if isinstance(found, list) else []
 
 
 def read_document(path: Path, source: str | None = None) -> Document:

@@ -9,24 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import WorldError, choices
-from coobs_bullet.world.document import Document, KeyPath
+from coobs_bullet.world.document import Document, KeyPath, entries
 from coobs_bullet.world.models import MODELS
 
 _FILE = re.compile(r"(.+\.(?:urdf|xacro))(?::(.*))?", re.IGNORECASE)
 
 
-def _entries(holder: Any, key: str) -> list[Any]:
-    """Whatever is malformed is left for the schema to explain."""
-    found = holder.get(key) if isinstance(holder, dict) else None
-    return found if isinstance(found, list) else []
-
-
 def _holders(document: Document) -> Iterator[tuple[KeyPath, dict[str, Any]]]:
     """Each section that names a model."""
     found: list[tuple[KeyPath, Any]] = [((), document.data)]
-    for index, team in enumerate(_entries(document.data, "teams")):
+    for index, team in enumerate(entries(document.data, "teams")):
         found.append((("teams", index), team))
-        found += [(("teams", index, "robots", rank), robot) for rank, robot in enumerate(_entries(team, "robots"))]
+        found += [(("teams", index, "robots", rank), robot) for rank, robot in enumerate(entries(team, "robots"))]
     return (
         (path, holder) for path, holder in found if isinstance(holder, dict) and isinstance(holder.get("robot"), str)
     )
@@ -37,7 +31,7 @@ def use_everywhere(document: Document, model: str) -> None:
         holder["robot"] = None
     document.data["robot"] = model
     document.data["models"] = [
-        entry for entry in _entries(document.data, "models") if isinstance(entry, dict) and entry.get("name") == model
+        entry for entry in entries(document.data, "models") if isinstance(entry, dict) and entry.get("name") == model
     ]
     document.overridden.add(("robot",))
 
@@ -48,7 +42,7 @@ def in_folder(model: str, folder: Path) -> str:
 
 def embed_models(document: Document) -> None:
     """Each URDF becomes an entry of `models`, named after its file."""
-    models = _entries(document.data, "models")
+    models = entries(document.data, "models")
     names = [*MODELS, *(str(entry.get("name")) for entry in models if isinstance(entry, dict))]
     read: dict[str, str] = {}
     for path, holder in _holders(document):
@@ -60,8 +54,7 @@ def embed_models(document: Document) -> None:
         if given not in read:
             from coobs_bullet.world.chassis import model_keys
 
-            is_overridden = any(place[:length] in document.overridden for length in range(1, len(place) + 1))
-            file = (Path() if is_overridden else document.folder) / match[1]
+            file = (Path() if document.is_overridden(place) else document.folder) / match[1]
             try:
                 keys = model_keys(file, [name.strip() for name in match[2].split(",")] if match[2] else [])
             except WorldError as error:

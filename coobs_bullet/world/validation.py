@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 import shapely
@@ -13,7 +12,7 @@ import shapely
 from coobs_bullet.errors import choices
 from coobs_bullet.geometry.points import norms
 from coobs_bullet.geometry.region import Region
-from coobs_bullet.world.document import Document, KeyPath
+from coobs_bullet.world.document import Document, KeyPath, entries
 from coobs_bullet.world.models import MODELS
 from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.site import PATH_GAP
@@ -53,19 +52,13 @@ def validated_for_planning(spec: WorldSpec, document: Document) -> World:
 
 def check_sizes(document: Document) -> None:
     """Counted on the plain data, before any time is spent on it."""
-
-    def entries(key: str) -> list[Any]:
-        found = document.data.get(key)
-        return found if isinstance(found, list) else []
-
-    polygons = (
-        region.get("polygon") for region in entries("obstacles") + entries("forbidden") if isinstance(region, dict)
-    )
+    data = document.data
+    regions = entries(data, "obstacles") + entries(data, "forbidden")
     for key, count, most, noun in (
-        ("obstacles", sum(len(polygon) for polygon in polygons if isinstance(polygon, list)), MAX_VERTICES, "vertices"),
-        ("teams", len(entries("teams")), MAX_ROBOTS, "teams"),
-        ("tasks", len(entries("tasks")), MAX_TASKS, "tasks"),
-        ("cameras", len(entries("cameras")), MAX_ROBOTS, "cameras"),
+        ("obstacles", sum(len(entries(region, "polygon")) for region in regions), MAX_VERTICES, "vertices"),
+        ("teams", len(entries(data, "teams")), MAX_ROBOTS, "teams"),
+        ("tasks", len(entries(data, "tasks")), MAX_TASKS, "tasks"),
+        ("cameras", len(entries(data, "cameras")), MAX_ROBOTS, "cameras"),
     ):
         if count > most:
             raise document.error((key,), f"{count:,} {noun} are more than the limit of {most:,}.")
