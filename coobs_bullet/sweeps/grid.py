@@ -149,17 +149,31 @@ class Grid:
 
     def _world(self, name: str, setting: Mapping[str, Any]) -> World:
         keys = {key: value for key, value in setting.items() if not key.startswith(tuple(_PREFIXES.values()))}
-        keys, folder = self.spec.set | keys, self.cargo.folder
-        keys = {key: _with_texts(value, lambda text: in_folder(text, folder)) for key, value in keys.items()}
-        robot, source = keys.pop("robot", None), name if name in shipped_worlds() else os.path.relpath(folder / name)
+        keys = self.spec.set | keys
         try:
-            return with_robot(load_world(source, keys), robot and str(robot))
+            return self._loaded(name, keys)
         except CoobsError as error:
-            named = (key for key in (*keys, "robot") if key.rpartition(".")[2] in str(error).partition("overridden")[2])
-            culprit = next(named, None)
+            culprit = self._culprit(name, keys, error)
             if culprit is None:
                 raise self._document.error(("worlds", self.spec.worlds.index(name)), str(error)) from error
             raise self._document.error(("vary" if culprit in setting else "set", culprit), str(error)) from error
+
+    def _loaded(self, name: str, keys: Mapping[str, Any]) -> World:
+        folder = self.cargo.folder
+        keys = {key: _with_texts(value, lambda text: in_folder(text, folder)) for key, value in keys.items()}
+        robot, source = keys.pop("robot", None), name if name in shipped_worlds() else os.path.relpath(folder / name)
+        return with_robot(load_world(source, keys), robot and str(robot))
+
+    def _culprit(self, name: str, keys: Mapping[str, Any], error: CoobsError) -> str | None:
+        """The key that brings the error when they are set one by one. None if the world has it without any."""
+        names = list(keys)
+        for count, last in enumerate([None, *names]):
+            try:
+                self._loaded(name, {key: keys[key] for key in names[:count]})
+            except CoobsError as found:
+                if str(found) == str(error):
+                    return last
+        return None
 
     def _plugins(self, key: str, catalogue: Catalogue, setting: Mapping[str, Any], world: World) -> list[Plugin]:
         plugins: list[Plugin] = []
