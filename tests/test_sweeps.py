@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import errno
 import json
@@ -15,6 +16,8 @@ from helpers import FollowPlan, box, save_world, team
 
 import coobs_bullet as cb
 from coobs_bullet.sweeps.grid import Grid
+from coobs_bullet.sweeps.jobs import Job, digest
+from coobs_bullet.sweeps.supervisor import Worker
 from coobs_bullet.world.document import parse
 
 PLUGIN = """
@@ -177,6 +180,13 @@ def test_a_run_that_raises_hangs_or_crashes_is_a_failed_row(coobs, tmp_path):
     assert "time limit of 3 s" in hung["error"] and "in act" in hung["error"]
     assert "died, with signal 6" in crashed["error"] and crashed["distance"] is None
     assert (fine["status"], fine["error"]) == ("ok", None)
+
+
+def test_a_worker_has_loaded_the_simulator_before_its_first_run_is_timed():
+    probe = b"import sys\ndef is_loaded(name): return name in sys.modules"
+    job = Job("probe:is_loaded", {"name": "coobs_bullet.simulation.core"}, {"probe.py": digest(probe)})
+    with contextlib.closing(Worker()) as worker:
+        assert worker.run(job, {digest(probe): probe}, 120, {}).value is True
 
 
 def test_a_varied_option_reaches_the_policies_that_have_it(coobs, tmp_path):

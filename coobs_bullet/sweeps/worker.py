@@ -84,6 +84,8 @@ def main() -> None:
     faulthandler.enable(all_threads=False)
     scratch = Path(sys.argv[1]).resolve()
     blobs: dict[str, bytes] = {}
+    # Loaded before the first run, whose seconds and time limit would otherwise pay for it.
+    importlib.import_module("coobs_bullet.sweeps.tasks")
     reply: object = versions()
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
