@@ -72,12 +72,12 @@ class AdmmNode:
         self.settled = False
         self.neighbours = network.neighbours(node)
         self._network, self._weights, self._inner_steps = network, weights, inner_steps
-        self._rho, self._adapt, self._adapted_at = rho, adapt, 0
+        self._first_rho, self._adapt, self._adapted_at, self._patience = rho, adapt, 0, 1
         # A shadow takes part only in its two columns; the robot's own row relays all of them.
         self._takes_part = np.isfinite(weights)
         self._takes_part[0] = True
         self._mass = self._takes_part.sum(axis=0)
-        self._is_anchor, self._first_rho, self._patience = is_anchor, rho, 1
+        self._is_anchor = is_anchor
         self._start()
         self._own, self._infeasibility = Residuals(1.0, 1.0, 1.0), 1.0
         self._heard: dict[tuple[int, int], Offer] = {}
@@ -132,9 +132,8 @@ class AdmmNode:
         # The residual rings on a sparse graph, and must not pass for small as it crosses zero.
         self._infeasibility = max(team.primal, self._infeasibility * (1 - 0.4 / self._network.diameter))
         is_split = self._infeasibility < _FEASIBLE_WITHIN and team.fraction >= SETTLED_WITHIN
-        has_seen_last_change = exchange >= self._adapted_at + self._patience * (
-            self._network.diameter + self._inner_steps
-        )
+        wait = self._patience * (self._network.diameter + self._inner_steps)
+        has_seen_last_change = exchange >= self._adapted_at + wait
         if self._adapt and is_split and has_seen_last_change:
             self._rho, self._adapted_at = self._rho / 2, exchange
             self._u *= 2  # u is the dual variable over ρ

@@ -34,8 +34,8 @@ class Stop(NamedTuple):
 class Sneak:
     def __init__(self, twin: Twin, driver: Driver, gap: Leg) -> None:
         self._twin, self._world, self._gap = twin, twin.record.world, gap
-        self._speed, self._radius = _PACE * driver.speed, self._world.robots[twin.index].radius
         robot = self._world.robots[twin.index]
+        self._speed, self._radius = _PACE * driver.speed, robot.radius
         # Seconds lost at a waypoint. Above v_max, the body also overruns it.
         self._turn = 0.02 + (driver.speed / 2 + (driver.speed - robot.v_max) / 3) / robot.model.acceleration
         self._first, self._last = twin.path.at(gap.start), twin.path.at(gap.end)

@@ -142,7 +142,8 @@ class Traffic:
         is_herded = abs(last - wanted) > v_max and any(
             abs(complex(*t.velocity) - last) < 0.4 * v_max < abs(last) for t in others
         )
-        self._waits_until = self._step + _LOOKS * self._stride if is_herded else self._waits_until
+        if is_herded:
+            self._waits_until = self._step + _LOOKS * self._stride
         if astray > NEAR_SLOT and self._step >= self._waits_until:
             cost += 0.8 * np.maximum(abs(wanted) - np.abs(choices), 0)
         for (x, y), bound, _ in walls:

@@ -40,9 +40,8 @@ class Bodies:
             else:
                 body = bullet.add_robot(robot.model, start, heading)
                 kind = HolonomicDrive if robot.model.drive == "holonomic" else DifferentialDrive
-                model = replace(
-                    robot.model, top_speed=robot.model.top_speed * (top / robot.v_max)
-                )  # a speeder's motors
+                # A speeder's motors are faster by its factor.
+                model = replace(robot.model, top_speed=robot.model.top_speed * (top / robot.v_max))
                 self.drives.append(kind(bullet, body, model, world.dt))
         self._pushed = [drive for drive in self.drives if isinstance(drive, HolonomicDrive)]
         self._robot_of = {drive.body: index for index, drive in enumerate(self.drives)}
