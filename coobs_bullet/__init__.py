@@ -20,13 +20,13 @@ if TYPE_CHECKING:
     from coobs_bullet.planning.planner import plan_world
     from coobs_bullet.policies.coobs import Coobs
     from coobs_bullet.policies.guarded import ChoosingPolicy, FilteredPolicy
+    from coobs_bullet.runner.check import check_plan
     from coobs_bullet.runner.driver import PolicyDriver
     from coobs_bullet.runner.result import Result, load_run
     from coobs_bullet.runner.run import run
     from coobs_bullet.runner.wrappers import ChooseTasks, FilterActions
     from coobs_bullet.sweeps.results import Sweep, load_sweep
     from coobs_bullet.sweeps.sweep import sweep
-    from coobs_bullet.world.check import check_plan
     from coobs_bullet.world.loading import load_world
     from coobs_bullet.world.world import World
 
@@ -73,7 +73,7 @@ _HOMES = {
     "PolicyDriver": "runner.driver",
     "Result": "runner.result",
     "World": "world.world",
-    "check_plan": "world.check",
+    "check_plan": "runner.check",
     "load_run": "runner.result",
     "load_world": "world.loading",
     "run": "runner.run",

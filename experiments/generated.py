@@ -12,7 +12,7 @@ from shapely import affinity
 
 from coobs_bullet.errors import WorldError
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.world.check import check_plan
+from coobs_bullet.world.check import analyse_plan
 from coobs_bullet.world.loading import load_world
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.world import World
@@ -29,6 +29,7 @@ class Draft:
         self.obstacles: list[Any] = []
         self.tasks: list[dict[str, Any]] = []
         self.meetings: list[float] = []
+        self.zone_centre: Array | None = None  # of the forbidden region, for a family that places it
         self.graph = str(random.choice(["complete", "complete", "ring", "star", "line"]))
 
     @property
@@ -95,6 +96,8 @@ class Draft:
         """Add a forbidden region near enough to limit trips, and move the whole off the origin."""
         shift = self.random.choice([0.0, -SIZE / 2, -3 * SIZE], 2)
         centre = self.plan.at(self.between(0, HORIZON)) + self.between(2.2, 5.0) * self.heading()
+        if self.zone_centre is not None:
+            centre = self.zone_centre
         zone = affinity.rotate(shapely.box(*centre - 0.5, *centre + 0.5), self.between(0, 90))
         if min(shapely.distance(zone, shapely.LineString(plan.rows[:, 1:])) for _, plan in self.teams) < 0.6:
             raise WorldError("the zone is on a plan")
@@ -221,6 +224,6 @@ def generated_world(number: int, secure: bool = True) -> World:
         except WorldError as error:
             refusal = error
             continue
-        if check_plan(world).secure == secure:
+        if analyse_plan(world).secure == secure:
             return world
     raise WorldError(f"no fitting draft of world {number}; the last refusal was: {refusal}")

@@ -14,7 +14,7 @@ from shapely import affinity
 
 from coobs_bullet.errors import WorldError
 from coobs_bullet.geometry.points import Array, norms
-from coobs_bullet.world.check import check_plan
+from coobs_bullet.world.check import analyse_plan
 from coobs_bullet.world.loading import load_world
 from coobs_bullet.world.plan import Plan
 
@@ -55,7 +55,7 @@ def _blocks(random: np.random.Generator, count: int, paths: Any, gap: float) -> 
 
 def _is_secure(keys: dict[str, Any], plans: list[Any], margin: float) -> bool:
     teams = [{"name": f"r{index}", "plan": rows} for index, rows in enumerate(plans)]
-    legs = check_plan(load_world(keys | {"teams": teams})).legs
+    legs = analyse_plan(load_world(keys | {"teams": teams})).legs
     return all(leg.margin is not None and leg.margin > margin for leg in legs)
 
 

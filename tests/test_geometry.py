@@ -57,14 +57,14 @@ def test_geodesic_detour_matches_dense_sampling(seed):
     samples = shapely.get_coordinates(shapely.segmentize(zone.intersection(free), 0.02))
     samples = np.vstack([samples, *([start] if shapely.contains_xy(zone, *start) else [])])
     brute = (brute_distances(free, start, samples) + brute_distances(free, end, samples)).min()
-    length = GeodesicReach(Region(zone), free).detour(start, end).length
+    length = GeodesicReach(Region(zone), Roadmap(free)).detour(start, end).length
     assert brute - 0.02 <= length <= brute + 1e-6
     assert length >= EllipseReach(Region(zone)).detour(start, end).length - 1e-9
 
 
 def test_a_walled_off_region_cannot_be_reached():
     free = shapely.box(0, 0, 8, 8).difference(shapely.box(3, 0, 4, 8))
-    assert GeodesicReach(Region(shapely.box(5, 1, 6, 2)), free).detour((1, 1), (2, 2)).length == math.inf
+    assert GeodesicReach(Region(shapely.box(5, 1, 6, 2)), Roadmap(free)).detour((1, 1), (2, 2)).length == math.inf
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -25,7 +25,7 @@ def command(
     """Turn routes, or insecure plans, into secure plans and a schedule. Exits 1 if none is found."""
     from coobs_bullet.cli.saving import picture_for, save_world
     from coobs_bullet.planning.planner import plan_world
-    from coobs_bullet.world.check import check_plan
+    from coobs_bullet.runner.check import check_plan
 
     picture = picture_for(out, overwrite)
     keys = common.key_values(overrides, "--set")
@@ -36,17 +36,24 @@ def command(
         common.print_json({"secure": False, "reason": str(error)}) if as_json else print(error)
         raise typer.Exit(1) from None
     save_world(planned, out, picture, overwrite)
-    check = check_plan(planned)
+    with common.progress_bars() as progress:
+        check = check_plan(planned, progress=progress)
     margin = min((leg.margin for leg in check.legs if leg.margin is not None), default=None)
     coverage = planned.survey.coverage(team.plan.at(planned.times) for team in planned.teams) or 0.0
     speed, meetings = max(t.plan.top_speed / t.slowest for t in planned.teams), len(planned.spec.coobservations)
     if as_json:
-        facts = {"coobservations": meetings, "margin": margin, "coverage": coverage, "warnings": check.warnings}
+        facts: dict[str, object] = {"coobservations": meetings, "margin": margin, "coverage": coverage}
+        facts |= {"warnings": check.warnings, "problems": check.problems}
         common.print_json({"secure": check.secure, **facts, "out": str(out), "picture": str(picture)})
-        return
+        raise typer.Exit(0 if check.secure else 1)
     rows = [("co-observations", meetings), ("smallest margin", "-" if margin is None else f"{margin:.2f} m")]
-    print(f"{planned.name} has a secure plan.")
+    print(f"{planned.name} has a secure plan." if check.secure else f"{planned.name} has a plan with no exposed leg.")
     common.print_table([*rows, ("top speed", f"{speed:.0%} of v_max"), ("map coverage", f"{coverage:.0%}")])
     for warning in check.warnings:
         print(f"Warning: {warning}")
+    for problem in check.problems:
+        print(f"Problem: {problem}")
+    if not check.secure:
+        print(f"Saved {out} and {picture}, but `coobs check` refuses the world until the problem is mended.")
+        raise typer.Exit(1)
     print(f"Saved {out} and {picture}. Next: coobs run {shlex.quote(str(out))}")

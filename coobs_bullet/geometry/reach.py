@@ -95,14 +95,14 @@ class GeodesicReach(ReadOnly):
     next. So it is the best over all pairs of views that share a stretch of an edge.
     """
 
-    def __init__(self, forbidden: Region, free: Any) -> None:
-        self._roadmap = Roadmap(free)
-        self._forbidden = Region(shapely.intersection(forbidden.shape, free))
+    def __init__(self, forbidden: Region, roadmap: Roadmap) -> None:
+        self._roadmap = roadmap
+        self._forbidden = Region(shapely.intersection(forbidden.shape, roadmap.free))
         self._views = lru_cache(maxsize=2048)(self._views_from)
         self._seal()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return GeodesicReach, (self._forbidden, self._roadmap.free)
+        return GeodesicReach, (self._forbidden, self._roadmap)
 
     def detour(self, start: Point, end: Point) -> Detour:
         if self._forbidden.is_empty:

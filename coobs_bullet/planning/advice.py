@@ -10,9 +10,10 @@ import numpy as np
 from coobs_bullet.errors import PlanError
 from coobs_bullet.planning.problem import MARGIN, PACE, Problem
 from coobs_bullet.planning.schedule import Schedule, events, without
-from coobs_bullet.world.check import check_plan, surely_on_camera
+from coobs_bullet.world.check import find_legs
 from coobs_bullet.world.legs import Leg
 from coobs_bullet.world.schema import Camera
+from coobs_bullet.world.sure_sight import surely_on_camera
 from coobs_bullet.world.world import World
 
 LEAST_MARGIN = 0.1  # metres; under this, tracking error could expose a leg that the check accepts
@@ -57,7 +58,9 @@ def _cameras_for(world: World, leg: Leg) -> list[Camera] | None:
 
     def is_secure(step: int) -> bool:
         seconds = times[step] - times[seen]
-        return not world.site.trespass_fits(tuple(path[seen]), tuple(path[step]), seconds, team.fastest, MARGIN)
+        return not world.site.trespass_fits(
+            tuple(path[seen]), tuple(path[step]), seconds, team.fastest, MARGIN + world.site.noise_allowance
+        )
 
     while not is_secure(len(times) - 1):
         step = next(step for step in range(seen + 1, len(times)) if not is_secure(step)) - 1
@@ -71,7 +74,7 @@ def _cameras_for(world: World, leg: Leg) -> list[Camera] | None:
 
 def tight_legs(world: World, least: float) -> list[Leg]:
     """Those that are exposed, or unseen with no more than the `least` margin."""
-    return [leg for leg in check_plan(world).legs if leg.margin is not None and leg.margin <= least * (not leg.watched)]
+    return [leg for leg in find_legs(world) if leg.margin is not None and leg.margin <= least * (not leg.watched)]
 
 
 def explanation(best: World, trouble: str, works_with: Callable[[float], bool], has_routes: bool) -> str:
@@ -87,9 +90,11 @@ def explanation(best: World, trouble: str, works_with: Callable[[float], bool], 
             + f" {len(legs) - 1} more are exposed."
             * (len(legs) > 1)
         )
-        if lone := list(dict.fromkeys(repr(leg.name) for leg in legs if not leg.watched)):
+        if worst.slot:
+            helps.append(f"fewer robots in {worst.team!r}, or more room for them: the slot of {worst.name} is exposed")
+        elif lone := list(dict.fromkeys(repr(leg.name) for leg in legs if not (leg.watched or leg.slot))):
             helps.append(f"a second robot in {', '.join(lone)}: a team of two watches itself")
-            each = [_cameras_for(best, leg) for leg in legs]
+            each = [_cameras_for(best, leg) for leg in legs if not leg.slot]
             cameras = [camera for some in each for camera in some or ()]
             if all(some is not None for some in each) and 0 < len(cameras) <= _MOST_CAMERAS:
                 entries = ", ".join(f"{{at: [{c.at[0]:g}, {c.at[1]:g}], range: {c.range:g}}}" for c in cameras)

@@ -155,6 +155,7 @@ class _Step:
             exposed = self._slack(costs.EXPOSED)
             tight = self._slack(costs.TIGHT * problem.has_route[team])
             budget = problem.site.budget(last.time - first.time, problem.teams[team].fastest)
+            budget += problem.site.noise_allowance
             for length, out, back in problem.site.reach.tangents(first.point, last.point, 4 * self._trust):
                 terms = (
                     self._along(first, out),

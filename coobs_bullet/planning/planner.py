@@ -113,8 +113,8 @@ class _Search:
 
 
 def _exposed(world: World, least: float) -> set[int]:
-    names = [team.name for team in world.teams]
-    return {names.index(leg.name) for leg in advice.tight_legs(world, least)}
+    tight = {leg.team for leg in advice.tight_legs(world, least)}
+    return {index for index, team in enumerate(world.teams) if team.name in tight}
 
 
 def _spec(problem: Problem, schedule: Schedule, first: Schedule) -> WorldSpec:

@@ -95,7 +95,7 @@ class Problem:
 
     def margin(self, team: int, first: Stop, last: Stop) -> float:
         budget = self.site.budget(last.time - first.time, self.teams[team].fastest)
-        return self.detour(first.point, last.point).length - budget
+        return self.detour(first.point, last.point).length - budget - self.site.noise_allowance
 
     def apart(self, first: int, second: int) -> tuple[float, float]:
         """The least and the greatest distance for two teams that meet."""

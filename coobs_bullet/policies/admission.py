@@ -58,7 +58,8 @@ class Admission:
 
             def exposed(step: int) -> bool:
                 end, seconds = plan.point(step * dt), step * dt - last_seen.time
-                return self._site.trespass_fits(last_seen.position, end, seconds, v_max, spare=TRACKING_ERROR)
+                spare = TRACKING_ERROR + self._site.noise_allowance
+                return self._site.trespass_fits(last_seen.position, end, seconds, v_max, spare)
 
             latest = self._table[first]
             if exposed(latest):

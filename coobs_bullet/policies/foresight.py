@@ -57,10 +57,11 @@ def regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[int, .
     """
     points = [team.plan.point(step * dt) for step in range(steps + 1)]
     table, latest = [], 0
+    spare = TRACKING_ERROR + site.noise_allowance
     for step, point in enumerate(points):
         latest = max(latest, step)
         while latest < steps and not site.trespass_fits(
-            point, points[latest + 1], (latest + 1 - step) * dt, team.fastest, spare=TRACKING_ERROR
+            point, points[latest + 1], (latest + 1 - step) * dt, team.fastest, spare
         ):
             latest += 1
         table.append(latest)

@@ -39,7 +39,7 @@ def metrics_of(world: World, events: list[dict[str, Any]], trace: Trace, tallies
     """`tallies` are what the simulation counted as it went."""
     rounds = [e["rounds"] for e in events if e["kind"] == "commitment" and isinstance(e.get("rounds"), int | float)]
     waits = [event["time"] - event["appeared"] for event in events if event["kind"] == "task_fulfilled"]
-    margins = [event["deadline"] - event["time"] for event in events if event["kind"] == "regroup" and event["met"]]
+    margins = [event["margin"] for event in events if event["kind"] == "regroup" and event["margin"] is not None]
     return {
         "format": RUN_FORMAT,
         "complete": True,

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.geometry.points import Point, close_pairs
-from coobs_bullet.referee.evidence import Gaps, Look, meeting_pairs, meetings_by_step
-from coobs_bullet.world.site import OVERSHOOT
+from coobs_bullet.referee.evidence import Look, latest_fixes, meeting_pairs, meetings_by_step
+from coobs_bullet.referee.gaps import Gaps
+from coobs_bullet.world.site import ABSENCE_GRACE_S, OVERSHOOT
 from coobs_bullet.world.world import World
 
-GRACE = 0.5  # seconds that a robot may claim to be in plain view and stay unseen
 REARM = 0.5  # seconds of quiet after which the same cause is a new alarm
 
 Finding = tuple[str, int, Iterable[int], str]  # alarm, subject, witnesses, reason
@@ -27,7 +27,7 @@ class BaseStation:
         self._meetings = meetings_by_step(world)
         self._gaps = Gaps(world)
         self._strides = [OVERSHOOT * robot.v_max * world.dt for robot in world.robots]
-        self._last_reported: Sequence[Point] = list(self._gaps.seen_at)
+        self._last_reported: Sequence[Point] = [fix.where for fix in self._gaps.last]
         self._too_far = [0.0] * len(world.robots)
         self._unseen_since: dict[tuple[int, int], float] = {}
         self._last_found: dict[tuple[str, int], float] = {}
@@ -37,13 +37,11 @@ class BaseStation:
         time = self._world.time_at(step)
         sightings = [look for look in sightings if look[0] != look[1]]  # no robot vouches for itself
         findings = [
-            *self._unaccounted(time, reported),
+            *self._unaccounted(time, reported, sightings),
             *self._disagreements(reported, sightings),
             *self._absences(time, reported, sightings),
             *self._implausible(reported),
         ]
-        for _, subject, where in sightings:
-            self._gaps.sight(subject, time, where)
         if not findings and step not in self._meetings:
             return []
         return [*self._missed_meetings(step, sightings), *self._new_alarms(time, findings)]
@@ -61,7 +59,7 @@ class BaseStation:
 
     def _missed_meetings(self, step: int, sightings: Sequence[Look]) -> Iterator[dict[str, Any]]:
         for meeting in self._meetings.get(step, ()):
-            if not all(meeting_pairs(self._world, meeting, sightings)):
+            if not all(meeting_pairs(self._world, meeting, sightings, self._site.noise_allowance)):
                 yield {
                     "alarm": "missed_coobservation",
                     "subject": " + ".join(meeting.teams),
@@ -69,10 +67,16 @@ class BaseStation:
                     "reason": "did not see each other at their plan points",
                 }
 
-    def _unaccounted(self, time: float, reported: Sequence[Point]) -> Iterator[Finding]:
+    def _unaccounted(self, time: float, reported: Sequence[Point], sightings: Sequence[Look]) -> Iterator[Finding]:
+        """The guarantee rests on the test from sighting to sighting. The one to the self-report only warns sooner."""
+        fixes = latest_fixes(self._world, time, reported, sightings)
         for robot, position in enumerate(reported):
-            if self._gaps.fits(robot, time, position):
-                since = self._gaps.seen_when[robot]
+            since = self._gaps.last[robot].time
+            fix = fixes.get(robot)
+            is_confirmed = fix is not None and fix.where == position
+            fits_to_report = not is_confirmed and self._gaps.fits(robot, time, position)
+            fits_to_sighting = fix is not None and self._gaps.close(robot, fix)
+            if fits_to_report or fits_to_sighting:
                 yield "unaccounted", robot, (), f"could have trespassed since it was last seen at {since:.1f} s"
 
     def _disagreements(self, reported: Sequence[Point], sightings: Sequence[Look]) -> Iterator[Finding]:
@@ -98,7 +102,7 @@ class BaseStation:
             ):
                 continue
             since = self._unseen_since[observer, subject] = before.get((observer, subject), time)
-            if time - since >= GRACE - 1e-9:
+            if time - since >= ABSENCE_GRACE_S - 1e-9:
                 witness = "a camera" if observer < 0 else self._world.robots[observer].name
                 yield "contradiction", subject, [observer], f"claims to be in view of {witness}, but is not seen"
 
@@ -112,9 +116,16 @@ class BaseStation:
         before, self._last_reported = self._last_reported, reported
         for robot, position in enumerate(reported):
             # Excess distance adds up, so the tolerance cannot be spent afresh at every step.
-            excess = self._too_far[robot] + math.dist(position, before[robot]) - self._strides[robot]
+            distance = math.dist(position, before[robot])
+            meets_wall = self._site.solid.meets(before[robot], position)
+            if meets_wall:
+                distance = self._site.point_roadmap.route(before[robot], position).length
+            excess = self._too_far[robot] + distance - self._strides[robot]
             self._too_far[robot] = 0.0 if excess < 0 else min(excess, self._tolerance)
-            if excess > self._tolerance:
-                yield "implausible", robot, (), "claims to move faster than it can"
+            if meets_wall and self._site.solid.holds(position):
+                yield "implausible", robot, (), "claims to be inside a wall, or out of bounds"
+            elif excess > self._tolerance:
+                feat = "pass through a wall" if meets_wall else "move faster than it can"
+                yield "implausible", robot, (), f"claims to {feat}"
             if self._site.forbidden.holds(position):
                 yield "implausible", robot, (), "claims to be in a forbidden region"

@@ -15,6 +15,7 @@ from coobs_bullet.record import Record
 from coobs_bullet.referee.audit import Audit
 from coobs_bullet.referee.evidence import Look, roll_call
 from coobs_bullet.referee.metrics import metrics_of
+from coobs_bullet.referee.regroups import Regroups
 from coobs_bullet.referee.station import BaseStation
 from coobs_bullet.simulation.bodies import WALL, Bodies, Contact
 from coobs_bullet.simulation.log import Log
@@ -52,6 +53,7 @@ class Simulation:
             BaseStation(world),
             Audit(world, set(range(len(world.robots))) - self._hijacks.keys()),
         )
+        self._regroups = Regroups(world)
         self._last_contact: dict[Contact, float] = {}
         self._peak_speed = 0.0
         self._observations: list[Observation] | None = None
@@ -90,12 +92,11 @@ class Simulation:
         elif kind == "alpha":
             self.log.drawings.append(signed)
         elif kind == "regroup":
-            self._audit.claim_regroup(robot)
-            self.log.add(self.time, self._audit.regroups(self.step_index, self._sightings))
+            self.log.add(self.time, self._regroups.claim(robot, self.step_index, self._sightings))
         else:
             self.log.add(self.time, [signed])
             if kind == "commitment" and event.get("deadline") is not None:
-                self._audit.promise(robot, event["deadline"])
+                self._regroups.commit(robot, event["deadline"], self.time, self.positions[robot])
 
     def so_far(self) -> Record:
         """The record without its metrics, which are too slow to work out at every step."""
@@ -113,7 +114,8 @@ class Simulation:
 
     def _observe(self) -> None:
         step, time, positions = self.step_index, self.time, self.positions
-        self.log.add(time, self.tasks.update(time, positions))
+        task_events = list(self.tasks.update(time, positions))
+        self.log.add(time, task_events)
         sightings = self._sight.look(step, positions)
         if step in (0, self.world.steps):
             sightings = sightings + roll_call(positions)
@@ -121,6 +123,7 @@ class Simulation:
         reported, claimed = self._reports(sightings)
         self.log.add_step(self.bodies.states, reported, sightings)
         self.log.add(time, self._audit.review(step, positions, sightings))
+        self.log.add(time, self._regroups.review(step, positions, sightings, task_events))
         self.log.add(time, [{"kind": "alarm", **alarm} for alarm in self._station.review(step, reported, claimed)])
 
     def seen_by(self) -> list[list[tuple[str, Point]]]:

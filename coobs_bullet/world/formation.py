@@ -24,6 +24,7 @@ from coobs_bullet.world.team import Team
 ROBOT_GAP = 0.13  # between the footprints of neighbouring slots
 _MOVE = 3  # cells that a slot may shift in one stage
 _SIGHT = 0.8  # of the sensing range
+_SIGHT_GAP = 0.07  # metres between a line of sight and the corner of a wall
 _BARRED = 1e4
 
 
@@ -119,7 +120,10 @@ class _Lattice:
                 rays, first, second = rays[cells, None], walls[:, 0], walls[:, 1]
                 between = cross(rays, first) * cross(rays, second) <= 0
                 beyond = cross(second - first, -first) * cross(second - first, rays - first) <= 0
-                cells = cells[~(between & beyond).any(axis=1)]
+                # A line of sight that grazes a corner is lost as soon as either body strays.
+                along = ((rays * first).sum(axis=2) / np.maximum((rays * rays).sum(axis=2), 1e-12)).clip(0, 1)
+                grazes = norms(first - along[..., None] * rays) < _SIGHT_GAP
+                cells = cells[~((between & beyond) | grazes).any(axis=1)]
             self._watched[stage, cells] = True
 
     def cheapest_path(self) -> Plan:

@@ -19,6 +19,7 @@ class Leg:
 
     `margin` is the metres by which the shortest trespass is too long: negative where one fits, None with
     nothing to trespass on. That trespass touches a forbidden region at `via`, at about `via_time`.
+    In a plan's check, the leg is of `slot` in `team`. Slot 0, the plan, has the team's `name`; any other its robot's.
     """
 
     name: str
@@ -28,14 +29,16 @@ class Leg:
     margin: float | None = None
     via: Point | None = None
     via_time: float | None = None
+    team: str | None = None
+    slot: int = 0
 
     @property
     def secure(self) -> bool:
         return self.margin is None or self.margin > 0
 
 
-def legs_of(world: World, name: str, v_max: float, points: Array, seen: Array) -> Iterator[Leg]:
-    """`points` and `seen` have an entry for each control step."""
+def legs_of(world: World, name: str, v_max: float, points: Array, seen: Array, spare: float = 0.0) -> Iterator[Leg]:
+    """`points` and `seen` have an entry for each control step. `spare` metres are taken off each margin."""
     clearance, times = world.site.forbidden.distance(points), world.times.tolist()
 
     def leg(span: tuple[int, int], gap: tuple[int, int], watched: bool) -> Leg:
@@ -44,7 +47,7 @@ def legs_of(world: World, name: str, v_max: float, points: Array, seen: Array) -
         if math.isinf(length):
             return Leg(name, times[span[0]], times[span[1]], watched)
         share = math.dist(first, via) / max(math.dist(first, via) + math.dist(via, last), 1e-9)
-        margin = length - world.site.budget(seconds, v_max)
+        margin = length - world.site.budget(seconds, v_max) - spare
         return Leg(name, times[span[0]], times[span[1]], watched, margin, via, times[gap[0]] + share * seconds)
 
     gaps = itertools.pairwise(np.flatnonzero(seen).tolist())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -16,11 +17,17 @@ from coobs_bullet.world.schema import WorldSpec
 
 OVERSHOOT = 1.02  # bodies exceed v_max a little
 TRACKING_ERROR = 0.1  # how far from its plan point a body may be
+SLOT_ERROR = 0.025  # how far from its slot a body is while its team is undisturbed
+ABSENCE_GRACE_S = 0.5  # how long a robot may claim to be in plain view and stay unseen
 PATH_GAP = 0.05  # what a planned path keeps between a body and what it avoids
+_NOISE_SIGMAS = 4.0  # of the error that noise at a gap's two sightings puts in the length of a detour
 
 
 class Site(ReadOnly):
-    """`obstacles` and `forbidden` are regions; `solid` is the obstacles and a frame round the bounds."""
+    """`obstacles` and `forbidden` are regions; `solid` is the obstacles and a frame round the bounds.
+
+    `noise_allowance` is the path length [m] that the check and the policy leave unused for noisy sightings.
+    """
 
     def __init__(self, spec: WorldSpec) -> None:
         self.bounds = spec.bounds
@@ -31,6 +38,9 @@ class Site(ReadOnly):
         self.solid = Region(floor.buffer(10.0, join_style="mitre").difference(self.free))
         self.cameras = spec.cameras
         self.margin = 2 * spec.sensing.tolerance
+        self.noise_allowance = _NOISE_SIGMAS * math.sqrt(2) * spec.sensing.noise
+        fastest = max([spec.v_max, *(robot.v_max or 0.0 for team in spec.teams for robot in team.robots)])
+        self._half_stride = OVERSHOOT * fastest / spec.physics.control_rate / 2
         self.ellipse = EllipseReach(self.forbidden)
         self.reachability = spec.reachability
         self._roadmaps: dict[tuple[float, float | None], Roadmap] = {}
@@ -39,7 +49,12 @@ class Site(ReadOnly):
     @cached_property
     def reach(self) -> EllipseReach | GeodesicReach:
         """The detour by the world's own kind of reachability."""
-        return GeodesicReach(self.forbidden, self.free) if self.reachability == "geodesic" else self.ellipse
+        return GeodesicReach(self.forbidden, self.point_roadmap) if self.reachability == "geodesic" else self.ellipse
+
+    @cached_property
+    def point_roadmap(self) -> Roadmap:
+        """Shortest paths of a point round the walls, which no body can beat."""
+        return Roadmap(self.free)
 
     def budget(self, seconds: Any, v_max: Any) -> Any:
         """The longest detour that fits in a stretch of time."""
@@ -63,7 +78,7 @@ class Site(ReadOnly):
 
     def keep_out(self, radius: float) -> float:
         """How far from a forbidden region a centre stays, so that no trespass fits between two steps."""
-        return radius + self.margin
+        return max(radius, self._half_stride + PATH_GAP) + self.margin
 
     def roadmap(self, radius: float, avoid_forbidden: bool = True) -> Roadmap:
         """Shortest paths that a round body can drive."""

@@ -1,0 +1,91 @@
+"""The places where a robot may be when a sighting of it can be off, and walls are near."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from coobs_bullet.geometry.points import Point, norms, pair
+from coobs_bullet.geometry.region import Region
+
+_QUARTER_SIDES = 4  # A disc is drawn as a polygon with four times this many sides.
+_CIRCUMSCRIBED = 1 / math.cos(math.pi / (4 * _QUARTER_SIDES))
+_ROUNDING_M = 1e-6
+
+
+class Ball(NamedTuple):
+    """Places that a point can reach from `centre` by a path of at most `radius` [m] that crosses no wall."""
+
+    centre: Point
+    radius: float
+
+
+def cover_sighting(walls: Region, eye: Point, where: Point, error: float) -> list[Ball]:
+    """Cover every place at which a sighted robot may truly be.
+
+    Those places are within `error` of `where`, and in line of sight from `eye`. A straight line is no measure of
+    the way between two of them, because a wall may stand between. So each part that is hidden from the first
+    ball's centre gets balls of its own.
+
+    Args:
+        walls: What blocks both sight and motion.
+        eye: The observer's position [m].
+        where: The position at which it reports seeing the robot [m].
+        error: The most by which a sighting may be off [m].
+
+    Returns:
+        Balls whose union holds all such places. In the open, that is the one ball round `where`.
+    """
+    if not (walls.closest_points(where, error) or walls.holds(where)):
+        return [Ball(where, error)]
+    disc = shapely.Point(where).buffer(_CIRCUMSCRIBED * error, quad_segs=_QUARTER_SIDES)
+    places = disc.difference(walls.shape).difference(_find_shadow(walls, eye, disc))
+    interior = places.buffer(-_ROUNDING_M)
+    if interior.is_empty:  # No true sighting is like this, so the theorem asks nothing of it.
+        return [Ball(where, error)]
+    centre = pair(shapely.get_coordinates(shapely.shortest_line(interior, shapely.Point(where)))[0])
+    radius = min(error + math.dist(centre, where), _measure_farthest(places, centre))
+    hidden = interior.intersection(_find_shadow(walls, centre, disc))
+    return [Ball(centre, radius), *(_enclose(piece) for piece in _split_convex(hidden))]
+
+
+def _find_shadow(walls: Region, eye: Point, area: BaseGeometry) -> BaseGeometry:
+    """Return what the walls hide from `eye`, at least as far out as `area` goes."""
+    reach = _measure_farthest(area, eye)
+    shadows = []
+    for edge in walls.edges_near(eye, reach):
+        rays = edge - eye
+        rays /= np.maximum(norms(rays), _ROUNDING_M)[:, None]
+        # A third ray, between the two, keeps the far side beyond `reach` however wide the edge looks.
+        middle = rays.sum(axis=0) / max(float(norms(rays.sum(axis=0))), _ROUNDING_M)
+        far = eye + 2 * max(reach, float(norms(edge - eye).max())) * np.vstack([rays, middle])
+        shadows.append(shapely.multipoints(np.vstack([edge, far])).convex_hull)
+    return shapely.union_all([shadow for shadow in shadows if shadow.area > 0])
+
+
+def _measure_farthest(shape: BaseGeometry, point: Point) -> float:
+    """Return the distance [m] from a point to the farthest corner of a shape."""
+    return float(norms(shapely.get_coordinates(shape) - point).max())
+
+
+def _split_convex(shape: BaseGeometry) -> list[BaseGeometry]:
+    """Cut a shape into convex pieces, within which a straight line meets no wall."""
+    pieces = []
+    for part in shapely.get_parts(shape):
+        if part.area <= _ROUNDING_M**2:
+            continue
+        if part.convex_hull.area - part.area <= _ROUNDING_M**2:
+            pieces.append(part)
+        else:
+            pieces.extend(shapely.get_parts(shapely.constrained_delaunay_triangles(part)))
+    return pieces
+
+
+def _enclose(piece: BaseGeometry) -> Ball:
+    """Return a ball that holds a convex piece."""
+    centre = pair(shapely.get_coordinates(piece.centroid)[0])
+    return Ball(centre, _measure_farthest(piece, centre))

@@ -1,0 +1,100 @@
+"""The rule that carries the guarantee: does a trespass fit between two sightings of a robot?
+
+The theorem and its proof are in docs/threat-model.md. `Gaps.close` is the test that the proof relies on.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import NamedTuple
+
+from coobs_bullet.geometry.points import Point, pair
+from coobs_bullet.geometry.sighted import Ball, cover_sighting
+from coobs_bullet.world.world import World
+
+
+class Fix(NamedTuple):
+    """A sighting of one robot at `time` [s] and at `where` [m], by an observer at `eye` [m]."""
+
+    time: float
+    where: Point
+    eye: Point
+
+
+class _Measured(NamedTuple):
+    """The length [m] of the shortest detour between two points."""
+
+    length: float
+    start: Point
+    end: Point
+
+
+class Gaps:
+    """Each robot's last sighting, and whether a trespass fits since.
+
+    Attributes:
+        last: The last sighting of each robot. The first is the roll call at time 0.
+    """
+
+    def __init__(self, world: World) -> None:
+        self._site = world.site
+        self._tolerance = world.spec.sensing.tolerance
+        self._v_max = [robot.v_max for robot in world.robots]
+        starts = [pair(start) for start in world.starts]
+        self.last = [Fix(0.0, start, start) for start in starts]
+        # A detour changes no faster than its ends move, so an old one bounds the present one and saves a search.
+        self._straight = [_Measured(0.0, start, start) for start in starts]
+        self._round_walls = list(self._straight)
+        self._covers: list[tuple[Fix, list[Ball]] | None] = [None] * len(starts)
+
+    def close(self, robot: int, sighting: Fix) -> bool:
+        """Record a sighting, and return whether a trespass fits between the one before and this one."""
+        fits = self._fits_straight(robot, sighting.time, sighting.where)
+        if fits and self._site.reachability == "geodesic":
+            fits = self._fits_round_walls(robot, sighting.time, self._cover(sighting))
+        self.last[robot] = sighting
+        return fits
+
+    def fits(self, robot: int, time: float, position: Point) -> bool:
+        """Return whether a trespass fits between a robot's last sighting and a position that it claims."""
+        fits = self._fits_straight(robot, time, position)
+        if fits and self._site.reachability == "geodesic":
+            return self._fits_round_walls(robot, time, [Ball(position, self._tolerance)])
+        return fits
+
+    def _fits_straight(self, robot: int, time: float, end: Point) -> bool:
+        """Apply the paper's ellipse. No way round walls is shorter, so a no is final."""
+        since, start, _ = self.last[robot]
+        budget = self._site.budget(time - since, self._v_max[robot])
+        length, old_start, old_end = self._straight[robot]
+        if length - math.dist(start, old_start) - math.dist(end, old_end) > budget:
+            return False
+        length = self._site.ellipse.detour(start, end).length
+        self._straight[robot] = _Measured(length, start, end)
+        return length <= budget
+
+    def _fits_round_walls(self, robot: int, time: float, ends: list[Ball]) -> bool:
+        last = self.last[robot]
+        known = self._covers[robot]
+        if known is None or known[0] is not last:
+            known = self._covers[robot] = last, self._cover(last)
+        driven = self._site.budget(time - last.time, self._v_max[robot]) - self._site.margin
+        return any(
+            self._is_within(robot, start.centre, end.centre, driven + start.radius + end.radius)
+            for start, end in itertools.product(known[1], ends)
+        )
+
+    def _is_within(self, robot: int, start: Point, end: Point, budget: float) -> bool:
+        """Return whether the shortest detour round the walls is at most `budget` [m] long."""
+        length, old_start, old_end = self._round_walls[robot]
+        walls = self._site.solid
+        is_too_long = length - math.dist(start, old_start) - math.dist(end, old_end) > budget
+        if is_too_long and not (walls.meets(old_start, start) or walls.meets(old_end, end)):
+            return False
+        length = self._site.reach.detour(start, end).length
+        self._round_walls[robot] = _Measured(length, start, end)
+        return length <= budget
+
+    def _cover(self, sighting: Fix) -> list[Ball]:
+        return cover_sighting(self._site.solid, sighting.eye, sighting.where, self._tolerance)

@@ -1,0 +1,127 @@
+"""The regroup deadlines that policies declare, held against what their robots really did."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from coobs_bullet.geometry.points import Point
+from coobs_bullet.referee.audit import Event
+from coobs_bullet.referee.evidence import Look
+from coobs_bullet.world.world import World
+
+_ABSENCE_S = 0.5  # A robot that no teammate sees for this long has left its team.
+_ROUNDING_S = 1e-9
+
+
+@dataclass
+class _Commitment:
+    """A robot's word that it will be back with its team by `deadline` [s].
+
+    Attributes:
+        with_team_at: When a teammate last saw it [s].
+        seen: The time [s] and place [m] of its last sighting by anyone.
+        gap_start: The same for the sighting at which its latest unseen stretch began.
+        is_real: Whether it has left its team's sight or served a task. If not, it has nothing to come back from.
+        is_claimed: Whether it says that it is back.
+    """
+
+    robot: int
+    deadline: float
+    with_team_at: float
+    seen: tuple[float, Point]
+    gap_start: tuple[float, Point]
+    is_real: bool = False
+    is_claimed: bool = False
+
+
+class Regroups:
+    """The open commitments of one run. Each ends in one `regroup` event."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._open: list[_Commitment] = []
+
+    def commit(self, robot: int, deadline: float, time: float, position: Point) -> None:
+        """Note that a robot, at `position` [m] at `time` [s], will be back by `deadline` [s]."""
+        here = time, position
+        self._open.append(_Commitment(robot, min(deadline, self._world.horizon), time, here, here))
+
+    def claim(self, robot: int, step: int, sightings: Sequence[Look]) -> list[Event]:
+        """Note that a robot says it is back, and return the commitments that end now."""
+        for commitment in self._open:
+            if commitment.robot == robot:
+                commitment.is_claimed = True
+        return self._settle(step, sightings)
+
+    def review(
+        self, step: int, positions: Sequence[Point], sightings: Sequence[Look], task_events: Sequence[Event]
+    ) -> list[Event]:
+        """Follow the committed robots through one step, and return the commitments that end in it."""
+        if not self._open:
+            return []
+        time = self._world.time_at(step)
+        servers = {event["robot"] for event in task_events if event["kind"] == "task_fulfilled"}
+        for commitment in self._open:
+            robot = commitment.robot
+            observers = [observer for observer, subject, _ in sightings if subject == robot]
+            if observers:
+                commitment.seen = time, positions[robot]
+            else:
+                commitment.gap_start = commitment.seen
+            if any(self._is_teammate(observer, robot) for observer in observers):
+                commitment.with_team_at = time
+            if time - commitment.with_team_at >= _ABSENCE_S or self._world.robots[robot].name in servers:
+                commitment.is_real = True
+        return self._settle(step, sightings)
+
+    def _settle(self, step: int, sightings: Sequence[Look]) -> list[Event]:
+        """A commitment is kept when a teammate that stayed sees the robot: once it says so, or at the deadline."""
+        world = self._world
+        time = world.time_at(step)
+        away = {commitment.robot for commitment in self._open}
+        events = []
+        for commitment in list(self._open):
+            is_due = step == world.steps or time + world.dt > commitment.deadline + _ROUNDING_S
+            if not (commitment.is_claimed or is_due):
+                continue
+            witnesses = [
+                world.robots[observer].name
+                for observer, subject, _ in sightings
+                if subject == commitment.robot and observer not in away and self._is_teammate(observer, subject)
+            ]
+            if not (witnesses or is_due):
+                continue
+            self._open.remove(commitment)
+            has_margin = bool(witnesses) and commitment.is_real
+            events.append(
+                {
+                    "kind": "regroup",
+                    "met": bool(witnesses),
+                    "robot": world.robots[commitment.robot].name,
+                    "deadline": commitment.deadline,
+                    "witnesses": witnesses,
+                    "margin": round(self._limit_deadline(commitment) - time, 6) if has_margin else None,
+                }
+            )
+        return events
+
+    def _is_teammate(self, observer: int, robot: int) -> bool:
+        return observer >= 0 and self._world.robots[observer].team == self._world.robots[robot].team
+
+    def _limit_deadline(self, commitment: _Commitment) -> float:
+        """Return the declared deadline [s], or the last step at which a return would be secure if that is sooner."""
+        world = self._world
+        robot = world.robots[commitment.robot]
+        plan = world.team(robot.team).plan
+        since, start = commitment.gap_start
+
+        def is_exposed(step: int) -> bool:
+            time = world.time_at(step)
+            return world.site.trespass_fits(start, plan.point(time), time - since, robot.v_max)
+
+        first, last = world.step_at(since), world.step_at(commitment.deadline)
+        if last <= first or not is_exposed(last):
+            return commitment.deadline
+        return world.time_at(max(bisect_left(range(last), True, lo=first, key=is_exposed) - 1, first))
