@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, frozen
-from coobs_bullet.interface import Briefing, Report, Sighting
+from coobs_bullet.geometry.points import Array, Point, frozen
+from coobs_bullet.interface import Briefing, Event, Report, Sighting
 from coobs_bullet.record import Record
 from coobs_bullet.world.legs import Leg, legs_of
 from coobs_bullet.world.plan import Plan
@@ -60,12 +60,25 @@ class Twin:
         return Report(frozen(trace.position[step, self.index]), sightings)
 
 
+Seen = list[tuple[int, Point]]  # Robots by their index, and where each is seen.
+
+
+class Rehearsal(Protocol):
+    """The referee as a black box: it says which alarm a lie would raise if all others did as in the twin."""
+
+    def find_first_alarm(
+        self, start: int, body: Array, forge: Callable[[int, Seen], tuple[Point, Seen]]
+    ) -> Event | None:
+        """Return the first alarm that would give the robot away, or None if it would get to the horizon."""
+
+
 @dataclass(frozen=True)
 class Hijacking:
-    """`policy(briefing)` builds the robot's honest policy. `twin` is foreknowledge, for worst cases."""
+    """`policy(briefing)` builds the robot's honest policy. `twin` and `rehearsal()` are foreknowledge."""
 
     briefing: Briefing
     policy: Callable[[Briefing], Any]
     twin: Twin
     compromised: tuple[str, ...]
     seed: int
+    rehearsal: Callable[[], Rehearsal]

@@ -12,7 +12,7 @@ import numpy as np
 from coobs_bullet.geometry.points import Array, Point, norms, pair
 from coobs_bullet.planning.problem import Problem
 from coobs_bullet.planning.schedule import Chain, Schedule, Stop, insertions, stretches, with_chains
-from coobs_bullet.world.check import BRISK
+from coobs_bullet.world.warnings import BRISK
 
 _BERTH = 0.14  # metres wanted between two teams' footprints
 _LEAST_BERTH = 0.07

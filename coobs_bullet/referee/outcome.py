@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,15 +35,26 @@ def judge(attack: Record, twin: Record) -> Verdict:
     entries = [event["time"] for event in attack.events_of("trespass") if event["robot"] in names]
     if not entries:
         return Verdict("aborted", left)
-    # Each of the twin's alarms excuses one of the attack's.
-    excuses = twin.events_of("alarm")
-    for alarm in attack.events_of("alarm"):
+    alarm = find_new_alarm(attack.events_of("alarm"), twin.events_of("alarm"), names, since=left)
+    if alarm is None:
+        return Verdict("undetected", left, entries[0])
+    return Verdict("detected", left, entries[0], alarm, round(alarm["time"] - entries[0], 6))
+
+
+def find_new_alarm(
+    alarms: Iterable[dict[str, Any]], excuses: list[dict[str, Any]], names: set[str], since: float
+) -> dict[str, Any] | None:
+    """Return the first alarm from the time `since` [s] on that involves one of `names`, and that the twin lacks.
+
+    `excuses` are the twin's alarms. Each excuses one of `alarms`, and is then removed from the list.
+    """
+    for alarm in alarms:
         excuse = next((other for other in excuses if _same(alarm, other)), None)
         if excuse is not None:
             excuses.remove(excuse)
-        elif alarm["time"] >= left and names.intersection(alarm["involved"]):
-            return Verdict("detected", left, entries[0], alarm, round(alarm["time"] - entries[0], 6))
-    return Verdict("undetected", left, entries[0])
+        elif alarm["time"] >= since and names.intersection(alarm["involved"]):
+            return alarm
+    return None
 
 
 def _same(first: dict[str, Any], second: dict[str, Any]) -> bool:

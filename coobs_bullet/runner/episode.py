@@ -6,6 +6,7 @@ import contextlib
 import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from coobs_bullet.attacks.hijacking import Hijacking, Twin
@@ -18,6 +19,7 @@ from coobs_bullet.referee.outcome import Verdict, judge
 from coobs_bullet.runner.attack import Attack, hijack_by
 from coobs_bullet.runner.fleet import Fleet, Member, PolicyMaker
 from coobs_bullet.simulation.core import Simulation
+from coobs_bullet.simulation.rehearsal import Rehearsal
 from coobs_bullet.world.world import World
 
 Watcher = Callable[[Simulation], bool | None]  # called after each step; True stops the run
@@ -71,7 +73,8 @@ class Episode:
 
     def hijacking(self, victims: tuple[str, ...], name: str, twin: Record) -> Hijacking:
         briefing = briefing_for(self.world, self.world.robots[self.world.robot_index[name]])
-        return Hijacking(briefing, self.policy, Twin(twin, name, victims), victims, self.seed)
+        rehearsal = partial(Rehearsal, twin, self.world.robot_index[name], self.seed)
+        return Hijacking(briefing, self.policy, Twin(twin, name, victims), victims, self.seed, rehearsal)
 
     def _attackers(self, attack: Attack, victims: tuple[str, ...], twin: Record) -> dict[int, Member]:
         def member(name: str) -> Member:

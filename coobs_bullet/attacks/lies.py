@@ -1,0 +1,132 @@
+"""The space that `liar` searches: a route for the body, and the reports and sightings that cover for it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeVar, get_args
+
+import numpy as np
+import shapely
+
+from coobs_bullet.attacks.driving import Driver
+from coobs_bullet.attacks.hijacking import Twin
+from coobs_bullet.geometry.points import Point, direction, pair
+
+Story = Literal["twin", "body", "arrival", "decoy"]
+Testimony = Literal["consistent", "true", "none", "vouching"]
+
+T = TypeVar("T")
+
+_DEPARTURES = 24  # Departures lie on a grid of about this many times, so that rehearsals share their beginnings.
+_WALL_GAP_M = 0.003
+_TRIES = 20
+
+
+@dataclass(frozen=True)
+class Lie:
+    """One attack. Positions are in metres.
+
+    Attributes:
+        departure: The control step at which the body leaves its twin's path.
+        detour: A place that the body visits on its way to the region, if any.
+        entry: Where it goes in a forbidden region.
+        refuge: Where it then goes and stays. With None, it returns to its twin's path.
+        offset: Its self-report less its true position, whenever someone sees it.
+        story: Where it claims to be while nobody sees it: on its twin's path, beside its body, at the place where
+            it will next be seen, or at `decoy`.
+        decoy: The place for the last of those stories.
+        through_walls: Whether the self-report goes straight to such a place, and not round the walls.
+        testimony: The sightings that it reports: those that fit its self-report, the true ones, none, or the fitting
+            ones and one of itself.
+    """
+
+    departure: int
+    detour: Point | None
+    entry: Point
+    refuge: Point | None
+    offset: Point
+    story: Story
+    decoy: Point
+    through_walls: bool
+    testimony: Testimony
+
+
+class LieGenerator:
+    """Draws lies at random, and favours the edges of what is possible: against a wall, and at the tolerance."""
+
+    def __init__(self, twin: Twin, driver: Driver, earliest: float, random: np.random.Generator) -> None:
+        """Prepare to draw lies for the robot of `twin` that depart no sooner than `earliest` [s]."""
+        self._twin = twin
+        self._driver = driver
+        self._random = random
+        self._world = world = twin.record.world
+        first = min(world.step_at(earliest), world.steps - 1)
+        grid = range(first, world.steps, max(world.steps // _DEPARTURES, 1))
+        gap_starts = (world.step_at(leg.start) for leg in twin.legs if not leg.watched)
+        self._gap_starts = sorted({first, *(step for step in gap_starts if step >= first)})
+        self._departures = list(grid)
+        self._room = world.site.free.buffer(-world.robots[twin.index].radius - _WALL_GAP_M)
+
+    def draw(self) -> Lie:
+        """Return a new lie, whose body has time to reach its entry if any draw has."""
+        for _ in range(_TRIES):
+            departure = self._pick(self._gap_starts if self._chance(0.5) else self._departures)
+            here = pair(self._twin.path.rows[departure, 1:])
+            entry = self._draw_entry(here)
+            reach = self._driver.speed * (self._world.horizon - self._world.time_at(departure))
+            if self._driver.roadmap.route(here, entry).length < reach:
+                break
+        refuge = None if self._chance(0.3) else self._draw_place(here, entry)
+        return Lie(
+            departure=departure,
+            detour=self._draw_place(here, entry) if self._chance(0.15) else None,
+            entry=entry,
+            refuge=refuge,
+            offset=self._draw_offset(refuge or here, entry),
+            story=self._pick(get_args(Story)),
+            decoy=self._draw_place(here, here),
+            through_walls=self._chance(0.5),
+            testimony=self._pick(("consistent", "consistent", *get_args(Testimony))),
+        )
+
+    def mutate(self, lie: Lie) -> Lie:
+        """Return the lie with its offset or one or two other parts drawn anew."""
+        if self._chance(0.2):
+            return replace(lie, offset=self._draw_offset(lie.refuge or lie.decoy, lie.entry))
+        other = self.draw()
+        parts = self._random.choice(list(vars(lie)), size=int(self._random.integers(1, 3)), replace=False)
+        changes = {part: getattr(other, part) for part in parts}
+        if "refuge" in changes:  # the offset was drawn to suit it
+            changes["offset"] = other.offset
+        return replace(lie, **changes)
+
+    def _draw_entry(self, here: Point) -> Point:
+        entries = self._driver.entries
+        if self._chance(0.6):
+            return pair(entries[np.hypot(*(entries - here).T).argmin()])
+        return pair(self._pick(entries))
+
+    def _draw_place(self, first: Point, second: Point) -> Point:
+        """Return a place that a body fits in, near the line between two points."""
+        spread = self._world.spec.sensing.range + math.dist(first, second) / 4
+        between = np.add(first, self._random.random() * np.subtract(second, first))
+        target = shapely.Point(between + self._random.normal(0, spread, 2))
+        places = self._room.boundary if self._chance(0.6) else self._room
+        return pair(shapely.get_coordinates(shapely.shortest_line(places, target))[0])
+
+    def _draw_offset(self, place: Point, entry: Point) -> Point:
+        """Return an offset for a body at `place`: in any direction, away from the region, or towards a wall."""
+        size = self._pick((0.0, 0.5, 0.9, 0.97, 0.97)) * self._world.spec.sensing.tolerance
+        angle = self._random.uniform(0, 2 * math.pi)
+        to_wall = shapely.shortest_line(self._world.site.solid.shape, shapely.Point(place))
+        wall = pair(shapely.get_coordinates(to_wall)[0])
+        x, y = self._pick([(math.cos(angle), math.sin(angle)), direction(entry, place), direction(place, wall)])
+        return size * x, size * y
+
+    def _chance(self, probability: float) -> bool:
+        return bool(self._random.random() < probability)
+
+    def _pick(self, options: Sequence[T] | np.ndarray) -> T:
+        return options[int(self._random.integers(len(options)))]

@@ -1,0 +1,155 @@
+"""A lie worked out step by step: where the body is, what it reports, and whom it claims to see."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from coobs_bullet.attacks.driving import Driver
+from coobs_bullet.attacks.hijacking import Seen, Twin
+from coobs_bullet.attacks.lies import Lie
+from coobs_bullet.geometry.points import Array, Point, along, norms, pair
+from coobs_bullet.world.plan import Plan
+
+_BODY_PACE = 0.92  # of v_max, which leaves the body speed to correct its course
+_PAUSE_S = 0.3  # at the start and at the entry, for the body to turn
+_OUTSIDE_M = 1e-3  # by which a self-report stays out of a forbidden region
+
+
+class Script:
+    """The steps of one lie.
+
+    Attributes:
+        lie: The lie.
+        body: The body's position at every control step [m], shape (steps + 1, 2).
+        entered: The time [s] at which the body is first in a forbidden region; infinite if it runs out of time.
+        reports: The self-report at every control step [m], shape (steps + 1, 2).
+    """
+
+    def __init__(self, lie: Lie, twin: Twin, driver: Driver) -> None:
+        """Work out `lie` for the robot of `twin`, which `driver` drives."""
+        self.lie = lie
+        self._twin = twin
+        self._driver = driver
+        self._world = world = twin.record.world
+        self._v_max = world.robots[twin.index].v_max
+        self.body = self._lay_route()
+        # The body lags its script a little, so an entry in the last moments would be no trespass.
+        inside = world.site.forbidden.contains(self.body) & (world.times <= world.horizon - _PAUSE_S)
+        self.entered = float(world.times[inside].min(initial=math.inf))
+        self.reports = self._write_reports() if inside.any() else self.body
+
+    def forge(self, step: int, seen: Seen) -> tuple[Point, Seen]:
+        """Return the self-report and the sightings to claim at a step, given whom the body really sees."""
+        position = pair(self.reports[step])
+        if self.lie.testimony == "true":
+            return position, seen
+        if self.lie.testimony == "none":
+            return position, []
+        known = dict(enumerate(map(pair, self._twin.record.trace.position[step].tolist()))) | dict(seen)
+        del known[self._twin.index]
+        sight = self._world.spec.sensing.range
+        is_blocked = self._world.site.obstacles.meets
+        claimed = [
+            (i, at) for i, at in known.items() if math.dist(position, at) <= sight and not is_blocked(position, at)
+        ]
+        if self.lie.testimony == "vouching":
+            claimed.append((self._twin.index, position))
+        return position, claimed
+
+    def _lay_route(self) -> Array:
+        lie, world = self.lie, self._world
+        body = self._twin.path.rows[:, 1:].copy()
+        rows = [(world.time_at(lie.departure), *body[lie.departure])]
+        self._pause(rows)
+        if lie.detour is not None:
+            self._drive(rows, lie.detour)
+        self._drive(rows, lie.entry)
+        self._pause(rows)
+        last = world.steps
+        if lie.refuge is None:
+            last = self._find_rejoin(rows[-1][0])
+        self._drive(rows, lie.refuge or pair(body[last]))
+        body[lie.departure : last + 1] = Plan(rows).at(world.times[lie.departure : last + 1])
+        return body
+
+    def _pause(self, rows: list[tuple[float, ...]]) -> None:
+        time, x, y = rows[-1]
+        rows.append((time + _PAUSE_S, x, y))
+
+    def _drive(self, rows: list[tuple[float, ...]], goal: Point) -> None:
+        """Add the rows of a shortest path to a goal. A goal that cannot be reached adds none."""
+        length, corners = self._driver.roadmap.route(pair(rows[-1][1:]), goal)
+        if math.isinf(length):
+            return
+        for corner in corners:
+            time, x, y = rows[-1]
+            if (distance := math.dist((x, y), corner)) > 1e-6:
+                rows.append((time + distance / (_BODY_PACE * self._v_max), *corner))
+
+    def _find_rejoin(self, time: float) -> int:
+        """Return an early step at which the body, leaving its entry at `time`, can be on its twin's path."""
+        world, path = self._world, self._twin.path.rows[:, 1:]
+        reach = _BODY_PACE * self._v_max * (world.times - time)
+        in_time = np.flatnonzero(norms(path - self.lie.entry) <= reach)
+        for step in in_time[:: max(len(in_time) // 12, 1)].tolist():
+            if self._driver.roadmap.route(self.lie.entry, pair(path[step])).length <= reach[step]:
+                return step
+        return world.steps
+
+    def _find_seen_steps(self) -> Array:
+        """Return whether anyone sees the body at each step."""
+        world = self._world
+        positions = self._twin.record.trace.position
+        observers = [(positions[:, witness], world.spec.sensing.range) for witness in self._twin.witnesses]
+        observers += [(np.broadcast_to(camera.at, self.body.shape), camera.range) for camera in world.spec.cameras]
+        seen = np.arange(len(self.body)) <= self.lie.departure
+        seen[-1] = True  # the roll call
+        for eyes, sight in observers:
+            near = ~seen & (norms(eyes - self.body) <= sight)
+            seen[near] = world.site.in_sight(eyes[near], self.body[near])
+        return seen
+
+    def _write_reports(self) -> Array:
+        lie = self.lie
+        seen = self._find_seen_steps()
+        reports = self.body.copy()
+        reports[lie.departure + 1 :] += lie.offset
+        self._stop_at_edges(reports)
+        sighted = np.flatnonzero(seen)
+        for gap in np.flatnonzero(np.diff(sighted) > 1):
+            self._tell_story(reports, int(sighted[gap]), int(sighted[gap + 1]))
+        return self._limit_speed(reports, seen)
+
+    def _stop_at_edges(self, reports: Array) -> None:
+        """Hold a self-report that would enter a forbidden region at its last place outside."""
+        forbidden = self._world.site.forbidden
+        for step in np.flatnonzero(forbidden.distance(reports) < _OUTSIDE_M).tolist():
+            reports[step] = reports[max(step - 1, 0)]
+
+    def _tell_story(self, reports: Array, first: int, last: int) -> None:
+        """Fill in the self-reports between two sightings."""
+        lie = self.lie
+        if lie.story == "twin":
+            reports[first + 1 : last] = self._twin.path.rows[first + 1 : last, 1:]
+        elif lie.story != "body":
+            start, end = pair(reports[first]), pair(reports[last])
+            place = lie.decoy if lie.story == "decoy" else end
+            way: tuple[Point, ...] = (start, place)
+            if not lie.through_walls:
+                way = (start, *self._world.site.point_roadmap.route(start, place).points)
+            stride = self._v_max * self._world.dt
+            reports[first + 1 : last] = [along(way, step * stride) for step in range(1, last - first)]
+
+    def _limit_speed(self, reports: Array, seen: Array) -> Array:
+        """Make the self-reports keep to v_max: unseen ones leave in time for the next sighting, and none jumps."""
+        stride = self._v_max * self._world.dt
+        points = [(x, y) for x, y in reports.tolist()]
+        steps = range(self.lie.departure + 1, len(points))
+        for step in reversed(steps):
+            if not seen[step]:
+                points[step] = along((points[step + 1], points[step]), stride)
+        for step in steps:
+            points[step] = along((points[step - 1], points[step]), stride)
+        return np.array(points)

@@ -1,0 +1,75 @@
+"""A run replayed with one robot's path and reports replaced, to learn what the base station would make of them."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Sequence
+
+from coobs_bullet.geometry.points import Array, Point, pair
+from coobs_bullet.interface import Event
+from coobs_bullet.record import Record
+from coobs_bullet.referee.evidence import Look, roll_call
+from coobs_bullet.referee.outcome import find_new_alarm
+from coobs_bullet.referee.station import BaseStation
+from coobs_bullet.simulation.sight import Sight
+
+Seen = list[tuple[int, Point]]  # Robots by their index, and where each is seen.
+Forger = Callable[[int, Seen], tuple[Point, Seen]]
+
+
+class Rehearsal:
+    """The real sensor and the real base station, with no physics and no policies: the others do as in the twin."""
+
+    def __init__(self, twin: Record, robot: int, seed: int) -> None:
+        """Prepare to replay `twin`, the honest run with this `seed`, for the robot with the index `robot`."""
+        self._twin = twin
+        self._world = twin.world
+        self._robot = robot
+        self._sight = Sight(twin.world, seed)
+        self._stations = {0: BaseStation(twin.world)}  # as each stood before the review of a step
+
+    def find_first_alarm(self, start: int, body: Array, forge: Forger) -> Event | None:
+        """Return the first alarm that would give the robot away, or None if it would get to the horizon.
+
+        Args:
+            start: The first step at which it departs from its twin.
+            body: Its true position at every step of the run [m], shape (steps + 1, 2).
+            forge: Given a step and what the robot really sees, returns the position and sightings that it reports.
+        """
+        world, robot = self._world, self._robot
+        station = self._copy(self._advance_to(start))
+        excuses = [alarm for alarm in self._twin.events_of("alarm") if alarm["time"] >= world.time_at(start)]
+        for step in range(start, world.steps + 1):
+            positions = self._get_positions(step)
+            positions[robot] = pair(body[step])
+            looks = self._look(step, positions)
+            positions[robot], forged = forge(step, [(subject, at) for by, subject, at in looks if by == robot])
+            claimed = [(robot, subject, at) for subject, at in forged] + [look for look in looks if look[0] != robot]
+            alarms = [{"time": world.time_at(step), **alarm} for alarm in station.review(step, positions, claimed)]
+            if alarm := find_new_alarm(alarms, excuses, {world.robots[robot].name}, since=0.0):
+                return alarm
+        return None
+
+    def _advance_to(self, step: int) -> BaseStation:
+        """Return the base station as the honest run leaves it just before a step."""
+        if step not in self._stations:
+            known = max(earlier for earlier in self._stations if earlier < step)
+            station = self._copy(self._stations[known])
+            for honest in range(known, step):
+                positions = self._get_positions(honest)
+                station.review(honest, positions, self._look(honest, positions))
+            self._stations[step] = station
+        return self._stations[step]
+
+    def _copy(self, station: BaseStation) -> BaseStation:
+        shared = {id(self._world): self._world, id(self._world.site): self._world.site}
+        return copy.deepcopy(station, shared)
+
+    def _get_positions(self, step: int) -> list[Point]:
+        return [(x, y) for x, y in self._twin.trace.position[step].tolist()]
+
+    def _look(self, step: int, positions: Sequence[Point]) -> list[Look]:
+        looks = self._sight.look(step, positions)
+        if step in (0, self._world.steps):
+            return looks + roll_call(positions)
+        return looks
