@@ -5,7 +5,8 @@ import pytest
 from helpers import FollowPlan, box, constant, make_world, shipped_run, team, violations
 
 import coobs_bullet as cb
-from coobs_bullet.referee.evidence import Gaps
+from coobs_bullet.referee.evidence import ROLL_CALL
+from coobs_bullet.referee.gaps import Fix, Gaps
 from coobs_bullet.referee.outcome import judge
 from coobs_bullet.referee.station import BaseStation
 
@@ -36,8 +37,8 @@ def test_unaccounted_fires_when_a_trespass_first_fits_even_if_a_sighting_comes_t
     world = make_world(forbidden=ZONE, horizon=10, teams=PAIR[:1])
     expected = [(7.65, "unaccounted", "a-1")]  # 4 m there and back = 0.51 t + 0.1
     assert alarms_of(world, lambda t: [[4, 3]], lambda t: []) == expected
-    assert alarms_of(world, lambda t: [[4, 3]], lambda t: [[-1, 0, 4, 3]] * int(t == 7.65)) == expected
-    assert alarms_of(world, lambda t: [[4, 3]], lambda t: [[-1, 0, 4, 3]] * int(t == 7.6)) == []
+    assert alarms_of(world, lambda t: [[4, 3]], lambda t: [[ROLL_CALL, 0, 4, 3]] * int(t == 7.65)) == expected
+    assert alarms_of(world, lambda t: [[4, 3]], lambda t: [[ROLL_CALL, 0, 4, 3]] * int(t == 7.6)) == []
 
 
 def test_a_robot_cannot_vouch_for_itself():
@@ -79,17 +80,19 @@ def test_a_meeting_needs_both_at_their_plan_points(drift, missed):
     assert [alarm["alarm"] for alarm in result.events_of("alarm")] == ["missed_coobservation"] * missed
 
 
-def test_the_quick_bound_on_gaps_never_changes_the_answer():
-    world, random = make_world(forbidden=ZONE, horizon=60, teams=PAIR), np.random.default_rng(0)
+@pytest.mark.parametrize("reachability", ["ellipse", "geodesic"])
+def test_the_quick_bound_on_gaps_never_changes_the_answer(reachability):
+    keys = {"obstacles": [box(0, 1.5, 3.5, 1.52)], "reachability": reachability}
+    world, random = make_world(forbidden=ZONE, horizon=60, teams=PAIR, **keys), np.random.default_rng(0)
     gaps, positions, fits = Gaps(world), world.starts.copy(), 0
     for time in world.times:
-        positions = (positions + random.normal(0, 0.1, (2, 2))).clip(0, 4)
-        ends = zip(gaps.seen_at, positions, time - gaps.seen_when, strict=True)
-        expected = [i for i, (a, b, seconds) in enumerate(ends) if world.site.trespass_fits(a, b, seconds, 0.5)]
+        positions = (positions + random.normal(0, 0.1, (2, 2))).clip(0.1, 4)
+        ends = zip(gaps.last, map(tuple, positions), strict=True)
+        expected = [i for i, (a, b) in enumerate(ends) if world.site.trespass_fits(a.where, b, time - a.time, 0.5)]
         assert [i for i in (0, 1) if gaps.fits(i, time, tuple(positions[i]))] == expected
         fits += len(expected)
         for robot in np.flatnonzero(random.random(2) < 0.01):
-            gaps.sight(robot, time, tuple(positions[robot]))
+            gaps.close(robot, Fix(time, tuple(positions[robot]), tuple(positions[robot])))
     assert 100 < fits < 2000
 
 

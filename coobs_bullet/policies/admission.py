@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, Point, pair
+from coobs_bullet.geometry.points import Array, Point, along, pair
 from coobs_bullet.interface import Briefing, Task
 from coobs_bullet.policies.foresight import BLOCKAGE_STEP, TaskIndex, blockages, once, regroup_table
 from coobs_bullet.world.site import TRACKING_ERROR
+from coobs_bullet.world.team import Team
 
 CRUISE = 0.92  # of v_max: the speed that a trip is planned at
 _TURN_ALLOWANCE = 0.5  # radians per start from rest, for which no progress is counted
@@ -47,6 +48,7 @@ class Admission:
         self._speed = CRUISE * robot.v_max
         self._start_up = robot.v_max / (2 * robot.model.acceleration) + _TURN_ALLOWANCE / robot.model.turn_rate
         self._last_step = math.floor(briefing.horizon / briefing.dt + 1e-9)
+        self.given_up: set[str] = set()
         self._shortcuts: dict[str, float | None] = {}
         self._latest: tuple[Fix, float] | None = None
 
@@ -100,6 +102,8 @@ class Admission:
         (out, corners), (back, way_back) = self._roadmap.route(now.position, at), self._roadmap.route(at, home)
         if arrival(out) > min(task.expires, horizon):
             return None
+        if self._is_way_out_closed(task, (now.position, *corners), leaves, out - shortcut):
+            return None
         waiting = self._waiting((at, *way_back), arrival(out), deadline)
         if arrival(out) + self._start_up + waiting + max(back - shortcut, 0.0) / self._speed > deadline:
             return None
@@ -128,11 +132,31 @@ class Admission:
         site, team = self._site, self._briefing.team
         return once(site, team.name, lambda: regroup_table(site, team, self._last_step, self._briefing.dt))
 
+    def _get_blockages(self, team: Team) -> Array:
+        return once(self._site, (team.name, self._briefing.robot.radius), partial(blockages, self._briefing, team))
+
     @cached_property
     def _blockages(self) -> Array:
-        briefing, others = self._briefing, (team for team in self._briefing.teams if team is not self._briefing.team)
-        each = [once(self._site, (t.name, briefing.robot.radius), partial(blockages, briefing, t)) for t in others]
-        return np.vstack([np.empty((0, 4)), *each])
+        others = (team for team in self._briefing.teams if team is not self._briefing.team)
+        return np.vstack([np.empty((0, 4)), *map(self._get_blockages, others)])
+
+    def _is_way_out_closed(self, task: Task, way: Sequence[Point], start: float, length: float) -> bool:
+        """Whether the robot, driving `length` metres from the time `start`, would have to pass its anchor in a lane.
+
+        An anchor never gives way. Another team usually moves on, so it counts only for a task that was given up.
+        """
+        rows = self._get_blockages(self._briefing.team)
+        if task.name in self.given_up:
+            rows = np.vstack([rows, self._blockages])
+        stride = BLOCKAGE_STEP * self._speed
+        driven = (rows[:, 0] - start) * self._speed
+        on_the_way = (driven > -stride) & (driven < length)
+        for distance, (_, x, y, reach) in zip(driven[on_the_way].tolist(), rows[on_the_way].tolist(), strict=True):
+            stretch = [along(way, max(distance, 0.0)), along(way, min(distance + stride, length))]
+            is_ahead = math.dist(way[0], (x, y)) > reach
+            if is_ahead and shapely.dwithin(shapely.LineString(stretch), shapely.Point(x, y), reach):
+                return True
+        return False
 
     def _waiting(self, way_back: Sequence[Point], start: float, end: float) -> float:
         """For how long, between two times, another team's plan closes the way back."""

@@ -72,7 +72,6 @@ class Coobs:
         self._tasks: Mapping[str, Task] = {}
         self._passes: dict[str, Pass] = {}
         self._admitted_since: dict[str, float] = {}
-        self._given_up: set[str] = set()
         self._next_review = 0.0
         self._trip: Trip | None = None
         self._events: list[Event] = []
@@ -126,7 +125,7 @@ class Coobs:
         """
         return (
             leave.out
-            + _LAST_RESORT * (leave.task.name in self._given_up)
+            + _LAST_RESORT * (leave.task.name in self._admission.given_up)
             + self._filter.traffic.detour(self._now.position, leave.first_corner)
         )
 
@@ -223,7 +222,7 @@ class Coobs:
             if self._admission.is_still_feasible(trip.leave, time, course.goal.distance):
                 return course
             self._events.append({"kind": "task_given_up", "task": trip.leave.task.name})
-            self._given_up.add(trip.leave.task.name)
+            self._admission.given_up.add(trip.leave.task.name)
             self._turn_back(trip)
         return self._navigator.to_slot(position, time, self.briefing.team.plan if trip else self._place.slot)
 

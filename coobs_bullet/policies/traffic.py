@@ -22,6 +22,7 @@ BODY_GAP = 0.04  # what the barrier keeps between two footprints
 IN_SLOT = 0.06  # so near its slot, a robot is where the formation has made room for it
 NEAR_SLOT = 0.25
 _MEMORY = 0.3  # seconds for which a robot that was missed is still reckoned with
+_USUAL_ACCELERATION = 1.5  # m/s², of another robot
 _LOOKS = 8
 _URGENCY = 1 / (1 + 0.5 * np.arange(1, _LOOKS + 1))
 # Changes of velocity to try, as complex numbers in units of v_max.
@@ -44,6 +45,15 @@ class Track:
         return self.slot == 0 and self.off_slot < NEAR_SLOT
 
 
+def _compute_filter_gains(noise: float, dt: float) -> tuple[float, float]:
+    """Return the gains on position and velocity of a steady Kalman filter, by Kalata's tracking index (1984)."""
+    if not noise:
+        return 1.0, 1.0
+    index = _USUAL_ACCELERATION * dt**2 / noise
+    root = (4 + index - math.sqrt(8 * index + index**2)) / 4
+    return 1 - root**2, min(2 * (1 - root) ** 2, 1.0)
+
+
 class Traffic:
     def __init__(self, briefing: Briefing) -> None:
         self.tracks: dict[str, Track] = {}
@@ -52,7 +62,7 @@ class Traffic:
         self._teams = {team.name: team for team in briefing.teams}
         noise = briefing.sensing.noise
         self._gap = BODY_GAP + min(2 * noise, BODY_GAP)
-        self._smoothing = min(max(0.05 * briefing.dt / noise, 0.1), 1.0) if noise else 1.0
+        self._position_gain, self._velocity_gain = _compute_filter_gains(noise, briefing.dt)
         self._memory = _MEMORY if briefing.sensing.miss else 0.0
         self._stride = max(round(0.75 * self._me.radius / self._me.v_max / briefing.dt), 1)
         self._ahead = [look * self._stride * briefing.dt for look in range(1, _LOOKS + 1)]
@@ -70,8 +80,9 @@ class Traffic:
                 tracks[name] = Track(self._teams[team].robots[int(number) - 1], (x, y), obs.time)
             else:
                 surprise = x - known.position[0], y - known.position[1]
-                known.velocity = moved(known.velocity, surprise, self._smoothing / (obs.time - known.seen))
-                known.position, known.seen = (x, y), obs.time
+                known.velocity = moved(known.velocity, surprise, self._velocity_gain / (obs.time - known.seen))
+                known.position = moved((x, y), surprise, self._position_gain - 1)
+                known.seen = obs.time
         if len(tracks) != len(obs.sightings):
             self.tracks = {name: track for name, track in tracks.items() if obs.time - track.seen <= self._memory}
         for track in self.tracks.values():

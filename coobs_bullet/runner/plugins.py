@@ -146,6 +146,7 @@ ATTACKERS = Catalogue(
     {
         "oracle": "coobs_bullet.attacks.oracle:Oracle",
         "forced": "coobs_bullet.attacks.oracle:Forced",
+        "liar": "coobs_bullet.attacks.liar:Liar",
         "cautious": "coobs_bullet.attacks.insiders:Cautious",
         "bold": "coobs_bullet.attacks.bold:Bold",
         "volunteer": "coobs_bullet.attacks.insiders:Volunteer",
