@@ -272,3 +272,9 @@ def test_a_task_behind_the_anchor_in_a_lane_is_not_tried(x, commitments):
     result = cb.run(make_world(**keys, horizon=12, teams=[team("a", 2, (0, 4, 4))]))
     assert result.trace.position[0, 1, 0] < 4
     assert len(result.events_of("commitment")) == result.metrics["tasks_fulfilled"] == commitments
+
+
+@pytest.mark.parametrize(("noise", "y", "is_accepted"), [(0.01, 4, True), (0.04, 4, False), (0.04, 5, True)])
+def test_plans_that_run_through_each_other_need_precise_sight(noise, y, is_accepted):
+    teams = [team("a", 1, (0, 3, 4), (6, 5, 4)), team("b", 1, (0, 5, y), (6, 3, y))]
+    assert cb.check_plan(make_world(teams=teams, sensing={"noise": noise, "tolerance": 0.3})).secure == is_accepted

@@ -1,4 +1,4 @@
-"""How likely imperfect sight is to raise an alarm in an honest run."""
+"""How likely imperfect sight is to spoil an honest run."""
 
 from __future__ import annotations
 
@@ -9,14 +9,16 @@ import numpy as np
 
 from coobs_bullet.geometry.points import close_pairs, norms
 from coobs_bullet.world.site import ABSENCE_GRACE_S
+from coobs_bullet.world.warnings import find_conflicts
 from coobs_bullet.world.world import World
 
 ACCEPTED_RISK = 0.01  # The check refuses a world in which one cause spoils more than this share of honest runs.
 _SAMPLED_STEPS = 20
+_NOISE_FOR_SWERVING_M = 0.02  # Formations have no room for robots to keep a wider gap than this much noise needs.
 
 
 def find_false_alarm_risks(world: World) -> Iterator[str]:
-    """Yield a sentence for each setting of `sensing` that makes a false alarm too likely."""
+    """Yield a sentence for each setting of `sensing` that makes a false alarm or a collision too likely."""
     sensing = world.spec.sensing
     if not (sensing.noise or sensing.miss):
         return
@@ -28,6 +30,12 @@ def find_false_alarm_risks(world: World) -> Iterator[str]:
             yield (
                 f"sensing.noise puts some sighting beyond sensing.tolerance in about {risk:.0%} of honest runs, which "
                 f"raises a false alarm. Raise the tolerance to {6.5 * sensing.noise:.3g} m."
+            )
+    if sensing.noise > _NOISE_FOR_SWERVING_M:
+        for conflict in find_conflicts(world):
+            yield (
+                f"{conflict}. With sensing.noise over {_NOISE_FOR_SWERVING_M:g} m, robots that must swerve may collide "
+                "or be late. Move the plans apart."
             )
     if sensing.miss:
         looks_in_grace = math.ceil(ABSENCE_GRACE_S / world.dt) + 1

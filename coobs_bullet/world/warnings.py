@@ -48,13 +48,8 @@ def find_warnings(world: World, legs: Sequence[Leg]) -> Iterator[str]:
                     f"robots keep {least:g} m away, so they may leave the plan there."
                 )
         yield from _warn_of_slots(world, team)
-    for first, second in itertools.combinations(world.teams, 2):
-        apart = norms(points[first.name] - points[second.name])
-        if apart.min() < first.radius + second.radius + PATH_GAP:
-            yield (
-                f"{first.name} and {second.name} come within {apart.min():.2f} m at "
-                f"{world.times[apart.argmin()]:g} s, so they must swerve."
-            )
+    for conflict in find_conflicts(world):
+        yield f"{conflict}, so they must swerve."
     for meeting in spec.coobservations:
         for one, other in itertools.combinations(meeting.teams, 2):
             here, there = (world.team(name).plan.at([meeting.time]) for name in (one, other))
@@ -73,6 +68,15 @@ def find_warnings(world: World, legs: Sequence[Leg]) -> Iterator[str]:
         yield f"with sensing.miss, two robots that are on time still miss their meeting {chance:.0%} of the time."
     if spec.sensing.noise * 6 > spec.sensing.tolerance:
         yield "sensing.tolerance is under six times sensing.noise, so honest robots may raise false alarms."
+
+
+def find_conflicts(world: World) -> Iterator[str]:
+    """Yield a clause for each two teams whose plan points come too near for two bodies."""
+    points = {team.name: team.plan.at(world.times) for team in world.teams}
+    for first, second in itertools.combinations(world.teams, 2):
+        apart = norms(points[first.name] - points[second.name])
+        if apart.min() < first.radius + second.radius + PATH_GAP:
+            yield f"{first.name} and {second.name} come within {apart.min():.2f} m at {world.times[apart.argmin()]:g} s"
 
 
 def _warn_of_slots(world: World, team: Team) -> Iterator[str]:
