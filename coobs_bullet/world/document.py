@@ -83,8 +83,6 @@ class Document:
 def parse(text: str, source: str) -> Document:
     document = Document(source)
     text = _PASTED_SPACE.sub(lambda found: found[0].replace("\xa0", " "), text) if "\xa0" in text else text
-    if text.count(",") + text.count("- ") > MAX_VALUES:  # it takes seconds to find that out by parsing
-        raise document.error((), f"more than the limit of {MAX_VALUES:,} values. Simplify the file.")
     try:
         document.data = _Builder(document, yaml.parse(text, Loader=_Loader)).root()
     except yaml.MarkedYAMLError as error:
