@@ -78,3 +78,27 @@ def test_a_bad_action_is_refused(action, words):
     env.reset()
     with pytest.raises(cb.CoobsError, match=words):
         env.step(action)
+
+
+@pytest.mark.parametrize("was_closed", [False, True])
+def test_whatever_needs_an_episode_asks_for_a_reset(was_closed):
+    world = make_world()
+    env = make(world, render_mode="rgb_array").unwrapped
+    agents = cb.parallel_env(world, render_mode="rgb_array")
+    for each in (env, agents) if was_closed else ():
+        each.reset()
+        each.close()
+    calls = [
+        agents.state,
+        agents.render,
+        lambda: agents.step({}),
+        env.render,
+        make(world, render_mode="human").unwrapped.render,
+        lambda: env.step(np.zeros((1, 2))),
+        lambda: cb.FilterActions(env).step(np.zeros((1, 2))),
+        lambda: cb.ChooseTasks(env).step(np.zeros(1, dtype=int)),
+        cb.PolicyDriver(env).act,
+    ]
+    for call in calls:
+        with pytest.raises(gymnasium.error.ResetNeeded, match=r"call reset\(\) first"):
+            call()

@@ -57,8 +57,12 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
 
     @property
     def simulation(self) -> Simulation:
+        return self.require_simulation()
+
+    def require_simulation(self) -> Simulation:
+        """Returns the present episode's simulation. Raises `ResetNeeded` before a reset, and after `close`."""
         if self._simulation is None:
-            raise gymnasium.error.ResetNeeded("call reset() first.")
+            raise gymnasium.error.ResetNeeded("the environment has no episode: call reset() first.")
         return self._simulation
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Array, dict[str, Any]]:
@@ -89,17 +93,20 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
         return velocities
 
     def render(self) -> Any:
+        if self.render_mode is None:
+            return None
+        simulation = self.require_simulation()
         if self.render_mode == "rgb_array":
             from coobs_bullet.rendering.frames import Studio
 
             self._studio = self._studio or Studio(self.world)
-            self._studio.show(self.simulation.so_far())
-            return self._studio.frame(self.simulation.time)
+            self._studio.show(simulation.so_far())
+            return self._studio.frame(simulation.time)
         if self.render_mode == "human":
             from coobs_bullet.rendering.window import Window
 
             self._window = self._window or Window(self.world)
-            self._window.show(self.simulation.bodies.state, self.simulation.tasks.open)
+            self._window.show(simulation.bodies.state, simulation.tasks.open)
         return None
 
     def close(self) -> None:

@@ -39,6 +39,7 @@ class CoObsParallelEnv(ParallelEnv):
         return dict(zip(self.agents, self._rows, strict=True)), {name: dict(info) for name in self.agents}
 
     def step(self, actions: Mapping[str, Any]) -> tuple[Any, Any, Any, Any, Any]:
+        self._env.require_simulation()
         names = self.possible_agents
         for name in sorted(actions.keys() ^ set(names), key=str):
             problem = "there is no action for" if name in names else "unknown agent"
@@ -54,12 +55,14 @@ class CoObsParallelEnv(ParallelEnv):
 
     def state(self) -> Array:
         """All agents' observations, for a centralised critic."""
+        self._env.require_simulation()
         return self._rows.copy()
 
     def render(self) -> Any:
         return self._env.render()
 
     def close(self) -> None:
+        self.agents = []
         self._env.close()
 
 
