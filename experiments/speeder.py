@@ -7,7 +7,7 @@ from scipy.stats import binomtest
 
 import coobs_bullet as cb
 from coobs_bullet.attacks.hijacking import Twin
-from coobs_bullet.runner.campaign import Attempt, Campaign
+from coobs_bullet.campaigns.campaign import Attempt, Campaign
 from experiments.planning_problems import planning_problem
 from experiments.study import SECURE_WORLDS, print_table, run_cases, save_figure
 

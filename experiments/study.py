@@ -1,4 +1,4 @@
-"""What the studies share. All run on the sweep runner, and keep their results in results/, so a stopped one resumes."""
+"""What the studies share. All run on the workers, and keep their results in results/, so a stopped one resumes."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 
 import coobs_bullet as cb
 from coobs_bullet.progress import in_lines
-from coobs_bullet.sweeps.engines import LocalEngine
-from coobs_bullet.sweeps.jobs import Job, digest
-from coobs_bullet.sweeps.store import Store
+from coobs_bullet.workers.engines import LocalEngine
+from coobs_bullet.workers.jobs import Job, digest
+from coobs_bullet.workers.store import Store
 from coobs_bullet.world.loading import load_world, shipped_worlds
 from coobs_bullet.world.world import World
 from experiments.generated import generated_world
@@ -54,7 +54,7 @@ def run_cases(function: Callable[..., Any], cases: Iterable[Sequence[Any]]) -> l
     names = {"module": f"experiments.{path.stem}", "name": function.__name__, "version": version}
     jobs = [Job("experiments.study:call", names | {"case": case}) for case in cases]
     with contextlib.closing(LocalEngine()) as engine:
-        outcomes = Store(RESULTS / path.stem, engine, in_lines).outcomes(function.__name__, jobs, {}, _TIME_LIMIT)
+        outcomes = Store(RESULTS / path.stem, engine).outcomes(function.__name__, jobs, {}, _TIME_LIMIT, in_lines)
     for job, outcome in zip(jobs, outcomes, strict=True):
         if outcome.error:
             sys.exit(f"{job.arguments['case']}: {outcome.error}")

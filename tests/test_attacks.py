@@ -8,9 +8,9 @@ import pytest
 from helpers import box, make_world, shipped_run, team, violations
 
 import coobs_bullet as cb
-from coobs_bullet.runner.campaign import Attempt, Campaign
-from coobs_bullet.runner.falsifier import Falsifier
-from coobs_bullet.runner.findings import tally
+from coobs_bullet.campaigns.campaign import Attempt, Campaign
+from coobs_bullet.campaigns.falsifier import Falsifier
+from coobs_bullet.campaigns.summary import tally
 from experiments.agreement import has_easy_route
 
 ZONE = [box(3, 0, 5, 1)]

@@ -8,16 +8,16 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 from helpers import FollowPlan, box, save_world, team
+from processes import dask_cluster, wait_for
 
 import coobs_bullet as cb
 from coobs_bullet.sweeps.grid import Grid
-from coobs_bullet.sweeps.jobs import Job, digest
-from coobs_bullet.sweeps.supervisor import Worker
+from coobs_bullet.workers.jobs import Job, digest
+from coobs_bullet.workers.pool import Worker
 from coobs_bullet.world.document import parse
 
 PLUGIN = """
@@ -58,13 +58,6 @@ def write_site(folder):
 
 def numbers(sweep):
     return [{key: value for key, value in row.items() if key not in ("wall_seconds", "command")} for row in sweep.rows]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.fixture(scope="module")
@@ -109,24 +102,14 @@ def test_two_jobs_killed_and_resumed_give_the_same_rows(reference, tmp_path):
 
 
 def test_dask_workers_give_the_same_rows_without_the_clients_files(reference, tmp_path):
-    file, note = write_site(tmp_path / "client"), tmp_path / "scheduler.json"
-    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", note]
-    (elsewhere := tmp_path / "worker").mkdir()
-    commands = ["scheduler", "--port", "0"], ["worker", "--nthreads", "2", "--local-directory", elsewhere]
-    cluster = [subprocess.Popen([sys.executable, "-m", "dask", *c, *loopback], cwd=elsewhere) for c in commands]
+    file = write_site(tmp_path / "client")
 
     def remove_the_files(stage, total):
         shutil.rmtree(tmp_path / "client")
         return lambda: None
 
-    try:
-        wait_for(lambda: note.exists() and note.read_text().rstrip().endswith("}"))
-        address = json.loads(note.read_text())["address"]
+    with dask_cluster(tmp_path / "cluster", threads=[2]) as (address, _):
         sweep = cb.sweep(file, tmp_path / "out", dask=address, report=False, progress=remove_the_files)
-    finally:
-        for process in reversed(cluster):
-            process.terminate()
-            process.wait()
     assert numbers(sweep) == numbers(reference[0])
 
 

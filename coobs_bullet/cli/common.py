@@ -5,8 +5,13 @@ from __future__ import annotations
 import contextlib
 import itertools
 import json
+import os
+import shlex
+import signal
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from types import FrameType
 from typing import Annotated, Any
 
 import typer
@@ -28,17 +33,24 @@ OutFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="By default,
 OutWorld = Annotated[Path, typer.Option(metavar="FILE", help="The world to write. Its picture goes beside it.")]
 RobotName = Annotated[str | None, typer.Option(metavar="MODEL", help="Use this model, or this URDF, for every robot.")]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Processes. By default, one per core.")]
+DaskAddress = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result at --out.")]
 
 
+_SIGNAL_STATUS = 128  # a shell reports death by a signal as this plus its number
+
+
 def key_values(pairs: Iterable[str] | None, flag: str) -> dict[str, str]:
-    found = {}
+    """Splits each `KEY=VALUE`. What a value means is left to the key or option that receives it."""
+    from coobs_bullet.world.document import Unquoted
+
+    found: dict[str, str] = {}
     for text in pairs or ():
         key, equals, value = text.partition("=")
         if not (equals and key.strip()):
             raise CoobsError(f"{flag} {text}: expected KEY=VALUE.")
-        found[key.strip()] = value
+        found[key.strip()] = Unquoted(value)
     return found
 
 
@@ -73,6 +85,30 @@ def progress_bars() -> Iterator[Progress]:
 
     with bars:
         yield start
+
+
+@contextlib.contextmanager
+def stop_on_signals(out: Path) -> Iterator[None]:
+    """Lets Ctrl-C and SIGTERM unwind the block, so that its workers and their folders are gone before the exit."""
+    own_id = os.getpid()
+    received = signal.SIGINT
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        nonlocal received
+        if os.getpid() != own_id:  # a process that a plug-in forked on being imported
+            os._exit(_SIGNAL_STATUS + number)
+        received = signal.Signals(number)
+        raise KeyboardInterrupt
+
+    usual = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    except KeyboardInterrupt:
+        advice = f"To resume, run the same command with --out {shlex.quote(str(out))}"
+        print(f"coobs: stopped. Finished runs are kept. {advice}", file=sys.stderr)
+        raise typer.Exit(_SIGNAL_STATUS + received) from None
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 def print_table(rows: Sequence[Sequence[object]], indent: str = "  ") -> None:

@@ -17,14 +17,14 @@ def command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A sweep file; see docs/sweeps.md.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or that of a sweep to resume.")],
     jobs: common.Jobs = None,
-    dask: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    dask: common.DaskAddress = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write only the rows.")] = False,
     as_json: common.AsJson = False,
 ) -> None:
     """Run many worlds, policies and seeds, and write a table and a report. Exits 1 if any run failed."""
     from coobs_bullet.sweeps.sweep import sweep
 
-    with common.progress_bars() as progress:
+    with common.stop_on_signals(out), common.progress_bars() as progress:
         done = sweep(file, out, jobs=jobs, dask=dask, report=not no_report, progress=progress)
     if as_json:
         common.print_json({"runs": len(done.rows), "ran": done.ran, "failed": len(done.failed), "out": str(out)})

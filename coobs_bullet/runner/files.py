@@ -16,7 +16,7 @@ PARTIAL = ".coobs-partial-"
 
 
 @contextlib.contextmanager
-def _staged(target: Path) -> Iterator[Path]:
+def make_staging_folder(target: Path) -> Iterator[Path]:
     """A scratch folder as near the target as exists, so that the last step is a rename."""
     try:
         nearest = next((parent for parent in target.parents if parent.exists()), target)
@@ -29,10 +29,11 @@ def _staged(target: Path) -> Iterator[Path]:
 
 def require_vacant_folder(folder: Path, own_files: Collection[str], marker: str, overwrite: bool) -> None:
     """Raise unless the folder is missing or empty or, with `overwrite`, holds only an earlier result."""
-    with _staged(folder.resolve()):  # learn now, not after the work, that nothing can be written there
+    with make_staging_folder(folder.resolve()):  # learn now, not after the work, that nothing can be written there
         if folder.exists() and not folder.is_dir():
             raise CoobsError(f"{folder} is a file. Choose a folder that is new or empty.")
         present = sorted(path.name for path in folder.iterdir()) if folder.exists() else []
+    present = [name for name in present if not name.startswith(PARTIAL)]  # a killed command may have left one
     foreign = [name for name in present if name not in own_files or marker not in present]
     if foreign:
         raise CoobsError(f"{folder} holds other files, such as {foreign[0]}. Choose a folder that is new or empty.")
@@ -44,7 +45,7 @@ def require_vacant_folder(folder: Path, own_files: Collection[str], marker: str,
 def whole_folder(folder: Path, own_files: Collection[str], marker: str, overwrite: bool) -> Iterator[Path]:
     """Yields a folder to fill, which becomes `folder` only if the block succeeds."""
     target = folder.resolve()
-    with _staged(target) as scratch:
+    with make_staging_folder(target) as scratch:
         (draft := scratch / "new").mkdir()
         yield draft
         require_vacant_folder(folder, own_files, marker, overwrite)
@@ -74,7 +75,7 @@ def require_vacant_file(path: Path, overwrite: bool) -> None:
 def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
     """Yields a path to write, which becomes `path` only if the block succeeds."""
     require_vacant_file(path, overwrite)
-    with _staged(path.absolute()) as scratch:
+    with make_staging_folder(path.absolute()) as scratch:
         yield (draft := scratch / f"draft{path.suffix}")
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("r+b") as file:  # or a power cut could leave the name with no content

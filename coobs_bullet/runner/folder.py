@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -31,13 +31,24 @@ _DAMAGE = (
 )
 
 
+def write_trace(file: Path | BinaryIO, trace: Trace) -> None:
+    """Writes a trace.npz."""
+    arrays = {field.name: getattr(trace, field.name) for field in fields(Trace)}
+    arrays["drawings"] = np.frombuffer(json.dumps(arrays["drawings"]).encode(), dtype=np.uint8)
+    np.savez_compressed(file, format=RUN_FORMAT, **arrays)
+
+
+def read_trace(file: np.lib.npyio.NpzFile) -> Trace:
+    """Reads an open trace.npz."""
+    arrays: dict[str, Any] = {field.name: file[field.name] for field in fields(Trace)}
+    return Trace(**arrays | {"drawings": json.loads(arrays["drawings"].tobytes())})
+
+
 def write_data(folder: Path, record: Record, settings: Mapping[str, Any]) -> None:
     def write(name: str, text: str) -> None:
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
 
-    arrays = {field.name: getattr(record.trace, field.name) for field in fields(Trace)}
-    arrays["drawings"] = np.frombuffer(json.dumps(arrays["drawings"]).encode(), dtype=np.uint8)
-    np.savez_compressed(folder / "trace.npz", format=RUN_FORMAT, **arrays)
+    write_trace(folder / "trace.npz", record.trace)
     write("events.jsonl", "".join(json.dumps(event, ensure_ascii=False) + "\n" for event in record.events))
     write("metrics.json", json.dumps(record.metrics, indent=2) + "\n")
     write("world.yaml", record.world.to_yaml())
@@ -67,8 +78,7 @@ def read_data(folder: Path) -> tuple[Record, dict[str, Any]]:
             most = 10**8 + (world.steps + 1) * len(world.robots) * (40 + 12 * watchers)
             if sum(entry.file_size for entry in file.zip.infolist()) > most:
                 raise ValueError("it unpacks to more than a run of this world can hold")
-            arrays = {field.name: file[field.name] for field in fields(Trace)}
-        trace = Trace(**arrays | {"drawings": json.loads(arrays["drawings"].tobytes())})
+            trace = read_trace(file)
         shape = len(trace.time), len(world.robots), 2
         if (
             trace.robots.tolist() != list(world.robot_index)

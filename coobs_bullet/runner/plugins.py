@@ -1,4 +1,4 @@
-"""From a name to a policy or attacker class, and from text to its options."""
+"""From a name to a policy or attacker class."""
 
 from __future__ import annotations
 
@@ -8,19 +8,17 @@ import importlib.util
 import inspect
 import sys
 import traceback
-import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-import yaml
-from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
-
-from coobs_bullet.errors import CoobsError, PluginError, choices
+from coobs_bullet.errors import PluginError, choices
 
 _PACKAGE = Path(__file__).parents[1]
+_PLUGIN_PREFIX = "coobs_plugin_"
 
 
 def users_traceback(error: BaseException) -> str:
@@ -75,58 +73,32 @@ class Catalogue:
         return getattr(module, name)
 
 
-def _module_in(path: Path) -> Any:
-    """Named after its content, so that an edited file is loaded anew and an unchanged one only once."""
+def _module_in(path: Path) -> ModuleType:
+    """Kept under a key of its content, so that an edited file is loaded anew and an unchanged one only once."""
     source = path.read_bytes()
-    name = f"coobs_plugin_{sha256(bytes(path.resolve()) + source).hexdigest()[:12]}"
-    if name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(name, path)
-        assert spec is not None
-        module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    key = f"{_PLUGIN_PREFIX}{sha256(bytes(path.resolve()) + source).hexdigest()[:12]}"
+    if key not in sys.modules:
         if (folder := str(path.resolve().parent)) not in sys.path:
             sys.path.append(folder)  # so that it can import the files beside it
+        name = path.stem if _is_importable(path) else key
+        spec = importlib.util.spec_from_file_location(name, path)
+        assert spec is not None
+        module = sys.modules[key] = sys.modules[name] = importlib.util.module_from_spec(spec)
         try:
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
         except BaseException:
-            del sys.modules[name]
+            for each in (key, name):
+                sys.modules.pop(each, None)
             raise
-    return sys.modules[name]
+    return sys.modules[key]
 
 
-def checked_options(cls: type, name: str, options: Mapping[str, Any] | None) -> dict[str, Any]:
-    """Options by the constructor's signature. Text becomes the annotated type, or else is read as YAML."""
-    parameters = list(inspect.signature(cls).parameters.values())[1:]
-    named = {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
-    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters)
-    try:
-        hints = typing.get_type_hints(cls.__init__)  # type: ignore[misc]
-    except (NameError, TypeError):
-        hints = {}
-    checked = {}
-    for key, value in (options or {}).items():
-        if key not in named and not takes_any:
-            raise CoobsError(f"{name} has no option {key!r}. {choices(key, named)}")
-        default = named[key].default if key in named else None
-        hint = hints.get(key, type(default) if isinstance(default, str | float) else Any)
-        try:
-            checked[key] = _converted(value, hint)
-        except ValidationError as error:
-            raise CoobsError(f"option {key}={value} of {name}: {error.errors()[0]['msg']}.") from None
-    return checked
-
-
-def _converted(value: Any, hint: Any) -> Any:
-    plain = value
-    if isinstance(value, str) and hint is not str:
-        try:
-            plain = yaml.safe_load(value)
-        except (yaml.YAMLError, ValueError):
-            plain = value
-    try:
-        adapter = TypeAdapter(hint, config=ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True))
-    except PydanticUserError:  # a type that only the user's own code can check
-        return plain
-    return adapter.validate_python(plain)
+def _is_importable(path: Path) -> bool:
+    """Whether the file may have its own name as a module, by which a spawned process finds its functions."""
+    if "." in path.stem or path.stem in sys.modules or path.stem in sys.stdlib_module_names:
+        return False
+    found = importlib.util.find_spec(path.stem)
+    return found is not None and found.origin is not None and Path(found.origin).resolve() == path.resolve()
 
 
 POLICIES = Catalogue(

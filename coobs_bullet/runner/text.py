@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import json
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,8 +15,9 @@ def file_name(text: str) -> str:
     return re.sub(r"[^\w-]+", "_", text)[:30]
 
 
-def as_text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+def protect_path(path: str) -> str:
+    """Returns the path in a form that a command cannot take for a flag."""
+    return f"./{path}" if path.startswith("-") else path
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -41,12 +41,14 @@ def run_command(
     attacker_options: Mapping[str, Any],
     compromised: Sequence[str] = (),
 ) -> str:
-    """The `coobs run` that repeats a run and films it, in POSIX quoting."""
+    """The `coobs run` that repeats a run and makes its video, in POSIX quoting."""
+
+    from coobs_bullet.world.values import write_value  # not at the top, so that `coobs --help` stays quick
 
     def pairs(flag: str, values: Mapping[str, Any]) -> list[str]:
-        return [word for key, value in values.items() for word in (flag, f"{key}={as_text(value)}")]
+        return [word for key, value in values.items() for word in (flag, f"{key}={write_value(value)}")]
 
-    words = ["coobs", "run", f"./{world}" if world.startswith("-") else world, "--policy", policy]
+    words = ["coobs", "run", protect_path(world), "--policy", policy]
     words += [*pairs("--option", options), "--seed", str(seed)]
     if attacker is not None:
         words += ["--attacker", attacker, *pairs("--attacker-option", attacker_options)]

@@ -1,1 +1,1 @@
-"""Sweeps: many runs, stored as they finish, on local cores or a Dask cluster, and their report."""
+"""Sweeps: a grid of runs, their table and their report."""

@@ -5,11 +5,10 @@ from __future__ import annotations
 import contextlib
 import inspect
 import itertools
-import json
 import math
 import os
 import shlex
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,46 +16,19 @@ from typing import Any, NamedTuple
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.fleet import PolicyMaker
-from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue, checked_options
-from coobs_bullet.runner.text import as_text, file_name, run_command
-from coobs_bullet.sweeps.cargo import Cargo, Needs
-from coobs_bullet.sweeps.jobs import Job, digest
-from coobs_bullet.sweeps.schema import MAX_RUNS, PluginEntry, SweepSpec
-from coobs_bullet.world.document import Document
+from coobs_bullet.runner.options import checked_options
+from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue
+from coobs_bullet.runner.text import file_name, run_command
+from coobs_bullet.sweeps.schema import MAX_RUNS, OPTION_PREFIXES, SweepSpec, is_option_column
+from coobs_bullet.workers.bundle import Dependencies, FileBundle
+from coobs_bullet.workers.jobs import Job, digest
+from coobs_bullet.workers.plugins import PackedPlugin, load_plugin, pack_plugin, write_options
+from coobs_bullet.world.document import Document, Unquoted, read_override, takes_text
 from coobs_bullet.world.garage import in_folder
 from coobs_bullet.world.loading import load_world, shipped_worlds, with_robot
 from coobs_bullet.world.sections import checked
+from coobs_bullet.world.values import read_value, write_value
 from coobs_bullet.world.world import World
-
-_PREFIXES = {"policies": "option.", "attackers": "attacker_option."}
-
-
-@dataclass(frozen=True)
-class Plugin:
-    """A policy or attacker as a worker will name it, with what must travel or be installed for that."""
-
-    name: str
-    spec: str | None
-    options: dict[str, Any]
-    needs: Needs
-
-    def seen_from(self, here: Path, folder: Path) -> tuple[Any, dict[str, Any]]:
-        """Its spec and options, with the paths that are relative to `folder` made relative to `here`."""
-
-        def moved(text: str) -> str:
-            is_path = any(name == text or name.startswith(f"{text}/") for name in self.needs.files)
-            return os.path.relpath(folder / text, here) if is_path else text
-
-        place, colon, name = (self.spec or "").rpartition(":")
-        return self.spec and moved(place) + colon + name, _with_texts(self.options, moved)
-
-
-def _with_texts(value: Any, change: Callable[[str], Any]) -> Any:
-    if isinstance(value, dict):
-        return {key: _with_texts(item, change) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_with_texts(item, change) for item in value]
-    return change(value) if isinstance(value, str) else value
 
 
 class Variant(NamedTuple):
@@ -72,29 +44,28 @@ class Case:
 
     labels: dict[str, Any]
     world: Variant
-    policy: Plugin
-    attacker: Plugin
+    policy: PackedPlugin
+    attacker: PackedPlugin
 
     def job(self, function: str) -> Job:
         policy, attacker = self.policy, self.attacker
-        arguments = {"seed": self.labels["seed"], "policy": policy.spec, "options": policy.options}
-        arguments |= {"attacker": attacker.spec, "attacker_options": attacker.options}
-        needs = Needs({WORLD_FILE: self.world.content}) | policy.needs | attacker.needs
-        return Job(f"coobs_bullet.sweeps.tasks:{function}", arguments, needs.files, needs.installed, needs.watched)
+        arguments = {"seed": self.labels["seed"], "policy": policy.spec, "options": write_options(policy.options)}
+        arguments |= {"attacker": attacker.spec, "attacker_options": write_options(attacker.options)}
+        needs = policy.needs | attacker.needs
+        name = f"coobs_bullet.sweeps.entry_points:{function}"
+        return Job(name, arguments, needs.files, needs.installed, needs.watched, {"world": self.world.content})
 
     def command(self, out: Path, folder: Path) -> str:
         """From the present folder. A plug-in with data files of its own may open them from the sweep file's."""
         plugins, world = (self.policy, self.attacker), out / "worlds" / self.world.file
         has_data = any(not n.endswith(".py") and n not in str(p.options) for p in plugins for n in p.needs.files)
         here = folder if has_data else Path.cwd()
-        policy, attacker = (plugin.seen_from(here, folder) for plugin in plugins)
+        policy = self.policy.seen_from(here, folder)
+        attacker = self.attacker.seen_from(here, folder) if self.attacker.spec else (None, {})
         if here == Path.cwd():
             return run_command(os.fspath(world), *policy, self.labels["seed"], *attacker)
         command = run_command(os.path.relpath(world, here), *policy, self.labels["seed"], *attacker)
         return f"(cd {shlex.quote(os.path.relpath(here))} && {command})"
-
-
-WORLD_FILE = "coobs-sweep-world.yaml"
 
 
 class Grid:
@@ -103,29 +74,33 @@ class Grid:
     def __init__(self, document: Document, folder: Path, out: Path | None = None) -> None:
         if not isinstance(document.data, dict):
             raise document.error((), "this is not a sweep file. One has `worlds: [paper]`; see docs/sweeps.md.")
-        self._document, self.cargo = document, Cargo(folder, out)
+        self._document, self.bundle = document, FileBundle(folder, out)
         self.spec = spec = checked(SweepSpec, document)
-        vary = {self._column(key): values for key, values in spec.vary.items()}
+        written = {self._column(key): key for key in spec.vary}
+        if len(written) < len(spec.vary):
+            raise document.error(("vary",), "an option is varied twice. Keep one.")
+        vary = {column: spec.vary[key] for column, key in written.items()}
         self.varied = list(vary)
         sizes = map(len, (spec.worlds, spec.policies, spec.attackers, spec.seeds, *vary.values()))
         if (count := math.prod(sizes)) > MAX_RUNS:
             raise document.error((), f"{count:,} runs are more than the limit of {MAX_RUNS:,}. Split the sweep.")
-        self._extra = Needs()
+        self._extra = Dependencies()
         for index, path in enumerate(spec.files):
             with self._at("files", index):
-                self._extra |= self.cargo.add(path)
-        self._untaken = {key for key in vary if key.startswith(tuple(_PREFIXES.values()))}
+                self._extra |= self.bundle.add(path)
+        self._untaken = {key for key in vary if is_option_column(key)}
+        self._received: dict[tuple[str, str], object] = {}  # by a varied option and its spelling
         settings = [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
         self.cases = [
             case for index in range(len(spec.worlds)) for each in settings for case in self._cases(index, each)
         ]
         for key in sorted(self._untaken):
-            raise document.error(("vary", key.lower()), "nothing in this sweep has that option unset. Check its name.")
+            raise document.error(("vary", written[key]), "nothing in this sweep has that option unset. Check its name.")
 
     def _column(self, key: str) -> str:
         """Options are names in Python, so they keep their case."""
-        prefix, dot, rest = self._document.spelled("vary", key).partition(".")
-        return f"{prefix.lower()}.{rest}" if prefix.lower() + dot in _PREFIXES.values() else key
+        prefix, dot, rest = key.partition(".")
+        return f"{prefix.lower()}{dot}{rest}" if is_option_column(key) else key
 
     @contextlib.contextmanager
     def _at(self, *path: str | int) -> Iterator[None]:
@@ -138,17 +113,16 @@ class Grid:
         name = self.spec.worlds[index]
         world = self._world(name, setting)
         text = world.to_yaml().encode()
-        variant = Variant(f"{file_name(world.name)}-{digest(text)[:8]}.yaml", digest(text))
-        self.cargo.blobs[variant.content] = text
+        variant = Variant(f"{file_name(world.name)}-{digest(text)[:8]}.yaml", self.bundle.add_content(text))
         policies = self._plugins("policies", POLICIES, setting, world)
         attackers = self._plugins("attackers", ATTACKERS, setting, world)
-        values = {key: _cell(value) for key, value in setting.items()}
+        values = {key: self._make_cell(key, value) for key, value in setting.items()}
         for policy, attacker, seed in itertools.product(policies, attackers, self.spec.seeds):
-            labels = {"world": name, "policy": policy.name, "seed": seed, "attacker": attacker.name, **values}
-            yield Case(labels, variant, policy, attacker)
+            labels = {"world": name, "policy": policy, "seed": seed, "attacker": attacker, **values}
+            yield Case(labels, variant, policies[policy], attackers[attacker])
 
     def _world(self, name: str, setting: Mapping[str, Any]) -> World:
-        keys = {key: value for key, value in setting.items() if not key.startswith(tuple(_PREFIXES.values()))}
+        keys = {key: value for key, value in setting.items() if not is_option_column(key)}
         keys = self.spec.set | keys
         try:
             return self._loaded(name, keys)
@@ -159,8 +133,8 @@ class Grid:
             raise self._document.error(("vary" if culprit in setting else "set", culprit), str(error)) from error
 
     def _loaded(self, name: str, keys: Mapping[str, Any]) -> World:
-        folder = self.cargo.folder
-        keys = {key: _with_texts(value, lambda text: in_folder(text, folder)) for key, value in keys.items()}
+        folder = self.bundle.folder
+        keys = {key: _place_robots(key, read_override(key, value), folder) for key, value in keys.items()}
         robot, source = keys.pop("robot", None), name if name in shipped_worlds() else os.path.relpath(folder / name)
         return with_robot(load_world(source, keys), robot and str(robot))
 
@@ -175,78 +149,74 @@ class Grid:
                     return last
         return None
 
-    def _plugins(self, key: str, catalogue: Catalogue, setting: Mapping[str, Any], world: World) -> list[Plugin]:
-        plugins: list[Plugin] = []
+    def _plugins(
+        self, key: str, catalogue: Catalogue, setting: Mapping[str, Any], world: World
+    ) -> dict[str, PackedPlugin]:
+        """By their names in the results."""
+        plugins: dict[str, PackedPlugin] = {}
         for index, entry in enumerate(getattr(self.spec, key)):
             with self._at(key, index):
-                options = {self._document.spelled(key, index, "options", k): v for k, v in entry.options.items()}
-                name = entry.name or " ".join([entry.use, *(f"{k}={as_text(v)}" for k, v in options.items())])
-                if name in (plugin.name for plugin in plugins):
+                pairs = (f"{option}={text}" for option, text in write_options(entry.options).items())
+                name = entry.name or " ".join([entry.use, *pairs])
+                if name in plugins:
                     raise CoobsError(f"{name!r} is listed twice. Keep one, or give each a `name`.")
                 if entry.use == "none" and key == "attackers":
-                    plugins.append(Plugin(name, None, {}, Needs()))
+                    plugins[name] = PackedPlugin()
                     continue
-                varied = {k.removeprefix(_PREFIXES[key]): v for k, v in setting.items() if k.startswith(_PREFIXES[key])}
-                plugins.append(self._plugin(name, entry, catalogue, options, varied, _PREFIXES[key]))
-                self._try_out(plugins[-1], catalogue, world)
+                cls = load_plugin(catalogue, entry.use, self.bundle)
+                taken = self._take_varied(cls, entry.options, setting, OPTION_PREFIXES[key])
+                options = entry.options | taken
+                plugins[name] = pack_plugin(catalogue, entry.use, options, self.bundle, self._extra)
+                received = checked_options(cls, f"the {catalogue.noun} {entry.use}", options)
+                for option, value in taken.items():
+                    self._received.setdefault((OPTION_PREFIXES[key] + option, write_value(value)), received[option])
+                self._try_out(plugins[name], catalogue, world)
         return plugins
 
-    def _plugin(
-        self, name: str, entry: PluginEntry, catalogue: Catalogue, options: Any, varied: dict[str, Any], prefix: str
-    ) -> Plugin:
+    def _take_varied(
+        self, cls: type, options: Mapping[str, object], setting: Mapping[str, object], prefix: str
+    ) -> dict[str, object]:
         """A varied option applies to those that have it and do not set it. The others are baselines."""
-        place, _, attribute = entry.use.rpartition(":")
-        spec, needs = entry.use, Needs()
-        if place.endswith(".py"):
-            cls = catalogue.load(f"{os.path.relpath(self.cargo.folder / place)}:{attribute}")
-            spec, needs = f"{self.cargo.relative(place)}:{attribute}", self.cargo.add(place)
-        elif (cls := catalogue.load(spec)) and spec not in catalogue.shipped:
-            for module in {module.partition(".")[0] for module in (place, cls.__module__)} - {"", "coobs_bullet"}:
-                needs |= self.cargo.package(module)
+        varied = {key.removeprefix(prefix): value for key, value in setting.items() if key.startswith(prefix)}
         parameters = inspect.signature(cls).parameters
         takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
         taken = {key: value for key, value in varied.items() if key not in options and (key in parameters or takes_any)}
         self._untaken -= {prefix + key for key in taken}
-        options = {key: _typed(value) for key, value in (options | taken).items()}
-        if spec in catalogue.shipped:
-            return Plugin(name, spec, options, needs)
+        return taken
 
-        def packed(text: str) -> str:
-            nonlocal needs
-            if not self.cargo.is_path(text):
-                return text
-            needs |= self.cargo.add(text)
-            return self.cargo.relative(text)
-
-        return Plugin(name, spec, _with_texts(options, packed), needs | self._extra)
-
-    def _try_out(self, plugin: Plugin, catalogue: Catalogue, world: World) -> None:
+    def _try_out(self, plugin: PackedPlugin, catalogue: Catalogue, world: World) -> None:
         """Users' classes are not built here: one that hangs or crashes must cost only its own runs."""
-        spec, options = plugin.seen_from(Path.cwd(), self.cargo.folder)
+        spec, options = plugin.seen_from(Path.cwd(), self.bundle.folder)
         if catalogue is ATTACKERS:
             Attack(world, spec, options)
         elif spec in catalogue.shipped:
             PolicyMaker(spec, options).member(world, world.robots[0])
+
+    def _make_cell(self, key: str, value: object) -> object:
+        """A varied value as the world or the plug-in got it. What is no finite number or text is written out."""
+        if is_option_column(key):
+            received = self._received.get((key, write_value(value)), value)
+            spelled = read_value(value)
+            is_as_spelled = spelled == received and not isinstance(received, bool)  # so that 1 does not become 1.0
+            shown = spelled if is_as_spelled else received
+        elif takes_text(key):
+            shown = read_override(key, value)
         else:
-            checked_options(catalogue.load(spec), f"the policy {spec}", options)
+            shown = read_value(Unquoted(value) if isinstance(value, str) else value)
+        if isinstance(shown, int | str) or (isinstance(shown, float) and math.isfinite(shown)):
+            return shown
+        try:
+            return write_value(shown)
+        except CoobsError:  # a type of the plug-in's own, such as a date
+            return write_value(value)
 
 
-def _typed(value: Any) -> Any:
-    """The file's scalars are text. A plain one is converted with its option's type; those in lists are here."""
-    return _with_texts(value, _scalar) if isinstance(value, list | dict) else value
-
-
-def _scalar(value: Any) -> Any:
-    if isinstance(value, str):
-        if value.lower() in ("true", "false"):
-            return value.lower() == "true"
-        for kind in (int, float):
-            with contextlib.suppress(ValueError, OverflowError):
-                if math.isfinite(number := kind(value)):
-                    return number
-    return value
-
-
-def _cell(value: Any) -> Any:
-    plain = _scalar(_typed(value))
-    return plain if isinstance(plain, int | float | str) else json.dumps(plain, ensure_ascii=False)
+def _place_robots(key: str, value: object, folder: Path) -> object:
+    """Makes each URDF in the value of a world's key relative to the sweep file's folder."""
+    if isinstance(value, dict):
+        return {name: _place_robots(str(name), item, folder) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_place_robots("", item, folder) for item in value]
+    if not isinstance(value, str):
+        return value
+    return in_folder(str(value), folder) if key.rpartition(".")[2].lower() == "robot" else str(value)

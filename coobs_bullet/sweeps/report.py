@@ -15,9 +15,9 @@ from coobs_bullet.rendering.fonts import fonts_for
 from coobs_bullet.runner.files import write_file
 from coobs_bullet.runner.text import file_name
 from coobs_bullet.sweeps.estimates import estimate, grouped, paired
-from coobs_bullet.sweeps.jobs import Outcome
 from coobs_bullet.sweeps.plots import figures
 from coobs_bullet.sweeps.results import LABELS, Row, Sweep
+from coobs_bullet.workers.jobs import Outcome
 
 _MOST_ROWS = 5000
 _WORST = 4

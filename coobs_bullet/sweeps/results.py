@@ -11,8 +11,8 @@ from typing import Any
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.runner.files import PARTIAL, PathLike, whole_file, write_file
 from coobs_bullet.runner.text import write_csv
-from coobs_bullet.sweeps.jobs import versions
-from coobs_bullet.sweeps.store import SWEEP_FORMAT
+from coobs_bullet.sweeps.schema import SWEEP_FORMAT
+from coobs_bullet.workers.jobs import versions
 
 MARKER = "sweep.json"
 LABELS = ("world", "policy", "seed", "attacker")

@@ -13,12 +13,12 @@ from coobs_bullet.errors import CoobsError
 from coobs_bullet.progress import Progress, unwatched
 from coobs_bullet.runner.files import PathLike, write_file
 from coobs_bullet.sweeps import results
-from coobs_bullet.sweeps.engines import DaskEngine, LocalEngine
 from coobs_bullet.sweeps.grid import Grid
-from coobs_bullet.sweeps.jobs import Outcome
 from coobs_bullet.sweeps.results import Row, Sweep
-from coobs_bullet.sweeps.store import Store
-from coobs_bullet.sweeps.worker import IN_WORKER
+from coobs_bullet.sweeps.schema import is_option_path
+from coobs_bullet.workers.engines import open_engine
+from coobs_bullet.workers.jobs import Outcome
+from coobs_bullet.workers.store import Store
 from coobs_bullet.world.document import read_document
 from coobs_bullet.world.sections import document_of
 
@@ -36,18 +36,15 @@ def sweep(
 
     A run that fails becomes a row in `failed`. Raises `CoobsError` on bad input, before any run.
     """
-    if os.environ.get(IN_WORKER):
-        raise CoobsError('a plug-in started a sweep on being imported. Put that under `if __name__ == "__main__":`.')
-    if dask is not None and jobs is not None:
-        raise CoobsError("--jobs counts local processes, so it does not go with --dask. Give one of the two.")
-    grid, folder = _grid(file, Path(out)), Path(out)
-    limit, blobs = grid.spec.time_limit, grid.cargo.blobs
-    with contextlib.closing(LocalEngine(jobs) if dask is None else DaskEngine(dask)) as engine:
+    folder = Path(out)
+    with contextlib.closing(open_engine(jobs, dask)) as engine:
+        grid = _grid(file, folder)
+        limit, blobs = grid.spec.time_limit, grid.bundle.blobs
         results.claim_folder(folder)
         for world in {case.world for case in grid.cases}:
             write_file(folder / "worlds" / world.file, blobs[world.content])
-        store = Store(folder / "runs", engine, progress)
-        outcomes = store.outcomes("running", [case.job("metrics") for case in grid.cases], blobs, limit)
+        store = Store(folder / "runs", engine)
+        outcomes = store.outcomes("running", [case.job("metrics") for case in grid.cases], blobs, limit, progress)
         name = grid.spec.name or ("sweep" if isinstance(file, Mapping) else Path(file).stem)
         done = Sweep(name, grid.varied, _rows(grid, outcomes, folder), store.ran)
         results.save(done, folder)
@@ -58,8 +55,8 @@ def sweep(
 
         worst = worst_runs(done)
         wanted = [grid.cases[index].job("picture") for index in worst]
-        drawn = Store(folder / "pictures", engine, progress).outcomes(
-            "drawing the worst runs", wanted, blobs, limit + 120
+        drawn = Store(folder / "pictures", engine).outcomes(
+            "drawing the worst runs", wanted, blobs, limit + 120, progress
         )
     write_report(done, dict(zip(worst, drawn, strict=True)), folder)
     return done
@@ -67,7 +64,7 @@ def sweep(
 
 def _grid(file: PathLike | Mapping[str, Any], out: Path) -> Grid:
     if not isinstance(file, Mapping):
-        return Grid(read_document(Path(file)), Path(file).parent, out)
+        return Grid(read_document(Path(file), is_option=is_option_path), Path(file).parent, out)
     return Grid(document_of(_named(file), "the sweep"), Path(), out)
 
 
@@ -94,6 +91,6 @@ def _rows(grid: Grid, outcomes: list[Outcome], folder: Path) -> list[Row]:
         | {"status": "ok" if outcome.error is None else "failed"}
         | {name: (outcome.value or {}).get(name) for name in metrics}
         | {"error": outcome.error, "wall_seconds": round(outcome.seconds, 3)}
-        | {"command": case.command(folder, grid.cargo.folder)}
+        | {"command": case.command(folder, grid.bundle.folder)}
         for case, outcome in zip(grid.cases, outcomes, strict=True)
     ]

@@ -1,13 +1,13 @@
 """YAML as plain data that remembers its lines.
 
-Scalars stay text, and the schema converts them. So a team called `no` keeps its name, `5e-1` is a number,
-and no tag is ever constructed.
+Scalars stay text, and the type that receives one converts it (see `values`). So a team called `no` keeps its name,
+`5e-1` is a number, and no tag is ever constructed.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -22,9 +22,17 @@ KeyPath = tuple[str | int, ...]
 MAX_BYTES = 5_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 400_000
-_NULLS = frozenset({"", "~", "null", "Null", "NULL"})
+NULLS = frozenset({"", "~", "null", "Null", "NULL"})
+TEXT_KEYS = frozenset({"name", "description", "robot"})  # the keys of a world that take any text
+_CLOSING = {"[": "]", "{": "}", '"': '"', "'": "'"}
 _PASTED_SPACE = re.compile(r"(?:^|[-:,])[ \xa0]+", re.MULTILINE)  # text copied from a page has no-break spaces
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class Unquoted(str):
+    """Text from a command or a file that had no quotes, and so may spell a number, a truth value or a list."""
+
+    __slots__ = ()
 
 
 @dataclass
@@ -56,9 +64,8 @@ class Document:
         return self.spellings.get(path, str(path[-1]))
 
     def override(self, dotted: str, value: Any) -> None:
-        """Set a key such as `radio.loss` or `teams.0.robots`. Text is read as YAML."""
-        if isinstance(value, str):
-            value = parse(value, f"the value of {dotted}").data
+        """Set a key such as `radio.loss` or `teams.0.robots`. Text is read as YAML, unless the key takes text."""
+        value = read_override(dotted, value)
         holder = self.data
         path: KeyPath = ()
         parts = dotted.lower().replace("[", ".").replace("]", "").split(".")
@@ -80,11 +87,63 @@ class Document:
         self.overridden.add(path)
 
 
-def parse(text: str, source: str) -> Document:
+def takes_text(dotted: str) -> bool:
+    """Whether a world's key, such as `teams.0.name`, takes any text."""
+    return dotted.rpartition(".")[2].lower() in TEXT_KEYS
+
+
+def read_override(dotted: str, value: object) -> object:
+    """Returns what a world file would hold at a key, for a value from a command, a sweep or Python."""
+    if not isinstance(value, str):
+        return value
+    if takes_text(dotted) and not isinstance(value, Unquoted):
+        return value
+    if value.strip() in NULLS:
+        return None
+    parsed = parse_value(value, needs_brackets=False)
+    if isinstance(parsed, str):
+        return str(parsed)
+    return str(value) if takes_text(dotted) else parse(value, f"the value of {dotted}").data
+
+
+def parse_value(text: str, needs_brackets: bool = True) -> object:
+    """Finds the list, mapping or quoted text that the value of a `KEY=VALUE` spells.
+
+    Args:
+        text: What follows the equals sign.
+        needs_brackets: Whether `a: 1` and `- a` are text, and not a mapping and a list.
+
+    Returns:
+        A list or a dict, a `str` without its quotes, or else the whole text as `Unquoted`.
+    """
+    word = text.strip()
+    is_enclosed = len(word) > 1 and _CLOSING.get(word[0]) == word[-1]
+    if needs_brackets and not is_enclosed:
+        return Unquoted(text)
+    try:
+        parsed = parse(text, "a value", is_option=lambda path: True).data
+    except WorldError:
+        return Unquoted(text)
+    if isinstance(parsed, str):
+        return parsed if is_enclosed else Unquoted(text)
+    is_bracketed = is_enclosed and word[0] in "[{"
+    return parsed if parsed is not None and (is_bracketed or not needs_brackets) else Unquoted(text)
+
+
+def parse(text: str, source: str, is_option: Callable[[KeyPath], bool] | None = None) -> Document:
+    """Reads YAML.
+
+    Args:
+        text: The YAML.
+        source: What to call it in an error.
+        is_option: For a text that holds options of plug-ins, whether a path is in one. There, keys keep their letter
+            case and `null` its spelling. Throughout such a text, scalars without quotes are `Unquoted`.
+    """
     document = Document(source)
+    text = str(text)  # the C parser refuses a subclass
     text = _PASTED_SPACE.sub(lambda found: found[0].replace("\xa0", " "), text) if "\xa0" in text else text
     try:
-        document.data = _Builder(document, yaml.parse(text, Loader=_Loader)).root()
+        document.data = _Builder(document, yaml.parse(text, Loader=_Loader), is_option).root()
     except yaml.MarkedYAMLError as error:
         mark, opened = error.problem_mark, error.context_mark
         since = f" ({error.context}, from line {opened.line + 1})" if opened and error.context else ""
@@ -102,8 +161,10 @@ def entries(holder: Any, key: str) -> list[Any]:
     return found if isinstance(found, list) else []
 
 
-def read_document(path: Path, source: str | None = None) -> Document:
-    document = parse(read_text(path, MAX_BYTES), source or str(path))
+def read_document(
+    path: Path, source: str | None = None, is_option: Callable[[KeyPath], bool] | None = None
+) -> Document:
+    document = parse(read_text(path, MAX_BYTES), source or str(path), is_option)
     document.folder = path.parent
     return document
 
@@ -115,8 +176,9 @@ def _line(event: Any) -> int:
 class _Builder:
     """It builds from the parser's events, so that each limit is met before the memory is spent."""
 
-    def __init__(self, document: Document, events: Iterator[Any]) -> None:
+    def __init__(self, document: Document, events: Iterator[Any], is_option: Callable[[KeyPath], bool] | None) -> None:
         self._document, self._events = document, events
+        self._is_option = is_option
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._count = 0
 
@@ -133,7 +195,7 @@ class _Builder:
         if kind is yaml.AliasEvent:
             return self._alias(event, path)
         if kind is yaml.ScalarEvent:
-            value: Any = None if event.implicit[0] and event.value in _NULLS else self._text(event, path)
+            value: Any = self._read_scalar(event, path)
         else:
             self._document.lines.setdefault(path, _line(event))
             self._keep_limits(path)
@@ -141,6 +203,15 @@ class _Builder:
         if event.anchor:
             self._anchors[event.anchor] = value, self._count - before
         return value
+
+    def _read_scalar(self, event: yaml.ScalarEvent, path: KeyPath) -> str | None:
+        text = self._text(event, path)
+        has_no_quotes = event.implicit[0]
+        if not has_no_quotes:
+            return text
+        if self._is_option is None:
+            return None if text in NULLS else text
+        return None if text in NULLS and not self._is_option(path) else Unquoted(text)
 
     def _keep_limits(self, path: KeyPath) -> None:
         if len(path) >= MAX_DEPTH:
@@ -186,6 +257,8 @@ class _Builder:
                 raise document.error(path, "a key must be a word. Check the colons and brackets.")
             spelled = self._text(event, path).strip()
             key = spelled.lower()
+            if self._is_option is not None and self._is_option((*path, key)):
+                key = Unquoted(spelled) if event.implicit[0] else event.value
             place = (*path, key)
             first, document.lines[place] = document.lines.get(place), _line(event)
             if key in mapping:

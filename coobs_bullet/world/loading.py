@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import WorldError, choices
 from coobs_bullet.resources import WORLDS
-from coobs_bullet.world.document import Document, read_document
+from coobs_bullet.world.document import Document, parse, read_document
 from coobs_bullet.world.garage import embed_models, use_everywhere
 from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.sections import checked, document_of
@@ -31,6 +32,13 @@ def load_world(source: WorldLike, overrides: Mapping[str, Any] | None = None) ->
     if isinstance(source, World) and not overrides:
         return source
     document = world_document(source, overrides)
+    return validated(spec_of(document), document)
+
+
+@lru_cache(maxsize=2)
+def load_world_content(content: bytes) -> World:
+    """Loads what `World.to_yaml` wrote. Runs of one world that follow each other share its slots and roadmap."""
+    document = parse(content.decode(), "the world")
     return validated(spec_of(document), document)
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import json
+import functools
+import operator
 import os
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, mod
 
 from coobs_bullet.errors import WorldError, choices
 from coobs_bullet.world.document import Document, KeyPath
+from coobs_bullet.world.values import read_scalar
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -44,7 +46,7 @@ class Section(BaseModel):
             return given
         for key in given:
             if key not in cls.model_fields:
-                raise UnknownKeyError(key, list(cls.model_fields))
+                raise UnknownKeyError(str(key), list(cls.model_fields))
         return {key: value for key, value in given.items() if value is not None}  # empty means the default
 
 
@@ -59,27 +61,47 @@ def format_number(supported: int) -> AfterValidator:
 
 def document_of(keys: Mapping[str, Any], source: str) -> Document:
     """A mapping from Python, in place of a file."""
-
-    def plain(value: Any) -> Any:
-        return (
-            os.fspath(value)
-            if isinstance(value, os.PathLike)
-            else list(value)
-            if isinstance(value, range)
-            else value.tolist()
-        )
-
     try:
-        return Document(source, json.loads(json.dumps(dict(keys), default=plain)))
-    except (AttributeError, TypeError, ValueError):
+        return Document(source, _copy_plainly(keys))
+    except (AttributeError, TypeError, RecursionError):
         raise WorldError(f"{source}: a mapping may hold only numbers, text, lists, arrays and dicts.") from None
+
+
+def _copy_plainly(value: Any) -> object:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Mapping):
+        return {_copy_plainly(key): _copy_plainly(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_copy_plainly(item) for item in value]
+    return os.fspath(value)
 
 
 def checked(model: type[Model], document: Document) -> Model:
     try:
         return model.model_validate(document.data)
     except ValidationError as error:
-        raise document.error(*_explained(error.errors()[0])) from None
+        problems = error.errors()
+    numbers = [problem for problem in problems if problem["type"] in ("int_parsing", "float_parsing")]
+    replaced = [problem for problem in numbers if _replace_number(document, problem["loc"])]
+    if replaced:
+        return checked(model, document)
+    raise document.error(*_explained(problems[0]))
+
+
+def _replace_number(document: Document, path: KeyPath) -> bool:
+    """Converts a number in a spelling that pydantic lacks, such as `0x10`. Returns whether the path holds one."""
+    try:
+        holder = functools.reduce(operator.getitem, path[:-1], document.data)
+        text = holder[path[-1]]
+    except (LookupError, TypeError):
+        return False
+    if not isinstance(text, str) or isinstance(holder, str) or type(number := read_scalar(text)) not in (int, float):
+        return False
+    holder[path[-1]] = number
+    return True
 
 
 def _explained(error: Any) -> tuple[KeyPath, str]:

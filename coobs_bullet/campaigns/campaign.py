@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from joblib import Parallel, delayed
-
 from coobs_bullet.policies.coobs import Coobs
-from coobs_bullet.progress import Progress
 from coobs_bullet.record import Record
 from coobs_bullet.referee.outcome import Verdict
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.episode import Episode
 from coobs_bullet.runner.fleet import Member, PolicyMaker
+from coobs_bullet.runner.plugins import POLICIES
+from coobs_bullet.world.legs import Leg
 from coobs_bullet.world.world import World
 
 WITHIN_ASSUMPTIONS = ("oracle", "forced", "cautious", "bold", "volunteer")
+FAILED = "failed"  # in place of an outcome, for an attempt that could not be run to its end
 
 
 class Attempt(NamedTuple):
     attacker: str
     robots: tuple[str, ...]
-    options: dict[str, Any]
+    options: Mapping[str, Any]
     seed: int
 
 
@@ -33,9 +33,46 @@ class Trial(NamedTuple):
     verdict: Verdict
 
 
+class FailedTrial(NamedTuple):
+    """An attempt that could not be run to its end, and why."""
+
+    attempt: Attempt
+    error: str
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict(FAILED)
+
+
+AnyTrial = Trial | FailedTrial
+
+
+class HonestTwin(NamedTuple):
+    """What a campaign reports of a twin: its metrics, and each robot's legs in order of time."""
+
+    metrics: Mapping[str, Any]
+    legs: list[list[Leg]]
+
+
+class Findings(NamedTuple):
+    """A campaign's trials and, by seed, the twins that finished and the errors of those that did not."""
+
+    trials: list[AnyTrial]
+    twins: dict[int, HonestTwin]
+    twin_errors: dict[int, str]
+
+    @property
+    def failures(self) -> list[FailedTrial]:
+        return [trial for trial in self.trials if isinstance(trial, FailedTrial)]
+
+    @property
+    def is_complete(self) -> bool:
+        return not (self.failures or self.twin_errors)
+
+
 @dataclass(frozen=True)
 class Campaign:
-    """It holds names, not classes, so that other processes can load the same plug-ins."""
+    """A world and a policy under attack. Its methods run in this process; `schedule` runs them on workers."""
 
     world: World
     policy: str
@@ -43,6 +80,12 @@ class Campaign:
 
     def episode(self, seed: int) -> Episode:
         return Episode(self.world, PolicyMaker(self.policy, self.options), seed)
+
+    def check_policy(self) -> None:
+        """Refuses a bad name or option before any work. Only a shipped policy is built, since a user's may crash."""
+        maker = PolicyMaker(self.policy, self.options)
+        if self.policy in POLICIES.shipped:
+            maker.member(self.world, self.world.robots[0])
 
     def default_attackers(self) -> list[str]:
         """`volunteer` can lie only in the protocol that it knows."""
@@ -73,18 +116,3 @@ class Campaign:
         attack = Attack(twin.world, attempt.attacker, attempt.options, attempt.robots)
         episode = Episode(twin.world, PolicyMaker(self.policy, self.options), attempt.seed)
         return Trial(attempt, episode.verdict(attack, twin))
-
-    def twins(self, seeds: Sequence[int], jobs: int, progress: Progress) -> dict[int, Record]:
-        advance = progress("running the honest twins", len(seeds))
-        return dict(zip(seeds, _in_parallel(self.twin, [(seed,) for seed in seeds], jobs, advance), strict=True))
-
-    def trials(
-        self, attempts: Sequence[Attempt], twins: Mapping[int, Record], jobs: int, advance: Callable[[], None]
-    ) -> list[Trial]:
-        return list(_in_parallel(self.trial, [(attempt, twins[attempt.seed]) for attempt in attempts], jobs, advance))
-
-
-def _in_parallel(function: Any, cases: Iterable[Any], jobs: int, advance: Callable[[], None]) -> Iterator[Any]:
-    for result in Parallel(n_jobs=jobs, return_as="generator")(delayed(function)(*case) for case in cases):
-        advance()
-        yield result

@@ -4,51 +4,64 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import os
 import pickle
+import queue
 import time
 import uuid
 from collections.abc import Generator, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from joblib import Parallel, cpu_count, delayed
-
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.sweeps.jobs import Job, Outcome, versions
-from coobs_bullet.sweeps.supervisor import Crew
+from coobs_bullet.workers.cores import count_cores
+from coobs_bullet.workers.jobs import IN_WORKER, Job, Outcome, versions
+from coobs_bullet.workers.pool import WorkerPool
 
 Finished = Generator[tuple[Job, Outcome], None, None]
 _NO_WORKERS = 60.0  # seconds that a cluster may be without workers
+_MOST_IDLE_SECONDS = 60.0  # on a Dask worker, since a client that is killed cannot end its processes there
 
 
 class LocalEngine:
-    """Each of joblib's threads supervises one process."""
+    """Each of its threads waits on one worker process."""
 
     def __init__(self, jobs: int | None = None) -> None:
         if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
             raise CoobsError(f"jobs must be a whole number from 1 up, not {jobs!r}.")
-        self._threads, self._crew = jobs or cpu_count(), Crew()
+        self._threads = ThreadPoolExecutor(jobs or count_cores())
+        self._pool = WorkerPool()
 
     def run(self, jobs: Sequence[Job], blobs: Mapping[str, bytes], limit: float) -> Finished:
-        def one(job: Job) -> tuple[Job, Outcome]:
-            return job, self._crew.run(job, blobs, limit, versions())
-
-        pool = Parallel(self._threads, backend="threading", return_as="generator_unordered", batch_size=1)
-        yield from pool(delayed(one)(job) for job in jobs)
+        finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+        wanted = versions()
+        submitted = {}
+        for job in jobs:
+            future = self._threads.submit(self._pool.run, job, blobs, limit, wanted)
+            submitted[future] = job
+            future.add_done_callback(finished.put)
+        while submitted:
+            future = finished.get()
+            yield submitted.pop(future), future.result()
 
     def close(self) -> None:
-        self._crew.dismiss()
+        """Drops the jobs that wait, and returns once every worker and its folder are gone."""
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._pool.close()
+        self._threads.shutdown()
 
 
-_crews: dict[str, Crew] = {}  # on a Dask worker, by sweep
+_pools: dict[str, WorkerPool] = {}  # on a Dask worker, by client
 
 
-def _on_worker(sweep: str, job: bytes, blobs: bytes, limit: float, client_versions: dict[str, str]) -> Outcome:
-    return _crews.setdefault(sweep, Crew()).run(pickle.loads(job), pickle.loads(blobs), limit, client_versions)
+def _on_worker(client: str, job: bytes, blobs: bytes, limit: float, client_versions: dict[str, str]) -> Outcome:
+    pool = _pools.setdefault(client, WorkerPool(_MOST_IDLE_SECONDS))
+    return pool.run(pickle.loads(job), pickle.loads(blobs), limit, client_versions)
 
 
-def _dismiss(sweep: str) -> None:
-    if sweep in _crews:
-        _crews.pop(sweep).dismiss()
+def _close_pool(client: str) -> None:
+    if client in _pools:
+        _pools.pop(client).close()
 
 
 class DaskEngine:
@@ -57,7 +70,9 @@ class DaskEngine:
             import distributed
         except ImportError:
             raise CoobsError('--dask needs the extra: pip install "coobs-bullet[dask]".') from None
-        self._dask, self._address, self._sweep = distributed, address, uuid.uuid4().hex
+        self._dask = distributed
+        self._address = address
+        self._id = uuid.uuid4().hex
         try:
             self._client = distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -66,22 +81,22 @@ class DaskEngine:
     def run(self, jobs: Sequence[Job], blobs: Mapping[str, bytes], limit: float) -> Finished:
         """No job waits on a worker, so that one that takes its worker down takes no others with it."""
         client, waiting = self._client, iter(jobs)
-        cargoes: dict[frozenset[str], Any] = {}
+        bundles: dict[frozenset[str], Any] = {}
         running: dict[Any, Job] = {}
-        manned = time.monotonic()
+        last_had_workers = time.monotonic()
 
         def submit(job: Job) -> Any:
-            if (needed := frozenset(job.files.values())) not in cargoes:  # a task, so that it can be made again
-                cargoes[needed] = client.submit(bytes, pickle.dumps({key: blobs[key] for key in needed}), pure=False)
-            arguments = self._sweep, pickle.dumps(job), cargoes[needed], limit, versions()
+            if (needed := job.contents) not in bundles:  # a task, so that it can be made again
+                bundles[needed] = client.submit(bytes, pickle.dumps({key: blobs[key] for key in needed}), pure=False)
+            arguments = self._id, pickle.dumps(job), bundles[needed], limit, versions()
             return client.submit(_on_worker, *arguments, pure=False)
 
         left = len(jobs)
         with self._connected():
             while left:
                 if threads := sum(client.nthreads().values()):
-                    manned = time.monotonic()
-                elif time.monotonic() - manned > _NO_WORKERS:
+                    last_had_workers = time.monotonic()
+                elif time.monotonic() - last_had_workers > _NO_WORKERS:
                     raise CoobsError(f"the cluster at {self._address} has no workers. Start some, and run again.")
                 running |= {submit(job): job for job in itertools.islice(waiting, max(threads - len(running), 0))}
                 for future in self._finished(list(running)):
@@ -108,13 +123,26 @@ class DaskEngine:
         except CoobsError:
             raise
         except Exception as error:
-            advice = "Every worker needs the same coobs-bullet. Finished runs are kept: run the sweep again."
+            advice = "Every worker needs the same coobs-bullet. Finished runs are kept: run the same command again."
             raise CoobsError(f"the Dask cluster at {self._address} failed: {error!r}. {advice}") from error
 
     def close(self) -> None:
         with contextlib.suppress(Exception):  # the cluster may be gone
-            self._client.run(_dismiss, self._sweep)
+            self._client.run(_close_pool, self._id)
         self._client.close()
 
 
 Engine = LocalEngine | DaskEngine
+
+
+def open_engine(jobs: int | None, dask: str | None) -> Engine:
+    """Returns the engine that `--jobs` or `--dask` asks for.
+
+    Raises:
+        CoobsError: Both are given, no scheduler answers, or this process is itself a worker.
+    """
+    if os.environ.get(IN_WORKER):
+        raise CoobsError('a plug-in started a sweep on being imported. Put that under `if __name__ == "__main__":`.')
+    if dask is not None and jobs is not None:
+        raise CoobsError("--jobs counts local processes, so it does not go with --dask. Give one of the two.")
+    return LocalEngine(jobs) if dask is None else DaskEngine(dask)

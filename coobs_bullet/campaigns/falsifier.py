@@ -11,14 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from coobs_bullet.runner.campaign import Attempt, Trial
+from coobs_bullet.campaigns.campaign import AnyTrial, Attempt
 from coobs_bullet.world.world import World
 
 GENERATION = 12
+PROBE = "scripted"  # the attacker that drives each route
 _COVERS = ("twin", "twin", "near", "plan")
 
 
-def _promise(trial: Trial) -> float:
+def _promise(trial: AnyTrial) -> float:
     return -np.inf if trial.verdict.latency is None else trial.verdict.latency
 
 
@@ -27,9 +28,9 @@ class Falsifier:
         self._world, self._robots, self._seed = world, robots, seed
         self._random = np.random.default_rng(seed)
 
-    def search(self, budget: int, try_all: Callable[[list[Attempt]], list[Trial]]) -> list[Trial]:
+    def search(self, budget: int, try_all: Callable[[list[Attempt]], Sequence[AnyTrial]]) -> list[AnyTrial]:
         """At most `budget` trials. It stops with the generation in which one is undetected."""
-        trials: list[Trial] = []
+        trials: list[AnyTrial] = []
         while len(trials) < budget and all(trial.verdict.outcome != "undetected" for trial in trials):
             best = sorted(trials, key=_promise, reverse=True)[:3]
             size = min(GENERATION, budget - len(trials))
@@ -68,4 +69,4 @@ class Falsifier:
             key: value if key == "cover" else (np.floor(np.multiply(value, 100)) / 100).tolist()
             for key, value in options.items()
         }
-        return Attempt("scripted", (robot,), plain, self._seed)
+        return Attempt(PROBE, (robot,), plain, self._seed)

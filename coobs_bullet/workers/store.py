@@ -4,33 +4,34 @@ from __future__ import annotations
 
 import contextlib
 import json
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from coobs_bullet.progress import Progress
 from coobs_bullet.runner.files import write_file
-from coobs_bullet.sweeps.engines import Engine
-from coobs_bullet.sweeps.jobs import Job, Outcome
+from coobs_bullet.workers.engines import Engine
+from coobs_bullet.workers.jobs import Job, Outcome
 
-SWEEP_FORMAT = 1
+STORE_FORMAT = 1
 
 
 class Store:
     """A failed job is not stored, so it is tried again. `ran` counts the jobs that were not found."""
 
-    def __init__(self, folder: Path, engine: Engine, progress: Progress) -> None:
-        self._folder, self._engine, self._progress = folder, engine, progress
+    def __init__(self, folder: Path, engine: Engine) -> None:
+        self._folder = folder
+        self._engine = engine
         self.ran = 0
 
-    def outcomes(self, stage: str, jobs: Sequence[Job], blobs: Mapping[str, bytes], limit: float) -> list[Outcome]:
+    def outcomes(
+        self, stage: str, jobs: Sequence[Job], blobs: Mapping[str, bytes], limit: float, progress: Progress
+    ) -> list[Outcome]:
         """In the order of the jobs. Only those that are missing run."""
         unique = {job.key: job for job in jobs}
         known = {key: outcome for key in unique if (outcome := self._read(key))}
         if missing := [job for key, job in unique.items() if key not in known]:
-            advance = self._progress(stage, len(missing))
-            with warnings.catch_warnings(), contextlib.closing(self._engine.run(missing, blobs, limit)) as finished:
-                warnings.filterwarnings("ignore", module="joblib")  # of the tasks that an error cancels
+            advance = progress(stage, len(missing))
+            with contextlib.closing(self._engine.run(missing, blobs, limit)) as finished:
                 for job, outcome in finished:
                     if outcome.error is None:
                         self._write(job.key, outcome)
@@ -47,5 +48,5 @@ class Store:
             return None
 
     def _write(self, key: str, outcome: Outcome) -> None:
-        stored = {"format": SWEEP_FORMAT, "key": key, "seconds": outcome.seconds, "value": outcome.value}
+        stored = {"format": STORE_FORMAT, "key": key, "seconds": outcome.seconds, "value": outcome.value}
         write_file(self._folder / f"{key}.json", json.dumps(stored).encode())

@@ -12,14 +12,14 @@ from functools import cache
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.sweeps.jobs import digest
+from coobs_bullet.workers.jobs import digest
 from coobs_bullet.world.reading import read_bytes
 
 _LARGEST_FILE = 500_000_000
 
 
 @dataclass
-class Needs:
+class Dependencies:
     """Digests by name: of `files` that travel, of `installed` packages, and of files that a source names by their
     absolute path, which are only `watched` for changes."""
 
@@ -27,24 +27,30 @@ class Needs:
     installed: dict[str, str] = field(default_factory=dict)
     watched: dict[str, str] = field(default_factory=dict)
 
-    def __or__(self, other: Needs) -> Needs:
-        return Needs(self.files | other.files, self.installed | other.installed, self.watched | other.watched)
+    def __or__(self, other: Dependencies) -> Dependencies:
+        return Dependencies(self.files | other.files, self.installed | other.installed, self.watched | other.watched)
 
 
-class Cargo:
+class FileBundle:
     """`blobs` maps a digest to its content. Paths are relative to `folder`. Nothing under `out` is an input."""
 
     def __init__(self, folder: Path, out: Path | None = None) -> None:
         self.folder, self._out = folder.resolve(), out and out.resolve()
         self.blobs: dict[str, bytes] = {}
-        self._known: dict[Path, Needs] = {}
-        self.package = cache(lambda module: Needs(installed={module: installed_digest(module)}))
+        self._known: dict[Path, Dependencies] = {}
+        self.package = cache(lambda module: Dependencies(installed={module: installed_digest(module)}))
+
+    def add_content(self, content: bytes) -> str:
+        """Adds bytes that are no file of the user's, and returns their digest."""
+        key = digest(content)
+        self.blobs[key] = content
+        return key
 
     def relative(self, path: str | Path) -> str:
         return Path(os.path.relpath(self.folder / path, self.folder)).as_posix()
 
     def is_path(self, value: object) -> bool:
-        """Whether an option's value names a file, or a folder other than those round the sweep."""
+        """Whether an option's value names a file, or a folder other than those that hold the bundle's own."""
         if not (isinstance(value, str) and os.path.exists(self.folder / value)):  # noqa: PTH110, it takes any text
             return False
         path = (self.folder / value).resolve()
@@ -54,27 +60,27 @@ class Cargo:
         is_file = os.path.isfile(path) and "__pycache__" not in path.parts  # noqa: PTH113
         return is_file and not (self._out and path.resolve().is_relative_to(self._out))
 
-    def add(self, path: str | Path) -> Needs:
+    def add(self, path: str | Path) -> Dependencies:
         """A file or a folder; for Python source, also what it imports or names."""
         start = Path(os.path.normpath(self.folder / path))
         if start not in self._known:
             if not start.exists():
                 raise CoobsError(f"there is no file or folder {path}.")
-            waiting, needs = sorted(filter(self._is_input, start.rglob("*"))) if start.is_dir() else [start], Needs()
+            waiting = sorted(filter(self._is_input, start.rglob("*"))) if start.is_dir() else [start]
+            needs = Dependencies()
             while waiting:
                 file = waiting.pop()
                 if (name := self.relative(file)) not in needs.files:
                     content = read_bytes(file, _LARGEST_FILE)
-                    needs.files[name] = digest(content)
-                    self.blobs[needs.files[name]] = content
+                    needs.files[name] = self.add_content(content)
                     if file.suffix == ".py":
                         needs |= self._follow(content, {start.parent, file.parent, self.folder}, waiting)
             self._known[start] = needs
         return self._known[start]
 
-    def _follow(self, source: bytes, folders: set[Path], waiting: list[Path]) -> Needs:
+    def _follow(self, source: bytes, folders: set[Path], waiting: list[Path]) -> Dependencies:
         """Adds to `waiting` the files that are to travel with a source."""
-        (modules, texts), needs = _mentioned(source), Needs()
+        (modules, texts), needs = _mentioned(source), Dependencies()
         for module in modules - {"coobs_bullet"}:
             beside = [
                 file for folder in folders for file in (folder / f"{module}.py", *(folder / module).rglob("*.py"))

@@ -16,7 +16,9 @@ from coobs_bullet.resources import ASSETS
 from coobs_bullet.version import LIBRARIES
 
 _PACKAGE = Path(__file__).parents[1]
-_SHOWING = ("cli", "rendering", "sweeps")  # these parts change no number
+MAX_TIME_LIMIT = 1e6  # seconds
+IN_WORKER = "COOBS_SWEEP_WORKER"  # set in the environment of each worker
+_SHOWING = ("cli", "rendering", "sweeps", "workers")  # these parts change no number
 
 
 def digest(content: bytes | str) -> str:
@@ -39,6 +41,8 @@ class Job:
 
     `files` maps a relative path to the digest of its content. `installed` maps the modules that are not sent,
     and must be the same on the worker, to theirs. `watched` is whatever else decides the result.
+    `inputs` maps more arguments to digests; the function gets their content, as bytes. A job with a `home` runs in
+    that folder of this machine, among the original files and not their copies.
     """
 
     function: str
@@ -46,10 +50,18 @@ class Job:
     files: Mapping[str, str] = field(default_factory=dict)
     installed: Mapping[str, str] = field(default_factory=dict)
     watched: Mapping[str, str] = field(default_factory=dict)
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    home: str | None = None
+
+    @property
+    def contents(self) -> frozenset[str]:
+        """The digests of what a worker must be sent."""
+        files = self.files.values() if self.home is None else ()
+        return frozenset([*files, *self.inputs.values()])
 
     @cached_property
     def key(self) -> str:
-        parts = [self.function, self.arguments, self.files, self.installed, self.watched, versions()]
+        parts = [self.function, self.arguments, self.files, self.installed, self.watched, self.inputs, versions()]
         return digest(json.dumps(parts, sort_keys=True))
 
 

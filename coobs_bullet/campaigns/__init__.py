@@ -1,0 +1,1 @@
+"""Campaigns: many attacks on one world, and what they found."""
