@@ -142,3 +142,16 @@ def test_watching_in_a_window_changes_nothing(tmp_path, world):
         "print(cb.run('w.yaml', gui=True).metrics == cb.run('w.yaml').metrics)"
     )
     assert python("-W", "ignore", "-c", script, cwd=tmp_path, under=["xvfb-run", "-a"]).stdout == "True\n"
+
+
+@pytest.mark.parametrize("script", ["kill -9 $$", "cat > /dev/null; exit 1", None], ids=["dies", "fails", "missing"])
+def test_a_dead_encoder_keeps_the_run_and_says_how_to_make_the_video(coobs, world, monkeypatch, script):
+    if script is not None:
+        Path("encoder").write_text(f"#!/bin/sh\n{script}\n")
+        Path("encoder").chmod(0o755)
+    with monkeypatch.context() as patch:
+        patch.setenv("IMAGEIO_FFMPEG_EXE", str(Path("encoder").resolve()))
+        done = coobs("run", world, "--set", "horizon=0.2", "--out", "my run")
+    assert (done.status, {file.name for file in Path("my run").iterdir()}) == (2, DATA)
+    assert "ffmpeg, failed" in done.err and done.err.endswith("To make it: coobs render 'my run'\n")
+    assert coobs("render", "my run").status == 0

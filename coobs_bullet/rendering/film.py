@@ -36,7 +36,12 @@ def write_film(studio: Studio, times: Array, fps: float, path: Path, advance: Ca
             advance()
 
     if path.suffix.lower() != ".gif":
-        _write_mp4(frames(studio.draw), fps, path)
+        try:
+            _write_mp4(frames(studio.draw), fps, path)
+        except (OSError, RuntimeError) as error:  # imageio-ffmpeg raises the second when it finds no ffmpeg
+            cause = str(error).strip().partition("\n")[0].rstrip(".")
+            advice = "Check the free disk space and memory, and IMAGEIO_FFMPEG_EXE if it is set."
+            raise CoobsError(f"the video encoder, ffmpeg, failed: {cause}. {advice}") from error
     elif len(times) > _MOST_GIF_FRAMES:
         raise CoobsError(f"a GIF of {len(times)} frames is over the limit of {_MOST_GIF_FRAMES}. Raise --speed.")
     else:
@@ -60,7 +65,7 @@ def _write_mp4(frames: Iterable[Array], fps: float, path: Path) -> None:
     try:  # ffmpeg's exit status is not passed on, and it writes the index last
         imageio.get_reader(path, format="FFMPEG").close()
     except OSError:
-        raise OSError("ffmpeg could not finish the film") from None
+        raise OSError("it did not finish the video") from None
 
 
 def _write_gif(frames: Iterable[Array], samples: list[Array], fps: float, path: Path) -> None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +16,7 @@ from coobs_bullet.progress import Progress, unwatched
 from coobs_bullet.record import Record
 from coobs_bullet.runner import folder
 from coobs_bullet.runner.files import PathLike, whole_file, whole_folder
+from coobs_bullet.runner.text import protect_path
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,10 +31,21 @@ class Result(Record):
     def save(
         self, out: PathLike, *, video: bool = True, overwrite: bool = False, progress: Progress = unwatched
     ) -> None:
-        """Write the run's folder, whole or not at all."""
+        """Write the run's folder, whole or not at all, and then add its video.
+
+        Raises:
+            CoobsError: The folder cannot be written, or the video cannot be made. The run is then saved without it.
+        """
         with whole_folder(Path(out), folder.FILES, folder.MARKER, overwrite) as draft:
             folder.write_data(draft, self, self.settings)
-            self._draw([draft / "map.png", *[draft / "video.mp4"] * video], progress)
+            self._draw(draft / "map.png", progress)
+        if not video:
+            return
+        try:
+            self.render(Path(out) / "video.mp4", progress=progress)
+        except CoobsError as error:
+            command = shlex.join(["coobs", "render", protect_path(os.fspath(out))])
+            raise CoobsError(f"{error}\nThe run is saved in {out}, without its video. To make it: {command}") from error
 
     def render(
         self,
@@ -60,11 +74,11 @@ class Result(Record):
             if not (len(view) == 4 and xmin <= view[0] < view[2] <= xmax and ymin <= view[1] < view[3] <= ymax):
                 raise CoobsError(f"the view is xmin, ymin, xmax, ymax, within the bounds {self.world.spec.bounds}.")
         with whole_file(path, overwrite) as draft:
-            self._draw([draft], progress, time, fps, speed, view)
+            self._draw(draft, progress, time, fps, speed, view)
 
     def _draw(
         self,
-        paths: list[Path],
+        path: Path,
         progress: Progress,
         time: float | None = None,
         fps: float | None = None,
@@ -77,13 +91,12 @@ class Result(Record):
         end = float(self.trace.time[-1])
         with contextlib.closing(Studio(self.world, view)) as studio:
             studio.show(self, self._subtitle())
-            for path in paths:
-                if path.suffix.lower() == ".png":
-                    write_picture(studio.frame(end if time is None else time, whole_run=time is None), path)
-                else:
-                    rate = fps or (10 if path.suffix.lower() == ".gif" else 30)
-                    times = frame_times(end, rate, speed)
-                    write_film(studio, times, rate, path, progress("filming", len(times)))
+            if path.suffix.lower() == ".png":
+                write_picture(studio.frame(end if time is None else time, whole_run=time is None), path)
+            else:
+                rate = fps or (10 if path.suffix.lower() == ".gif" else 30)
+                times = frame_times(end, rate, speed)
+                write_film(studio, times, rate, path, progress("filming", len(times)))
 
     def _subtitle(self) -> str:
         policy, attacker = (
