@@ -28,11 +28,13 @@ class StoredTwin(TypedDict):
     legs: list[list[dict[str, Any]]]
 
 
-class ListedAttempt(TypedDict):
-    """The robots that an attempt hijacks, and its options as a command has them."""
+class JobAttempt(TypedDict):
+    """An attempt as JSON, with its options as a command has them."""
 
+    attacker: str
     robots: list[str]
     options: dict[str, str]
+    seed: int
 
 
 def run_twin(world: bytes, policy: str, options: dict[str, str], seed: int) -> StoredTwin:
@@ -50,36 +52,31 @@ def run_twin(world: bytes, policy: str, options: dict[str, str], seed: int) -> S
 
 
 def list_attempts(
-    world: bytes,
-    twin: bytes,
-    policy: str,
-    options: dict[str, str],
-    seed: int,
-    attacker: str,
-    attacker_options: dict[str, str],
-    robots: list[str],
-    count: int,
-) -> list[ListedAttempt]:
-    """Asks an attacker for up to `count` attempts by the first of the robots."""
+    world: bytes, twin: bytes, policy: str, options: dict[str, str], attempt: JobAttempt, count: int
+) -> list[JobAttempt]:
+    """Asks an attacker for up to `count` variants of an attempt by one robot."""
+    case = _read_attempt(attempt)
     campaign = _make_campaign(world, policy, options)
-    record = _load_twin(world, twin)
-    attempts = campaign.attempts(record, seed, attacker, robots[0], count, read_options(attacker_options))
-    return [ListedAttempt(robots=list(each.robots), options=write_options(each.options)) for each in attempts]
+    found = campaign.attempts(_load_twin(world, twin), case.seed, case.attacker, case.robots[0], count, case.options)
+    return [write_attempt(each) for each in found]
 
 
 def run_trial(
-    world: bytes,
-    twin: bytes,
-    policy: str,
-    options: dict[str, str],
-    seed: int,
-    attacker: str,
-    attacker_options: dict[str, str],
-    robots: list[str],
+    world: bytes, twin: bytes, policy: str, options: dict[str, str], attempt: JobAttempt
 ) -> dict[str, object]:
     """Makes one attempt, and returns the fields of its verdict."""
-    attempt = Attempt(attacker, tuple(robots), read_options(attacker_options), seed)
-    return _make_campaign(world, policy, options).trial(attempt, _load_twin(world, twin)).verdict._asdict()
+    trial = _make_campaign(world, policy, options).trial(_read_attempt(attempt), _load_twin(world, twin))
+    return trial.verdict._asdict()
+
+
+def write_attempt(attempt: Attempt) -> JobAttempt:
+    """Returns an attempt in the form that a job carries."""
+    options = write_options(attempt.options)
+    return JobAttempt(attacker=attempt.attacker, robots=list(attempt.robots), options=options, seed=attempt.seed)
+
+
+def _read_attempt(attempt: JobAttempt) -> Attempt:
+    return Attempt(attempt["attacker"], tuple(attempt["robots"]), read_options(attempt["options"]), attempt["seed"])
 
 
 def _make_campaign(world: bytes, policy: str, options: dict[str, str]) -> Campaign:

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from coobs_bullet.campaigns.campaign import AnyTrial, Attempt, Campaign, FailedTrial, Findings, HonestTwin, Trial
-from coobs_bullet.campaigns.entry_points import StoredTwin
+from coobs_bullet.campaigns.entry_points import StoredTwin, write_attempt
 from coobs_bullet.campaigns.falsifier import PROBE, Falsifier
 from coobs_bullet.progress import Progress
 from coobs_bullet.referee.outcome import Verdict
@@ -103,16 +103,16 @@ class Schedule:
         packed = pack_plugin(catalogue, spec, options, self._bundle, self._listed)
         return packed if self._home is None else PackedPlugin(spec, options, packed.needs)
 
-    def _make_job(self, function: str, seed: int, attempt: Attempt | None = None, **arguments: object) -> Job:
-        arguments |= {"policy": self._policy.spec, "options": write_options(self._policy.options), "seed": seed}
+    def _make_job(self, function: str, attempt: Attempt | None = None, **arguments: object) -> Job:
+        arguments |= {"policy": self._policy.spec, "options": write_options(self._policy.options)}
         inputs = {"world": self._world}
         needs = self._policy.needs
         if attempt is not None:
             is_shipped = attempt.attacker in ATTACKERS.shipped
             attacker = PackedPlugin(attempt.attacker) if is_shipped else self._attackers[attempt.attacker]
-            options = write_options({**attempt.options, **attacker.options})
-            arguments |= {"attacker": attacker.spec, "attacker_options": options, "robots": list(attempt.robots)}
-            inputs["twin"] = self._twins[seed]
+            options = {**attempt.options, **attacker.options}
+            arguments["attempt"] = write_attempt(attempt._replace(attacker=str(attacker.spec), options=options))
+            inputs["twin"] = self._twins[attempt.seed]
             needs |= attacker.needs
         name = f"coobs_bullet.campaigns.entry_points:{function}"
         return Job(name, arguments, needs.files, needs.installed, needs.watched, inputs, self._home)
@@ -121,7 +121,7 @@ class Schedule:
         self, store: Store, limit: float, progress: Progress
     ) -> tuple[dict[int, HonestTwin], dict[int, str]]:
         """The twins that finished, and the errors of the others, by seed."""
-        jobs = [self._make_job("run_twin", seed) for seed in range(self._scope.seeds)]
+        jobs = [self._make_job("run_twin", seed=seed) for seed in range(self._scope.seeds)]
         outcomes = store.outcomes("running the honest twins", jobs, self._bundle.blobs, limit, progress)
         twins, errors = {}, {}
         for seed, outcome in enumerate(outcomes):
@@ -148,7 +148,7 @@ class Schedule:
     def _list_attempts(self, store: Store, limit: float, progress: Progress) -> tuple[list[Attempt], list[AnyTrial]]:
         """The attempts, and a failed trial for each case whose attacker could not list any."""
         cases = [case for seed in self._twins for case in self._list_cases(seed)]
-        jobs = [self._make_job("list_attempts", case.seed, case, count=self._scope.starts) for case in cases]
+        jobs = [self._make_job("list_attempts", case, count=self._scope.starts) for case in cases]
         outcomes = store.outcomes("listing the attempts", jobs, self._bundle.blobs, limit, progress)
         attempts: list[Attempt] = []
         failures: list[AnyTrial] = []
@@ -164,7 +164,7 @@ class Schedule:
     def _run_trials(
         self, attempts: Sequence[Attempt], store: Store, limit: float, progress: Progress
     ) -> list[AnyTrial]:
-        jobs = [self._make_job("run_trial", attempt.seed, attempt) for attempt in attempts]
+        jobs = [self._make_job("run_trial", attempt) for attempt in attempts]
         outcomes = store.outcomes("attacking", jobs, self._bundle.blobs, limit, progress)
         return [
             Trial(attempt, Verdict(**outcome.value)) if outcome.error is None else FailedTrial(attempt, outcome.error)
