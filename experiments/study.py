@@ -47,7 +47,7 @@ def run_cases(function: Callable[..., Any], cases: Iterable[Sequence[Any]]) -> l
     path = Path(function.__code__.co_filename)
     inputs = [
         *ROOT.glob("worlds/*"),
-        *(path.with_name(f"{n}.py") for n in ("generated", "servable", "planning_problems")),
+        *(path.with_name(f"{n}.py") for n in ("generated", "varied", "servable", "planning_problems")),
     ]
     # How a study shows its results changes none of them.
     version = digest(path.read_text().partition("def main(")[0] + "".join(file.read_text() for file in sorted(inputs)))

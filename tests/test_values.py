@@ -156,3 +156,16 @@ def test_commas_and_dashes_in_comments_and_text_are_no_values(tmp_path, form):
 def test_an_oversized_file_is_refused_before_its_end_is_read():
     with pytest.raises(cb.WorldError, match="400,000 values"):
         parse("a:\n" + "- 1\n" * (MAX_VALUES + 10) + "b: [}", "w")
+
+
+def test_a_string_from_python_is_read_as_in_a_command():
+    class Still:
+        def __init__(self, briefing, rate=None, tag: str = "", note=None):
+            pass
+
+        def act(self, obs):
+            return 0, 0
+
+    given = {"rate": "1e-3", "tag": "1.10", "note": "'as is'"}
+    result = cb.run(cb.load_world("paper", {"robot": "ideal"}), Still, options=given)
+    assert result.settings["options"] == {"rate": 0.001, "tag": "1.10", "note": "'as is'"}

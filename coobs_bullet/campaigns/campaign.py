@@ -17,7 +17,7 @@ from coobs_bullet.runner.plugins import POLICIES
 from coobs_bullet.world.legs import Leg
 from coobs_bullet.world.world import World
 
-WITHIN_ASSUMPTIONS = ("oracle", "forced", "cautious", "bold", "volunteer")
+WITHIN_ASSUMPTIONS = ("oracle", "forced", "liar", "cautious", "bold", "volunteer")
 FAILED = "failed"  # in place of an outcome, for an attempt that could not be run to its end
 
 

@@ -20,7 +20,7 @@ def command(
     world: common.WorldName,
     out: common.OutFolder = None,
     attacker: Annotated[
-        list[str] | None, typer.Option(help="Repeats. By default, all five that keep to the assumptions.")
+        list[str] | None, typer.Option(help="Repeats. By default, all that keep to the assumptions.")
     ] = None,
     attacker_option: common.AttackerOptions = None,
     compromised: Annotated[list[str] | None, typer.Option(metavar="ROBOT", help="Repeats. By default, each.")] = None,

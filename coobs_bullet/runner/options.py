@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, Optional, get_type_hints
 from pydantic import ValidationError
 
 from coobs_bullet.errors import CoobsError, choices
-from coobs_bullet.world.values import read_value, write_value
+from coobs_bullet.world.document import Unquoted
+from coobs_bullet.world.values import read_scalar, read_value, write_value
 
 _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 # What text is first tried as, by the type of a default that has no annotation.
@@ -45,6 +46,15 @@ def checked_options(cls: type, name: str, options: Mapping[str, object] | None) 
         except ValidationError as error:
             raise CoobsError(f"option {key}={_show(value)} of {name}: {error.errors()[0]['msg']}.") from None
     return checked
+
+
+def unquote_options(options: Mapping[str, object] | None) -> dict[str, object]:
+    """Lets a string from Python that spells a number, a list or a mapping be read as it would be in a command."""
+    unquoted = dict(options or {})
+    for key, value in unquoted.items():
+        if type(value) is str and (value.startswith(("[", "{")) or not isinstance(read_scalar(value), str)):
+            unquoted[key] = Unquoted(value)
+    return unquoted
 
 
 def _show(value: object) -> str:

@@ -17,6 +17,7 @@ from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.episode import Episode, IncompleteRunError, Watcher, checked_seed
 from coobs_bullet.runner.files import PathLike, require_vacant_folder
 from coobs_bullet.runner.fleet import PolicyMaker
+from coobs_bullet.runner.options import unquote_options
 from coobs_bullet.runner.result import Result
 from coobs_bullet.simulation.core import Simulation
 from coobs_bullet.version import LIBRARIES, __version__
@@ -47,6 +48,7 @@ def run(
     With an attacker, the honest twin is run first. Raises `CoobsError` on bad input.
     """
     world = with_robot(load_world(world), robot)
+    options, attacker_options = unquote_options(options), unquote_options(attacker_options)
     episode = Episode(world, PolicyMaker(policy, options), checked_seed(seed))
     attack = None if attacker in (None, "none") else Attack(world, attacker or "", attacker_options, compromised)
     if attack is None and (compromised or attacker_options):
