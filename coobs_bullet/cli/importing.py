@@ -21,7 +21,9 @@ def command(
     keepout: Annotated[Path | None, typer.Option(metavar="F", help="A Nav2 keep-out mask's YAML.")] = None,
     agents: Annotated[int | None, typer.Option(min=1, help="Take the first N. Default all; 4 of a scenario.")] = None,
     order: Annotated[str | None, typer.Option(metavar="xy|yx", help="Of the coordinates in --paths.")] = None,
-    unknown: Annotated[str | None, typer.Option(metavar="solid|free", help="A ROS map's unknown space.")] = None,
+    unknown: Annotated[
+        str | None, typer.Option(metavar="solid|free", help="A ROS map's unknown space, grey 205 included.")
+    ] = None,
     forbid: Annotated[
         list[str] | None, typer.Option(metavar="POINTS", help='Add a region: two corners, "1,1 2,3", or a polygon.')
     ] = None,

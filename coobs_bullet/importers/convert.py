@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,11 +15,12 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from coobs_bullet.errors import WorldError
-from coobs_bullet.importers import grids
+from coobs_bullet.errors import CoobsWarning, WorldError
+from coobs_bullet.geometry.points import Array
+from coobs_bullet.importers import grids, pixels
 from coobs_bullet.importers.outlines import shape_of, simple_polygons
 from coobs_bullet.importers.paths import Order, Paths, read_paths
-from coobs_bullet.importers.ros import RosMap
+from coobs_bullet.importers.ros import UNKNOWN_GREY, RosMap
 from coobs_bullet.world.document import parse, read_document
 from coobs_bullet.world.reading import read_text
 from coobs_bullet.world.schema import WORLD_FORMAT
@@ -66,7 +68,7 @@ class Imported:
 
 def convert(file: Path, settings: Settings) -> Imported:
     """The format is told from the content."""
-    if file.suffix.lower() in (".pgm", ".png", ".bmp", ".jpg"):
+    if file.suffix.lower() in pixels.SUFFIXES:
         raise WorldError(f"{file}: an image has no scale. Give the map's YAML file, which names it.")
     text = read_text(file, grids.MAX_CELLS + 1_000_000)
     if grids.is_movingai(text):
@@ -104,13 +106,43 @@ def _base(file: Path, bounds: Any) -> dict[str, Any]:
     return {"format": WORLD_FORMAT, "name": name, "bounds": bounds, "horizon": None, "v_max": 0.5, "teams": []}
 
 
+def _choose_floor(site: RosMap, unknown: str | None) -> Array:
+    """Return the pixels that robots may drive on, and warn where that is likely more than the user expects."""
+    if unknown == "free":
+        passable = ~site.occupied
+    elif unknown == "solid":
+        passable = site.free & ~site.free_grey
+    else:
+        passable = site.free
+    if not passable.any():
+        fix = "Check `negate`, and raise `free_thresh` in the map's YAML: 0.196 is usual."
+        if site.occupied.any() and not site.occupied.all():
+            fix += " If its unknown space is floor, pass --unknown free."
+        raise WorldError(f"no pixel is free. {fix}")
+    if unknown is None and site.free_grey.any():
+        warnings.warn(
+            f"{site.image.name}: {100 * site.free_grey.mean():.2g}% of it is grey {UNKNOWN_GREY}, which usually means "
+            "unknown space, but its `free_thresh` makes that grey floor, in Nav2 too. Pass --unknown solid to keep it "
+            "solid, or --unknown free to accept this.",
+            CoobsWarning,
+            stacklevel=2,
+        )
+    if passable.all():
+        also = ", or leave out --unknown free" if not site.free.all() else ""
+        _warn_of_no_obstacle(site.image, f"Check `mode`, `negate` and `occupied_thresh` in the map's YAML{also}.")
+    return passable
+
+
+def _warn_of_no_obstacle(file: Path, fix: str) -> None:
+    warnings.warn(f"{file.name}: the map has no obstacle, so all of it is floor. {fix}", CoobsWarning, stacklevel=2)
+
+
 def _from_ros(site: RosMap, file: Path, settings: Settings) -> Imported:
     settings.refuse("a ROS map, which has its own scale and no cells", "cell", "scen", "paths", "order", "agents")
     keys, sources = _base(file, site.extent.bounds), [file, site.image]
     with _about(site.image):
-        free = site.shape_of(passable := ~site.occupied if settings.unknown == "free" else site.free)
-        if free.is_empty:
-            raise WorldError("no pixel is free. Check `negate` and `free_thresh`, or pass --unknown free.")
+        passable = _choose_floor(site, settings.unknown)
+        free = site.shape_of(passable)
     floor = shapely.box(*keys["bounds"])
     keys["obstacles"] = _regions(floor.difference(free))
     if settings.keepout is not None:
@@ -123,7 +155,8 @@ def _from_ros(site: RosMap, file: Path, settings: Settings) -> Imported:
             outside = mask.shape_of(np.pad(~zones, 1, constant_values=True), margin=1)
             keys["forbidden"] = _regions(mask.extent.difference(outside).intersection(floor))
             if not keys["forbidden"]:
-                raise WorldError("the mask keeps nothing out within the map. Check its origin, and `negate`.")
+                fix = "Check its `origin`, `negate` and `occupied_thresh`."
+                raise WorldError(f"the mask keeps nothing out within the map. {fix}")
         sources += [settings.keepout, mask.image]
     return Imported("a ROS map", keys, sources)
 
@@ -139,6 +172,8 @@ def _from_grid(kind: str, grid: grids.Grid, file: Path, settings: Settings) -> I
         keys["obstacles"] = _regions(
             affinity.scale(shape_of(grid.blocked, straighten=False), cell, cell, origin=(0, 0))
         )
+    if not grid.blocked.any():
+        _warn_of_no_obstacle(file, "If it should have walls, check that this is the right file.")
     sources = [path for path in (file, settings.scen, settings.paths) if path]
 
     def centre(x: int, y: int) -> list[float]:

@@ -1,8 +1,10 @@
-"""ROS and Nav2 maps: a YAML file and an image."""
+"""ROS and Nav2 maps: a YAML file and an image.
+
+Pixels are read by the rules of `loadMapFromFile`, in Nav2's nav2_map_server/src/map_io.cpp.
+"""
 
 from __future__ import annotations
 
-import io
 import os
 import warnings
 from pathlib import Path, PureWindowsPath
@@ -10,21 +12,18 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 import shapely
-from PIL import Image
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from shapely import affinity
 
-from coobs_bullet.errors import WorldError
+from coobs_bullet.errors import CoobsWarning
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.importers.grids import MAX_CELLS
 from coobs_bullet.importers.outlines import shape_of
+from coobs_bullet.importers.pixels import WHITE, read_pixels
 from coobs_bullet.world.document import Document
 from coobs_bullet.world.fields import Coordinate, Probability, row_of
-from coobs_bullet.world.reading import read_bytes
 from coobs_bullet.world.sections import checked
 
-_MAX_IMAGE_BYTES = 120_000_000
-_FORMATS = ("PPM", "PNG", "BMP", "JPEG")
+UNKNOWN_GREY = 205  # what map savers write for space that was never seen
 
 
 class _Facts(BaseModel):
@@ -40,7 +39,10 @@ class _Facts(BaseModel):
 
 
 class RosMap:
-    """`free[y, x]` and `occupied[y, x]` have y up. A pixel that is neither is unknown."""
+    """`free[y, x]` and `occupied[y, x]` have y up. A pixel that is neither is unknown.
+
+    `free_grey[y, x]` marks the pixels of UNKNOWN_GREY that the thresholds make free.
+    """
 
     def __init__(self, document: Document, folder: Path) -> None:
         self._facts = facts = checked(_Facts, document)
@@ -52,15 +54,22 @@ class RosMap:
         if found is None:
             raise document.error(("image",), f"there is no file {facts.image}. Put the image beside this file.")
         self.image = found
-        levels, white, is_opaque = _pixels(found)
-        shade = np.arange(white + 1) / white
-        occupancy = shade if facts.negate else (white - np.arange(white + 1)) / white
-        is_free, is_occupied = occupancy < facts.free_thresh, occupancy > facts.occupied_thresh
+        shades, lumas, is_opaque = read_pixels(found)
         if facts.mode == "raw":
-            percent = (255 * shade).round()
-            is_free = percent < 100 * facts.free_thresh
-            is_occupied = (percent > 100 * facts.occupied_thresh) & (percent <= 100)
-        self.free, self.occupied = ((kind[levels] & is_opaque)[::-1] for kind in (is_free, is_occupied))
+            is_opaque = True
+        is_free, is_occupied = _classify_shades(facts)
+        self.free = (is_free[shades] & is_opaque)[::-1]
+        self.occupied = (is_occupied[shades] & is_opaque)[::-1]
+        self.free_grey = self.free & (shades == 3 * UNKNOWN_GREY)[::-1]
+        if lumas is not None:
+            differs = (is_free[shades] != is_free[lumas]) | (is_occupied[shades] != is_occupied[lumas])
+            if count := np.count_nonzero(differs & is_opaque):
+                warnings.warn(
+                    f"{found.name}: versions of Nav2 disagree on {count:,} coloured pixels. Their colours are averaged "
+                    "here, and newer versions weigh them by brightness. Paint them black or white to be sure.",
+                    CoobsWarning,
+                    stacklevel=2,
+                )
 
     @property
     def extent(self) -> Any:
@@ -91,23 +100,20 @@ class RosMap:
         return affinity.affine_transform(shape, [*self._frame[:2, :2].ravel(), *self._frame[:2, 2]])
 
 
-def _pixels(path: Path) -> tuple[Array, int, Array | bool]:
-    """Whole-number shades, the shade of white, and which pixels are opaque. Colours are averaged, as ROS does."""
-    too_large = WorldError(f"{path}: over the limit of {MAX_CELLS:,} pixels. Crop it, or use a coarser resolution.")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Pillow's own limit on size is looser
-            image = Image.open(io.BytesIO(read_bytes(path, _MAX_IMAGE_BYTES)), formats=_FORMATS)
-            if image.width * image.height > MAX_CELLS:
-                raise too_large
-            if image.mode.startswith("I"):
-                return np.asarray(image), 65535, True
-            if image.mode in ("1", "L") and not image.has_transparency_data:
-                return np.asarray(image.convert("L")), 255, True
-            rgba = np.asarray(image.convert("RGBA"))
-            return rgba[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255, rgba[..., 3] == 255
-    except Image.DecompressionBombError:
-        raise too_large from None
-    except (OSError, ValueError, SyntaxError, OverflowError) as error:
-        cause = "" if isinstance(error, Image.UnidentifiedImageError) else f" ({error})"
-        raise WorldError(f"{path}: not a whole PGM, PNG, BMP or JPEG image{cause}. Save it again.") from None
+def _classify_shades(facts: _Facts) -> tuple[Array, Array]:
+    """Return, for each shade from 0 to WHITE, whether it is free and whether it is occupied.
+
+    A shade that is on a threshold is past it. In `raw` mode a grey is a percentage, and above 100 it is unknown.
+    """
+    shades = np.arange(WHITE + 1)
+    if facts.mode == "raw":
+        occupancy = (shades / 3).round() / 100
+    else:
+        occupancy = (shades if facts.negate else WHITE - shades) / WHITE
+    free_to, occupied_from = facts.free_thresh, facts.occupied_thresh
+    if facts.mode == "scale":  # between the thresholds lie whole percentages, of which 0 is free and 100 occupied
+        half_percent = (occupied_from - free_to) / 200
+        free_to += half_percent
+        occupied_from -= half_percent
+    is_free = (occupancy <= free_to) & (occupancy < 1)
+    return is_free, (occupancy >= occupied_from) & (occupancy <= 1) & ~is_free

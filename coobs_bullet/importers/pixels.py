@@ -1,0 +1,87 @@
+"""A ROS map's image as shades of grey."""
+
+from __future__ import annotations
+
+import io
+import struct
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, TiffImagePlugin
+
+from coobs_bullet.errors import WorldError
+from coobs_bullet.geometry.points import Array
+from coobs_bullet.importers.grids import MAX_CELLS
+from coobs_bullet.world.reading import read_bytes
+
+WHITE = 3 * 255  # a shade is the sum of red, green and blue
+SUFFIXES = (".pgm", ".pbm", ".ppm", ".pnm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff", ".gif", ".webp", ".tga")
+
+_MAX_BYTES = 120_000_000
+_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF", "WEBP", "JPEG2000", "PCX", "SGI", "SUN", "XBM", "XPM", "TGA")
+_DAMAGE = (OSError, ValueError, SyntaxError, OverflowError, EOFError, TypeError, LookupError, struct.error)
+
+
+class Pixels(NamedTuple):
+    """An image, with row 0 at the top.
+
+    Attributes:
+        shades: From 0 to WHITE, with the colours averaged.
+        lumas: The same with the colours weighed by their brightness, or None for an image of greys.
+        is_opaque: For each pixel, or for all.
+    """
+
+    shades: Array
+    lumas: Array | None
+    is_opaque: Array | bool
+
+
+def read_pixels(path: Path) -> Pixels:
+    """Read an image, whose format is told from its content.
+
+    Raises:
+        WorldError: It is too large, damaged, or in a format that is not read.
+    """
+    too_large = WorldError(f"{path}: over the limit of {MAX_CELLS:,} pixels. Crop it, or use a coarser resolution.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # Pillow's own limit on size is looser
+            image = Image.open(io.BytesIO(read_bytes(path, _MAX_BYTES)), formats=_FORMATS)
+            if image.width * image.height > MAX_CELLS:
+                raise too_large
+            return _convert_deep(image) if image.mode.startswith(("I", "F")) else _convert(image)
+    except Image.DecompressionBombError:
+        raise too_large from None
+    except Image.UnidentifiedImageError:
+        formats = "PGM, PNG, BMP, JPEG, TIFF, GIF, WebP or TGA"
+        raise WorldError(f"{path}: not an image in a format that is read. Save it as {formats}.") from None
+    except _DAMAGE as error:
+        raise WorldError(f"{path}: not a whole PGM, PNG or other image ({error}). Save it again.") from None
+
+
+def _convert(image: Image.Image) -> Pixels:
+    if image.mode in ("1", "L") and not image.has_transparency_data:
+        return Pixels(_shade(np.asarray(image.convert("L"))), None, True)
+    image = image.convert("RGBA")
+    rgba = np.asarray(image)
+    shades = rgba[..., :3].sum(axis=2, dtype=np.uint16)
+    return Pixels(shades, _shade(np.asarray(image.convert("L"))), rgba[..., 3] == 255)
+
+
+def _convert_deep(image: Image.Image) -> Pixels:
+    """Round greys of more than eight bits to eight, as Nav2 does."""
+    values = np.asarray(image)
+    tags = image.tag_v2 if isinstance(image, TiffImagePlugin.TiffImageFile) else {}
+    white = 1.0 if image.mode == "F" else 2.0 ** tags.get(TiffImagePlugin.BITSPERSAMPLE, (16,))[0] - 1
+    levels = values.view(np.uint32) if values.dtype == np.int32 else values
+    greys = np.nan_to_num(levels.astype(np.float32) * (255 / white)).clip(0, 255).round()
+    if tags.get(TiffImagePlugin.PHOTOMETRIC_INTERPRETATION) == 0:  # white is zero, which Pillow undoes only in 8 bits
+        greys = 255 - greys
+    is_opaque = values != image.info["transparency"] if "transparency" in image.info else True
+    return Pixels(_shade(greys), None, is_opaque)
+
+
+def _shade(greys: Array) -> Array:
+    return 3 * greys.astype(np.uint16)
