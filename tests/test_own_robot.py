@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pybullet_data
 import pytest
 import trimesh
 from helpers import box, constant, fuzz, make_world, save_world, team, violations
@@ -72,10 +73,11 @@ def test_a_team_of_them_serves_a_task_and_the_run_opens_without_the_file(coobs):
     assert cb.run("run/world.yaml").metrics["distance"] == result.metrics["distance"] == swept.rows[0]["distance"]
 
 
-def test_a_package_mesh_is_found_and_scaled():
+@pytest.mark.parametrize("package", ["package://bot_description", "file://$(find bot_description)"])
+def test_a_package_mesh_is_found_and_scaled(package):
     Path("ws/bot_description/meshes").mkdir(parents=True)
     trimesh.creation.box((400, 300, 100)).export("ws/bot_description/meshes/shell.stl")
-    mesh = '<mesh filename="package://bot_description/meshes/shell.stl" scale="0.001 0.001 0.001"/>'
+    mesh = f'<mesh filename="{package}/meshes/shell.stl" scale="0.001 0.001 0.001"/>'
     body = f"<collision><geometry>{mesh}</geometry></collision>" + INERTIAL.format(0, 4, i=0.04)
     assert make_world(robot=urdf(body, path="ws/bot_description/urdf/b.urdf")).robots[0].radius == 0.25
 
@@ -114,7 +116,100 @@ def test_joint_names_are_asked_for_only_when_two_pairs_could_drive():
     rear = "".join(part(name, "body", f"-0.2 {y} 0", disc(0.06)) for name, y in (("rl", 0.1), ("rr", -0.1)))
     with pytest.raises(cb.WorldError, match=r"several pairs.*LEFT_JOINT,RIGHT_JOINT.*rl, rr"):
         make_world(robot=urdf(more=rear))
-    assert make_world(robot="my bot.urdf:rl,rr").robots[0].model.track == 0.2
+    with pytest.warns(CoobsWarning, match=r"will not move as the real robot does.*\(right, left\).*skid-steer"):
+        assert make_world(robot="my bot.urdf:rl,rr").robots[0].model.track == 0.2
+
+
+def front_wheel(swivel="pivot", trail=0.0, radius=0.06, **joint):
+    wheel = part("front", swivel, f"{-trail} 0 {radius - 0.06}", disc(radius))
+    return part(swivel, "body", "0.3 0 0", axis="0 0 1", **joint) + wheel
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        front_wheel(),
+        front_wheel(radius=0.03, kind="revolute", limit='<limit lower="-0.6" upper="0.6"/>'),
+        front_wheel("steering", trail=0.02),
+        front_wheel(trail=0.02) + '<transmission><joint name="pivot"/></transmission>',
+    ],
+    ids=["no trail", "stops", "its name", "a motor"],
+)
+def test_a_steered_robot_is_refused_until_its_wheels_are_named(more):
+    with pytest.raises(cb.WorldError, match=r"line 1, joint '\w+': this joint steers.*my bot.urdf:left,right"):
+        make_world(robot=urdf(more=more))
+    with pytest.warns(CoobsWarning, match="turns on the spot.*steering .* is left out"):
+        assert make_world(robot="my bot.urdf:left,right").robots[0].model.track == 0.24
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "more", [front_wheel(trail=0.03), front_wheel("caster"), part("caster", "body", "0.1 0 -0.04", disc(0.02))]
+)
+def test_casters_need_no_warning(more):
+    assert make_world(robot=urdf(more=more)).robots[0].model.track == 0.24
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ('<gazebo><plugin name="base" filename="libgazebo_ros_planar_move.so"/></gazebo>', "cannot move sideways"),
+        (part("small", "body", "0.2 0 -0.03", disc(0.03)), r"\(small\) neither drive nor grip"),
+    ],
+)
+def test_other_ways_of_moving_are_pointed_out(more, words):
+    with pytest.warns(CoobsWarning, match=words):
+        make_world(robot=urdf(more=more))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [('<origin rpy="1.5708 0 0"/>', '<origin xyz="0 0 -0.1"/>'), ('type="continuous"', 'type="revolute"')],
+    ids=["off centre", "stops"],
+)
+def test_legs_are_not_taken_for_wheels(old, new):
+    path = Path(urdf(limit='<limit lower="-1" upper="1"/>'))
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(cb.WorldError, match="no two wheels"):
+        make_world(robot=str(path))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<robot ", '<robot xmlns="http://example.org/urdf" '),
+        ("<robot ", '<!-- a -- b -->\n<?xml version="1.0"?>\n<robot '),
+        ("</robot>", '<gazebo><sensor:ray name="a & ${b}"/></gazebo></robot>\n\0'),
+        ("</robot>", part("imu", "body", "$(arg imu_xyz)", kind="fixed") + "</robot>"),
+        ('"0 0.12 0"', '"$(optenv COOBS_TEST_UNSET 0 0.12 0)"'),
+        ('"0 0.12 0"', '"0 $(optenv COOBS_TEST_SIDE 0.5) 0"'),
+        ('"0 0.12 0"', '"0 $(env COOBS_TEST_SIDE) 0"'),
+        ('"0 0.12 0"', '"0, 0.12, 0"'),
+        ("</joint>", '<limit velocity="inf"/></joint>'),
+    ],
+)
+def test_other_spellings_give_the_same_robot(old, new, monkeypatch):
+    monkeypatch.setenv("COOBS_TEST_SIDE", "0.12")
+    path = Path(urdf())
+    plain = make_world(robot=str(path)).spec.models
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+    assert make_world(robot=str(path)).spec.models == plain
+
+
+def test_an_error_names_its_line_its_joint_and_the_fix():
+    with pytest.raises(cb.WorldError, match=r"line 4, joint 'mast'.*\$\(arg at\).*Write the value in its place"):
+        make_world(robot=urdf(more="\n<!--\n-->\n" + part("mast", "body", "$(arg at)", BOX, "fixed")))
+
+
+def test_pybullets_own_husky_and_racecar():
+    folder = Path(pybullet_data.getDataPath())
+    with pytest.raises(cb.WorldError, match="steers a wheel"):
+        make_world(robot=str(folder / "racecar/racecar.urdf"))
+    with pytest.warns(CoobsWarning) as caught:
+        husky = make_world(robot=f"{folder}/husky/husky.urdf:front_left_wheel,front_right_wheel").robots[0].model
+    assert "skid-steer" in str(caught[0].message)
+    assert (husky.wheel_radius, husky.track) == pytest.approx((0.17775, 0.5708))
 
 
 @pytest.mark.parametrize(

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import itertools
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
 import trimesh
 
-from coobs_bullet.errors import CoobsWarning, WorldError, choices
+from coobs_bullet.errors import CoobsWarning, WorldError
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.world.looks import packed
-from coobs_bullet.world.urdf import Link, Shape, Urdf
+from coobs_bullet.world.urdf import Link, Shape, Urdf, gather_points, gather_solids
+from coobs_bullet.world.wheels import find_drive_wheels
 
 _DENSITY = 500.0  # kg/m³, for a robot with no mass: a half-empty box
 _LIGHTEST_WHEEL = 0.03  # of the body; under a much heavier one, the solver lets a wheel slip
@@ -23,77 +23,10 @@ _TRIANGLES = 2500
 _UP = np.array([0.0, 0.0, 1.0])
 
 
-class Wheel(NamedTuple):
-    link: Link
-    parts: list[Link]
-    centre: Array
-    radius: float
-
-
-def _solid(links: Sequence[Link]) -> list[Shape]:
-    return [shape for link in links for shape in link.collisions or link.visuals]
-
-
-def _points(shapes: Sequence[Shape]) -> Array:
-    return np.concatenate([np.empty((0, 3)), *(shape.triangles.reshape(-1, 3) for shape in shapes)])
-
-
-def _wheel(link: Link, links: list[Link]) -> Wheel:
-    """A wheel with no shape at all is taken to reach down to the root's level, as it does from a `base_footprint`."""
-    parts = [other for other in links if any(above is link for above in other.chain())]
-    hub, points = link.pose[:3, 3], _points(_solid(parts))
-    if not len(points):
-        return Wheel(link, parts, hub, float(hub[2]))
-    along = (points - hub) @ link.axis
-    radius = np.linalg.norm(points - hub - along[:, None] * link.axis, axis=1).max()
-    return Wheel(link, parts, hub + link.axis * (along.min() + along.max()) / 2, float(radius))
-
-
-def _share_an_axle(first: Wheel, second: Wheel) -> bool:
-    track = float(np.linalg.norm(between := first.centre - second.centre))
-    is_in_line = all(abs(between @ wheel.link.axis) > 0.995 * track for wheel in (first, second))
-    is_level = abs(between[2]) < 0.05 * track
-    return is_in_line and is_level and abs(first.radius - second.radius) <= 0.05 * abs(first.radius)
-
-
-def _drive_wheels(links: list[Link], named: Sequence[str], path: Path) -> tuple[Wheel, Wheel]:
-    """Left and right. Casters swivel, are named so, or are smaller; an arm's joints do not reach the floor."""
-    joints = {link.joint: link for link in links if link.turns}
-    if named:
-        for name in named:
-            if name not in joints:
-                raise WorldError(f"{path}: no joint that turns is called {name!r}. {choices(name, joints)}")
-        if len(named) != 2 or not _share_an_axle(*(wheels := [_wheel(joints[name], links) for name in named])):
-            raise WorldError(f"{path}: name two wheels of one size on one level axle, the left one first.")
-        return wheels[0], wheels[1]
-    level = [link for link in joints.values() if abs(link.axis[2]) < 0.1]
-    swing_arms = {above.name for link in level for above in itertools.islice(link.chain(), 1, None)}
-    unswivelled = (link for link in level if not any(up.turns and abs(up.axis[2]) > 0.7 for up in link.chain()))
-    fixed = [link for link in unswivelled if link.name not in swing_arms]
-    wheels = [_wheel(link, links) for link in fixed[:100] if "caster" not in (link.joint + link.name).lower()]
-    floor = min((wheel.centre[2] - wheel.radius for wheel in wheels), default=0.0)
-    wheels = [wheel for wheel in wheels if wheel.centre[2] - wheel.radius < floor + 0.02]
-    pairs = [pair for pair in itertools.combinations(wheels, 2) if _share_an_axle(*pair)]
-    largest = max((pair[0].radius for pair in pairs), default=0.0)
-    pairs = [pair for pair in pairs if pair[0].radius >= largest - 0.25 * abs(largest)]
-    if len(pairs) != 1:
-        found = "several pairs of wheels could drive it" if pairs else "no two wheels share an axle"
-        advice = f"If it is a differential drive, name them, as in {path.name}:LEFT_JOINT,RIGHT_JOINT."
-        raise WorldError(f"{path}: {found}. {advice} Joints that turn: {', '.join(list(joints)[:30]) or 'none'}.")
-
-    def leftness(wheel: Wheel) -> tuple[bool, bool, float, float]:
-        """By name; or else forward is +x, or +y where the axle lies along x."""
-        name = (wheel.link.joint + wheel.link.name).lower()
-        return "left" in name, "right" not in name, round(wheel.centre[1], 3), -wheel.centre[0]
-
-    left, right = sorted(pairs[0], key=leftness, reverse=True)
-    return left, right
-
-
 def model_keys(path: Path, named: Sequence[str]) -> dict[str, Any]:
     """The keys of a world's `models` entry, but its name. What had to be made up is told in one warning."""
     urdf = Urdf(path)
-    left, right = _drive_wheels(urdf.links, named, path)
+    left, right = find_drive_wheels(urdf, named, path)
     origin, across, radius = (left.centre + right.centre) / 2, left.centre - right.centre, left.radius
     track = float(np.hypot(*across[:2]))
     if not (0.005 <= radius <= 1 and 0.02 <= track <= 3):
@@ -109,14 +42,14 @@ def model_keys(path: Path, named: Sequence[str]) -> dict[str, Any]:
 
     made_up = [f"meshes that are missing or unreadable ({', '.join(urdf.missing[:5])})"] * bool(urdf.missing)
     stand_ins = []
-    if _points(_solid(body))[:, 2].max(initial=-np.inf) < origin[2] + 0.1 * radius:  # casters at most
+    if gather_points(gather_solids(body))[:, 2].max(initial=-np.inf) < origin[2] + 0.1 * radius:  # casters at most
         stand_ins.append(Shape(trimesh.creation.cylinder(track / 2, radius).triangles + (0, 0, radius), (1, 1, 1)))
-    if not (_solid(left.parts) and _solid(right.parts)):
+    if not (gather_solids(left.parts) and gather_solids(right.parts)):
         disc = trimesh.creation.cylinder(radius, radius / 2).triangles[..., [1, 2, 0]]
         stand_ins += [Shape(disc + (0, side * track / 2, 0), (0.1, 0.1, 0.1)) for side in (1, -1)]
     if stand_ins or any(link.visuals and not link.collisions for link in urdf.links):
         made_up.append("missing collision shapes")
-    points = _points(placed(_solid(urdf.links)) + stand_ins)
+    points = gather_points(placed(gather_solids(urdf.links)) + stand_ins)
     footprint, height = shapely.multipoints(points[:, :2]).convex_hull, float(points[:, 2].max() + radius)
     if np.abs(points).max() > 5:
         raise WorldError(f"{path}: it is over 5 m across. Check the `scale` of its meshes: URDF is in metres.")
@@ -145,7 +78,10 @@ def _mass_of(
     """Mass, its centre, the inertia about that, and whether any of it is a guess: that of an even cylinder."""
     mass = sum(link.mass for link in body)
     area, centre, inertia = footprint.area, np.zeros(3), np.zeros((3, 3))
-    largest = max(body, key=lambda link: np.ptp(_points(_solid([link])), axis=0).prod() if _solid([link]) else 0.0)
+    largest = max(
+        body,
+        key=lambda link: np.ptp(gather_points(gather_solids([link])), axis=0).prod() if gather_solids([link]) else 0.0,
+    )
     if not largest.mass and mass < 0.06 * _DENSITY * area * height:  # only its small parts were weighed
         mass = 0.0
     if mass:
