@@ -1,0 +1,146 @@
+"""Which corners of a large map may be in sight of one another, found without looking at the rest of the map."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy.spatial import Delaunay, KDTree
+
+from coobs_bullet.geometry.points import Array, Point, norms
+from coobs_bullet.geometry.region import rings
+
+_SPLITS = 8  # rounds in which the walls that the triangles miss are halved
+_MISSED_SHARE = 0.02  # of the walls; so few cost less to look through than to triangulate again
+_SLACK = 1e-9  # m², in the cross product that says on which side of a ray a vertex is
+_BLOCKED = -1
+
+
+class SightMesh:
+    """A triangulation of a map's outline, through which a cone of sight is followed from triangle to triangle.
+
+    This is triangular expansion. A wall that is no side of a triangle does not stop the cone, so the answer may have
+    too many corners, and the caller tests each line.
+    """
+
+    def __init__(self, free: shapely.Geometry, corners: Array) -> None:
+        """Triangulate a map.
+
+        Args:
+            free: Its free space, in metres.
+            corners: The (k, 2) vertices of its outline that are to be found.
+        """
+        centre = np.reshape(free.bounds, (2, 2)).mean(axis=0)
+        spacing = max(math.sqrt(free.area / len(corners)), free.length / len(corners))
+        mesh, walls = _triangulate([ring - centre for ring in rings(free)], 2 * spacing)
+        used = np.unique(mesh.simplices)  # Qhull leaves out a point that is within rounding of another
+        self._vertex_of = used[KDTree(mesh.points[used]).query(corners - centre)[1]].tolist()
+        self._corners_at: dict[int, tuple[int, ...]] = {}
+        for corner, vertex in enumerate(self._vertex_of):
+            self._corners_at[vertex] = (*self._corners_at.get(vertex, ()), corner)
+        self._x, self._y = mesh.points.T.tolist()
+
+        # Side 3t + i is opposite vertex i of triangle t. Seen from that vertex, it runs from right to left.
+        opposite = mesh.simplices.ravel()
+        rights, lefts = _list_sides(mesh)
+        beyond = mesh.neighbors.ravel()
+        own = np.arange(len(beyond)) // 3
+        place = (mesh.neighbors[beyond] == own[:, None]).argmax(axis=1)
+        is_blocked = (beyond < 0) | np.isin(_number_edges(rights, lefts), walls)
+        self._apex = np.where(is_blocked, _BLOCKED, mesh.simplices[beyond, place]).tolist()
+        self._right_side = (3 * beyond + (place + 1) % 3).tolist()
+        self._left_side = (3 * beyond + (place + 2) % 3).tolist()
+        order = np.argsort(opposite, kind="stable")
+        self._fans = np.column_stack([order, rights[order], lefts[order]])  # the sides that face each vertex
+        self._fan_starts = np.searchsorted(opposite[order], np.arange(len(mesh.points) + 1))
+
+    def find_candidates(self, corner: int, wedges: Sequence[tuple[Point, Point]]) -> list[int]:
+        """Find the corners that may be in sight of a corner.
+
+        Args:
+            corner: The index of the corner to look from.
+            wedges: The directions to look in: each from a right to a left one, less than half a turn apart.
+        """
+        origin = self._vertex_of[corner]
+        xs, ys = self._x, self._y
+        x, y = xs[origin], ys[origin]
+        seen = {origin}
+        cones = []
+        for side, right, left in self._fans[self._fan_starts[origin] : self._fan_starts[origin + 1]].tolist():
+            seen.update((right, left))
+            to_right = xs[right] - x, ys[right] - y
+            to_left = xs[left] - x, ys[left] - y
+            for first, last in wedges:
+                low = first if _turns_left(to_right, first) else to_right
+                high = last if _turns_left(last, to_left) else to_left
+                if _turns_left(low, to_left) and _turns_left(to_right, high) and _turns_left(low, high):
+                    cones.append((side, *low, *high))
+        while cones:
+            side, right_x, right_y, left_x, left_y = cones.pop()
+            while (apex := self._apex[side]) != _BLOCKED:
+                apex_x = xs[apex] - x
+                apex_y = ys[apex] - y
+                inside_right = right_x * apex_y - right_y * apex_x
+                inside_left = apex_x * left_y - apex_y * left_x
+                if inside_right >= -_SLACK and inside_left >= -_SLACK:
+                    seen.add(apex)
+                if inside_right <= 0:
+                    side = self._left_side[side]
+                    continue
+                if inside_left > 0:
+                    cones.append((self._left_side[side], apex_x, apex_y, left_x, left_y))
+                    left_x, left_y = apex_x, apex_y
+                side = self._right_side[side]
+        return sorted(other for vertex in seen for other in self._corners_at.get(vertex, ()) if other != corner)
+
+
+def _turns_left(first: Point, second: Point) -> bool:
+    return first[0] * second[1] > first[1] * second[0]
+
+
+def _list_sides(mesh: Delaunay) -> tuple[Array, Array]:
+    """Return the two ends of the side opposite each vertex of each triangle."""
+    return mesh.simplices[:, [1, 2, 0]].ravel(), mesh.simplices[:, [2, 0, 1]].ravel()
+
+
+def _number_edges(starts: Array, ends: Array) -> Array:
+    """Return one number for each edge between two vertices, whichever way it runs."""
+    return np.minimum(starts, ends).astype(np.int64) * 2**32 + np.maximum(starts, ends)
+
+
+def _triangulate(outlines: Sequence[Array], longest: float) -> tuple[Delaunay, Array]:
+    """Return a Delaunay triangulation that has most walls among its sides, and the numbers of the walls.
+
+    Walls are first cut into pieces of at most `longest` metres.
+    """
+    following = np.concatenate([np.roll(ring, -1, axis=0) for ring in outlines])
+    points, indices, uses = np.unique(
+        np.concatenate([*outlines, following]), axis=0, return_inverse=True, return_counts=True
+    )
+    starts, ends = indices.reshape(2, -1)
+    is_plain = (uses[starts] == 2) & (uses[ends] == 2)  # a line may pass through a point where two rings touch
+    starts, ends = starts[is_plain], ends[is_plain]
+    frame = 2 * np.abs(points).max() * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    points = np.concatenate([points, frame])
+    while (is_long := norms(points[starts] - points[ends]) > longest).any():
+        points, starts, ends = _halve_walls(points, starts, ends, is_long)
+    for _ in range(_SPLITS):
+        mesh = Delaunay(points)
+        walls = _number_edges(starts, ends)
+        is_missed = ~np.isin(walls, _number_edges(*_list_sides(mesh)))
+        if np.count_nonzero(is_missed) <= _MISSED_SHARE * len(walls):
+            break
+        points, starts, ends = _halve_walls(points, starts, ends, is_missed)
+    return mesh, walls
+
+
+def _halve_walls(points: Array, starts: Array, ends: Array, chosen: Array) -> tuple[Array, Array, Array]:
+    """Add a point in the middle of each chosen wall, and return the points and the walls' two ends."""
+    middles = len(points) + np.arange(np.count_nonzero(chosen))
+    return (
+        np.concatenate([points, (points[starts[chosen]] + points[ends[chosen]]) / 2]),
+        np.concatenate([starts[~chosen], starts[chosen], middles]),
+        np.concatenate([ends[~chosen], middles, ends[chosen]]),
+    )
