@@ -17,6 +17,8 @@ from coobs_bullet.resources import ASSETS
 from coobs_bullet.world.looks import unpacked
 from coobs_bullet.world.models import Chassis, RobotModel
 
+_MOST_CLEARANCE = 0.03  # metres under the hull, so that no small robot fits beneath a large one
+
 
 def urdf_of(model: RobotModel) -> Path:
     return ASSETS / f"{model.name}.urdf" if model.chassis is None else _written(model.chassis)
@@ -52,7 +54,8 @@ def _written(chassis: Chassis) -> Path:
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     radius, inertia = chassis.wheel_radius, np.array(chassis.inertia)
     ring = shapely.get_coordinates(shapely.Polygon(chassis.footprint).convex_hull)[:-1]
-    low, high = (np.column_stack([ring, np.full(len(ring), z - radius)]) for z in (0.4 * radius, chassis.height))
+    clearance = min(0.4 * radius, _MOST_CLEARANCE)
+    low, high = (np.column_stack([ring, np.full(len(ring), z - radius)]) for z in (clearance, chassis.height))
     base = [_inertial(0.01 * chassis.mass, 0.01 * inertia), '<contact><lateral_friction value="0"/></contact>']
     base.append(
         f"<collision>{_mesh(folder / 'hull.obj', np.stack([low, np.roll(low, 1, axis=0), high], axis=1))}</collision>"

@@ -11,7 +11,7 @@ import sys
 import weakref
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -26,6 +26,33 @@ Colour = tuple[float, float, float]
 WALL_HEIGHT = 0.25
 _FENCE = 0.08
 _STATIC, _FLOOR = 2, 64  # collision groups; the first is Bullet's own
+_SOLID_WALL_SPAN = -1.0, 11.0  # metres; walls are felt from under the floor to above any robot
+_FASTEST_JOINT = 1e6  # rad/s; PyBullet's default of 100 holds a small wheel to a few m/s
+_CONTACT_ERP = 0.08  # PyBullet's default share of an overlap that one step undoes
+
+
+class Motion(NamedTuple):
+    """A body's position in metres, its velocity in m/s, and its turn rate in rad/s."""
+
+    position: Point
+    velocity: Point
+    turn_rate: float
+
+
+class Gap(NamedTuple):
+    """Where two bodies are nearest.
+
+    Attributes:
+        bodies: The two bodies.
+        point: The first body's nearest point.
+        direction: From the first body to the second: the part of a unit vector that lies in the floor's plane.
+        width: Metres between them, negative where they overlap.
+    """
+
+    bodies: tuple[int, int]
+    point: Point
+    direction: Point
+    width: float
 
 
 @contextlib.contextmanager
@@ -74,8 +101,8 @@ def _disconnect(module: Any, client: int) -> None:
         module.disconnect(physicsClientId=client)
 
 
-def _prism(corners: Array, height: float) -> list[list[float]]:
-    return [[x, y, z] for z in (0.0, height) for x, y in corners.tolist()]
+def _prism(corners: Array) -> list[list[float]]:
+    return [[x, y, z] for z in _SOLID_WALL_SPAN for x, y in corners.tolist()]
 
 
 def _triangles(shape: Any) -> list[Array]:
@@ -106,6 +133,7 @@ class Bullet:
             raise CoobsError("PyBullet could not start: it allows one window and 1,024 clients. Close some.")
         self.close = weakref.finalize(self, _disconnect, self._p, self._id)
         self._floor = -1
+        self._rate = 240
 
     def while_open(self) -> contextlib.AbstractContextManager[None]:
         """A block that ends quietly if the user has closed the window."""
@@ -116,11 +144,13 @@ class Bullet:
     def rebuild(self, rate: int, iterations: int) -> None:
         """An empty floor. Only a rebuilt scene repeats exactly; resetting poses drifts."""
         p, client = self._p, self._id
+        self._rate = rate
         p.resetSimulation(physicsClientId=client)
         p.setGravity(0, 0, -9.81, physicsClientId=client)
         p.setPhysicsEngineParameter(
             fixedTimeStep=1 / rate,
             numSolverIterations=iterations,
+            contactERP=_CONTACT_ERP,
             deterministicOverlappingPairs=1,
             minimumSolverIslandSize=16,  # robots are solved in small batches, which stay in the cache
             physicsClientId=client,
@@ -132,14 +162,19 @@ class Bullet:
         self._p.changeDynamics(body, -1, lateralFriction=friction, physicsClientId=self._id)
         return body
 
-    def add_walls(self, shape: Any) -> None:
-        """Bullet collides convex shapes, so any other polygon is cut into triangles."""
+    def add_walls(self, shape: Any) -> dict[int, shapely.Polygon]:
+        """Add solid walls, and return the outline of each body that they are made of.
+
+        Bullet collides convex shapes, so any other polygon is cut into triangles.
+        """
+        pieces = {}
         for part in shapely.get_parts(shape):
             convex = part.convex_hull.area - part.area < 1e-12
             for corners in rings(part) if convex else _triangles(part):
-                vertices = _prism(corners, WALL_HEIGHT)
+                vertices = _prism(corners)
                 hull = self._p.createCollisionShape(self._p.GEOM_MESH, vertices=vertices, physicsClientId=self._id)
-                self._add_static(hull, 0.0)
+                pieces[self._add_static(hull, 0.0)] = shapely.Polygon(corners)
+        return pieces
 
     def add_robot(self, model: RobotModel, position: Point, heading: float, colour: Colour | None = None) -> int:
         """A robot at rest. Without a colour it has no looks, which loads faster."""
@@ -151,8 +186,10 @@ class Bullet:
             flags=p.URDF_USE_INERTIA_FROM_FILE | looks,
             physicsClientId=client,
         )
-        p.changeDynamics(body, -1, linearDamping=0, angularDamping=0, physicsClientId=client)
-        if model.chassis is not None and self._floor >= 0:  # its round wheels may be wider than the real ones
+        p.changeDynamics(
+            body, -1, linearDamping=0, angularDamping=0, maxJointVelocity=_FASTEST_JOINT, physicsClientId=client
+        )
+        if model.drive == "differential" and self._floor >= 0:  # its round wheels are wider than the real ones
             p.setCollisionFilterGroupMask(self._floor, -1, _STATIC | _FLOOR, ~_STATIC, physicsClientId=client)
             for wheel in (0, 1):
                 p.setCollisionFilterGroupMask(body, wheel, 0, _FLOOR, physicsClientId=client)
@@ -191,6 +228,32 @@ class Bullet:
 
     def step(self) -> None:
         self._p.stepSimulation(physicsClientId=self._id)
+
+    def set_step_time(self, seconds: float, parting_rate: float = math.inf) -> None:
+        """Change the length of a step. Motors must be told their speeds again afterwards.
+
+        Args:
+            seconds: The new length.
+            parting_rate: The largest share of an overlap to undo in a second. It is never more than the scene's own.
+        """
+        share = min(_CONTACT_ERP * self._rate, parting_rate) * seconds
+        self._p.setPhysicsEngineParameter(fixedTimeStep=seconds, contactERP=share, physicsClientId=self._id)
+
+    def read_motion(self, body: int) -> Motion:
+        """Return how a body moves in the floor's plane."""
+        position, _ = self._p.getBasePositionAndOrientation(body, physicsClientId=self._id)
+        linear, angular = self._p.getBaseVelocity(body, physicsClientId=self._id)
+        return Motion(position[:2], linear[:2], angular[2])
+
+    def set_velocity(self, body: int, velocity: Point, turn_rate: float) -> None:
+        """Give a body the impulse that leaves it with this velocity in m/s and this turn rate in rad/s."""
+        linear, angular = self._p.getBaseVelocity(body, physicsClientId=self._id)
+        self._p.resetBaseVelocity(body, (*velocity, linear[2]), (*angular[:2], turn_rate), physicsClientId=self._id)
+
+    def find_gaps(self, first: int, second: int, reach: float) -> list[Gap]:
+        """Find where two bodies, their wheels aside, are within `reach` metres of each other."""
+        points = self._p.getClosestPoints(first, second, reach, -1, -1, physicsClientId=self._id)
+        return [Gap((first, second), point[5][:2], (-point[7][0], -point[7][1]), point[8]) for point in points]
 
     def state(self, body: int) -> tuple[float, float, float, float, float]:
         """x, y, heading, and the velocity along x and y."""

@@ -7,15 +7,33 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from coobs_bullet.bullet import Bullet, fence
 from coobs_bullet.geometry.points import Array, close_pairs, frozen, pair, saturated
 from coobs_bullet.simulation.chance import Stream, generator
+from coobs_bullet.simulation.contacts import BodyPair, ContactStepper, Mover
 from coobs_bullet.simulation.drives import DifferentialDrive, HolonomicDrive, IdealDrive
+from coobs_bullet.world.site import OVERSHOOT
 from coobs_bullet.world.world import World
 
 WALL = -1
 Contact = tuple[int, int]  # two robots, or WALL and a robot
+_MOST_WHEEL_TURN = 8.0  # radians in a physics step; at some tens Bullet's integration diverges
+_FAST = 1.5  # m/s
+_FAST_ITERATIONS = 30  # with fewer, fast wheels lose their grip in a bend
+
+
+def _choose_solver(world: World, top_speeds: Sequence[float]) -> tuple[int, int]:
+    """Return the physics steps in a control step, and the iterations: the world's, or more for fast wheels."""
+    rate, iterations = world.solver
+    substeps = rate // world.spec.physics.control_rate
+    for robot, top in zip(world.robots, top_speeds, strict=True):
+        if robot.model.drive == "differential":
+            substeps = max(substeps, math.ceil(top / robot.model.wheel_radius * world.dt / _MOST_WHEEL_TURN))
+            if top > _FAST:
+                iterations = max(iterations, _FAST_ITERATIONS)
+    return substeps, iterations
 
 
 class Bodies:
@@ -27,11 +45,15 @@ class Bodies:
         self._world, self._bullet, self._top_speeds = world, bullet, top_speeds
         self._radii = [robot.radius for robot in world.robots]
         is_physical = any(robot.model.drive != "ideal" for robot in world.robots)
-        self._substeps = world.solver[0] // world.spec.physics.control_rate if is_physical else 0
+        substeps, iterations = _choose_solver(world, top_speeds)
+        walls: dict[int, shapely.Polygon] = {}
         if is_physical:
-            bullet.rebuild(*world.solver)
+            bullet.rebuild(substeps * world.spec.physics.control_rate, iterations)
             for shape in (world.site.obstacles.shape, *fence(world.spec.bounds, thickness=1.0)):
-                bullet.add_walls(shape)
+                walls.update(bullet.add_walls(shape))
+        self._wall_bodies = list(walls)
+        self._wall_index = shapely.STRtree(list(walls.values()))
+        movers: dict[int, Mover] = {}
         headings = generator(seed, Stream.HEADINGS).uniform(-np.pi, np.pi, len(world.robots)).tolist()
         self.drives: list[DifferentialDrive | HolonomicDrive | IdealDrive] = []
         for robot, start, heading, top in zip(world.robots, map(pair, world.starts), headings, top_speeds, strict=True):
@@ -42,10 +64,11 @@ class Bodies:
                 kind = HolonomicDrive if robot.model.drive == "holonomic" else DifferentialDrive
                 # A speeder's motors are faster by its factor.
                 model = replace(robot.model, top_speed=robot.model.top_speed * (top / robot.v_max))
-                self.drives.append(kind(bullet, body, model, world.dt))
-        self._pushed = [drive for drive in self.drives if isinstance(drive, HolonomicDrive)]
-        self._robot_of = {drive.body: index for index, drive in enumerate(self.drives)}
-        self._stride = max(top_speeds) * world.dt + 0.01
+                movers[body] = Mover(kind(bullet, body, model, world.dt), top, robot.radius, model.chassis is not None)
+                self.drives.append(movers[body].drive)
+        self._stepper = ContactStepper(bullet, movers, world.dt, substeps) if is_physical else None
+        self._robot_of = {drive.body: index for index, drive in enumerate(self.drives) if drive.body is not None}
+        self._stride = OVERSHOOT * max(top_speeds) * world.dt + 0.01
         self._wall_reach = max(self._radii) + self._stride
         self._ideal = {index: drive for index, drive in enumerate(self.drives) if isinstance(drive, IdealDrive)}
         self._read()
@@ -69,7 +92,7 @@ class Bodies:
     def coast(self) -> set[Contact]:
         """Let one control step pass under the commands in force."""
         near = close_pairs(self.positions, 2 * self._wall_reach)
-        contacts = self._stepped(near) if self._substeps else set()
+        contacts = self._step_physics(self._stepper, near) if self._stepper else set()
         self._read()
         if self._ideal:  # an ideal robot has no contacts: its footprint overlapping another counts as one
             contacts.update((WALL, index) for index, drive in self._ideal.items() if drive.at_wall)
@@ -79,18 +102,19 @@ class Bodies:
                     contacts.add((a, b))
         return contacts
 
-    def _stepped(self, near: list[Contact]) -> set[Contact]:
-        """Contacts are asked for only where one could occur within this control step."""
-        walls_near = self._world.site.solid.closest_points
-        at_risk = {first for first, _ in near}
-        at_risk.update(index for index, at in enumerate(self.positions) if walls_near(at, self._wall_reach))
-        watched = [(index, body) for index in at_risk if (body := self.drives[index].body) is not None]
-        contacts: set[Contact] = set()
-        for _ in range(self._substeps):
-            for drive in self._pushed:
-                drive.push()
-            self._bullet.step()
-            for index, body in watched:
-                for other in (self._robot_of.get(touched, WALL) for touched in self._bullet.touching(body)):
-                    contacts.add((min(index, other), max(index, other)))
-        return contacts
+    def _step_physics(self, stepper: ContactStepper, near: list[Contact]) -> set[Contact]:
+        """Step the scene, and look for contacts only where one could occur within this control step."""
+        pairs: list[BodyPair] = []
+        for a, b in near:
+            first, second = self.drives[a].body, self.drives[b].body
+            if first is not None and second is not None:
+                pairs.append((first, second))
+        starts = {body: self.positions[index] for body, index in self._robot_of.items()}
+        for body, start in starts.items():
+            if self._world.site.solid.closest_points(start, self._wall_reach):
+                pieces = self._wall_index.query(shapely.Point(start), "dwithin", self._wall_reach)
+                pairs += [(body, self._wall_bodies[piece]) for piece in sorted(pieces)]
+        ends = (
+            (self._robot_of[body], self._robot_of.get(other, WALL)) for body, other in stepper.advance(pairs, starts)
+        )
+        return {(min(both), max(both)) for both in ends}

@@ -29,6 +29,7 @@ class DifferentialDrive:
         self.body, self._bullet, self._model, self._dt = body, bullet, model, dt
         self._torques = bullet.motor_limits(body)
         self._speed = self._turn = 0.0
+        self._wheel_speeds = 0.0, 0.0
 
     def state(self) -> State:
         return self._bullet.state(self.body)
@@ -39,6 +40,8 @@ class DifferentialDrive:
         turn = math.remainder(error, math.pi) / max(_TURN_TIME, 1.5 * self._dt) * min(wanted / _CRAWL, 1.0)
         change = model.acceleration * self._dt
         self._turn = _clipped(_clipped(turn, 0.0, model.turn_rate), self._turn, 3.5 * change / model.track)
+        if self._speed:  # a sharper bend would make it skid or roll over
+            self._turn = _clipped(self._turn, 0.0, model.cornering / abs(self._speed))
         rim = self._turn * model.track / 2
         # Where the motors have a top speed, turning takes its share first.
         speed = _clipped(wanted * math.cos(error) ** 3, 0.0, max(model.top_speed - abs(rim), 0.0))
@@ -47,7 +50,12 @@ class DifferentialDrive:
 
     def set_wheels(self, left: float, right: float) -> None:
         """Wheel speeds in rad/s, which the motors reach as fast as their torque allows."""
-        self._bullet.drive_joints(self.body, (left, right), self._torques)
+        self._wheel_speeds = left, right
+        self.renew_motors()
+
+    def renew_motors(self) -> None:
+        """Send the wheel speeds again. Bullet keeps a torque limit as an impulse, which suits one length of step."""
+        self._bullet.drive_joints(self.body, self._wheel_speeds, self._torques)
 
 
 class HolonomicDrive:

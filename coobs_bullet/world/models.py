@@ -78,6 +78,9 @@ class Chassis(Section):
         turn_rate = min(6.0, 1.8 * top_speed / self.track, 0.5 * acceleration / self.track + 1.0)
         sizes = {"radius": self.radius, "height": self.height, "wheel_radius": self.wheel_radius, "track": self.track}
         limits = {"acceleration": acceleration, "turn_rate": turn_rate, "top_speed": top_speed}
+        sideways = max(self.track / 2 - abs(self.centre_of_mass[1]), self.track / 20)
+        rolling = sideways / max(above + self.wheel_radius, self.wheel_radius)
+        limits["cornering"] = 0.3 * _GRAVITY * max(on_wheels, 0.1) * min(rolling, 1.0)
         return RobotModel(
             self.name, "From a URDF", "differential", rated_speed=min(0.4, top_speed), chassis=self, **sizes, **limits
         )
@@ -85,7 +88,10 @@ class Chassis(Section):
 
 @dataclass(frozen=True)
 class RobotModel:
-    """`acceleration` (m/s²) and `turn_rate` (rad/s) are what the drive allows itself, within its motors."""
+    """A kind of robot.
+
+    `acceleration` (m/s²), `turn_rate` (rad/s) and `cornering` (m/s² sideways) are what the drive allows itself.
+    """
 
     name: str
     summary: str
@@ -99,6 +105,7 @@ class RobotModel:
     track: float = 0.0
     rated_speed: float = 0.0
     chassis: Chassis | None = None  # of a user's own robot
+    cornering: float = 4.0
 
     def at_top_speed(self, v_max: float) -> RobotModel:
         """Under its rated speed a drive is gentler in proportion, or its jolts would exceed v_max."""

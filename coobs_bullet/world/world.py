@@ -41,13 +41,23 @@ class World:
 
     @property
     def solver(self) -> tuple[int, int]:
-        """Physics steps a second, and solver iterations. The quick default jolts a body by some mm/s, which is
-        over 1% of a slow robot's speed; and it was chosen on the shipped models."""
-        physics, is_plain = self.spec.physics, all(r.v_max >= 0.45 and r.model.chassis is None for r in self.robots)
-        rate, iterations = (60, 10) if is_plain else (120, 30)
-        return physics.rate or math.ceil(
-            rate / physics.control_rate
-        ) * physics.control_rate, physics.iterations or iterations
+        """Physics steps a second, and solver iterations.
+
+        The quick default jolts a body by some mm/s, which is over 1% of a slow robot's speed, and it was chosen on the
+        shipped models. Slow robots and users' own get finer defaults, and never less than they need to keep to their
+        speed, whatever the file says.
+        """
+        physics = self.spec.physics
+        slowest = min((robot.v_max for robot in self.robots), default=self.v_max)
+        has_urdf = any(robot.model.chassis is not None for robot in self.robots)
+        is_delicate = has_urdf or slowest < 0.45
+        rate, iterations = (120, 30) if is_delicate else (60, 10)
+        rate = physics.rate or rate
+        if is_delicate:  # a jolt in one physics step must be a small part of a control step
+            rate = max(rate, min(3 * physics.control_rate, 480))
+        fewest = 200 if slowest < 0.05 else 100 if slowest < 0.2 else 30 if has_urdf else 0
+        substeps = math.ceil(rate / physics.control_rate)
+        return substeps * physics.control_rate, max(physics.iterations or iterations, fewest)
 
     def time_at(self, step: int) -> float:
         return step / self.spec.physics.control_rate
