@@ -28,6 +28,15 @@ PHYSICS = (
     {"control_rate": 50, "rate": 250, "iterations": 50},
     {"control_rate": 1000},
 )
+SPRINTS = (
+    (10, 1, 1),
+    (10, 1, 2),
+    (10, 2, 0),
+    (0.5, 1, 5),
+    (0.01, 1, 0),
+    (0.05, 1, 3),
+    (2, 1, 4),
+)  # v_max, factor, PHYSICS
 
 
 def _describe_cart(name: str, mass: float, wheel_radius: float, length: float, width: float) -> dict[str, object]:
@@ -105,14 +114,17 @@ def sprint(starter: Starter, physics: dict[str, int], seed: int = 0) -> tuple[fl
 
     free = drive([starter], steer, seconds, seed, physics=physics)
     dx, dy = free.positions[-1, 0] - free.positions[-5, 0]
-    face = max(float(free.positions[-1, 0, 0] - 3 * top * starter.factor), starter.x + 0.6)
+    face = max(
+        float(free.positions[-1, 0, 0] - 3 * top * starter.factor),
+        starter.x + (0.6 if starter.model == "truck" else 0.15),
+    )
     wall = [[face, -8000], [face + WALL_THICKNESS, -8000], [face + WALL_THICKNESS, 8000], [face, 8000]]
     crash = drive([starter], steer, seconds, seed, physics=physics, obstacles=[{"polygon": wall}])
     peak = max(free.speeds.max(), crash.speeds.max())
     return free.speeds[-4:].mean(), peak, abs(math.atan2(dy, dx)), crash.positions[..., 0].max() - face
 
 
-def brawl(seed: int, seconds: float = 5.0) -> Drive:
+def brawl(seed: int, seconds: float = 3.0) -> Drive:
     """Have two to five random robots ram the first of them, in a pen with a sharp corner.
 
     The first one drives on or stands. Half of the trials have one model and one speed, as a team has.
@@ -144,13 +156,12 @@ def main() -> None:
     """Print both tables."""
     rows = []
     for model in MODELS:
-        cases = [(Starter(model, speed, 0, 0), physics) for speed in (0.01, 0.5, 10.0) for physics in PHYSICS]
-        cases += [(Starter(model, speed, 0, 0, factor), {}) for speed, factor in ((0.01, 10), (0.5, 10), (10, 10))]
+        cases = [(Starter(model, speed, 0, 0, factor), PHYSICS[physics]) for speed, factor, physics in SPRINTS]
         cruise, peak, angle, past = np.array([sprint(*case, seed) for seed, case in enumerate(cases)]).T
         figures = (f"{cruise.min():.3f}", f"{peak.max():.3f}", f"{math.degrees(angle.max()):.2f}")
         rows.append((model, len(cases), *figures, np.count_nonzero(past > 0)))
     print_table(("Model", "Sprints", "Lowest cruise", "Peak speed", "Degrees off course", "Walls passed"), rows)
-    brawls = [brawl(seed) for seed in range(int(sys.argv[1]) if len(sys.argv) > 1 else 40)]
+    brawls = [brawl(seed) for seed in range(int(sys.argv[1]) if len(sys.argv) > 1 else 84)]
     row = len(brawls), sum(one.contacts for one in brawls), f"{max(one.speeds.max() for one in brawls):.3f}"
     print_table(("Ramming trials", "Control steps with a contact", "Peak speed"), [row])
 
