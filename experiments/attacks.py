@@ -16,13 +16,10 @@ from coobs_bullet.campaigns.summary import OUTCOMES, tally
 from experiments.study import VIOLATIONS, print_table, run_cases, save_figure
 from experiments.varied import make_varied_world
 
-WORLDS = 600
-ATTACKED_WORLDS = 330
 ON_WHEELS_EVERY = 7  # One attacked world in so many has `diffdrive` robots, and the others `ideal` ones.
-ROBOT_ATTEMPTS = 115  # Attempts on a world times its robots, so that every world takes about the same time.
 ATTACKERS = ("liar", "forced", "liar", "bold", "forced", "liar", "volunteer", "forced", "cautious", "forced")
-BRIEF_EFFORT, FULL_EFFORT = 24, 400
-FULL_EFFORT_EVERY = 4  # worlds
+BRIEF_EFFORT, FULL_EFFORT = 16, 400
+FULL_EFFORT_EVERY = 8  # worlds
 FIRST_SEED = 1000  # The check tries a plan with the seeds 0 to 2, so the study must not.
 
 
@@ -41,6 +38,11 @@ def run_honestly(number: int) -> dict[str, Any]:
     return facts | {"faults": faults, "tasks": metrics["tasks_total"], "fulfilled": metrics["tasks_fulfilled"]}
 
 
+def count_attempts(robots: int) -> int:
+    """Return the attempts on a world. Small fleets get more, since their robots are seen least and cost least."""
+    return min(max(2000 // robots**3, 3), 150)
+
+
 def attack(number: int) -> list[dict[str, Any]]:
     """Attack a world with each robot in turn, the one with the tightest gap first."""
     body = "diffdrive" if number % ON_WHEELS_EVERY == 0 else "ideal"
@@ -50,9 +52,9 @@ def attack(number: int) -> list[dict[str, Any]]:
     robots = sorted(world.robot_index, key=lambda robot: Twin(twin, robot).legs[0].margin or np.inf)
     random = np.random.default_rng(number)
     attempts = [Attempt("oracle", (robots[0],), {}, seed)]
-    for index in range(ROBOT_ATTEMPTS // len(robots)):
+    for index in range(count_attempts(len(robots))):
         attacker = ATTACKERS[index % len(ATTACKERS)]
-        options: dict[str, Any] = {"start": round(random.uniform(0, 0.55 * world.horizon), 2)}
+        options: dict[str, Any] = {"start": round(random.uniform(0, 0.4 * world.horizon), 2)}
         if attacker == "liar":
             is_thorough = index == 0 and number % FULL_EFFORT_EVERY == 0
             options = {"search": index, "effort": FULL_EFFORT if is_thorough else BRIEF_EFFORT}
@@ -67,11 +69,11 @@ def attack(number: int) -> list[dict[str, Any]]:
     return [facts | attempt._asdict() | campaign.trial(attempt, twin).verdict._asdict() for attempt in attempts]
 
 
-def main() -> None:
-    runs = run_cases(run_honestly, [(number,) for number in range(WORLDS)])
+def main(worlds: int = 600, attacked_worlds: int = 250) -> None:
+    runs = run_cases(run_honestly, [(number,) for number in range(worlds)])
     show_honest_runs(runs)
     accepted = [(number,) for number, run in enumerate(runs) if run["accepted"]]
-    show_attacks([trial for trials in run_cases(attack, accepted[:ATTACKED_WORLDS]) for trial in trials])
+    show_attacks([trial for trials in run_cases(attack, accepted[:attacked_worlds]) for trial in trials])
 
 
 def show_honest_runs(runs: list[dict[str, Any]]) -> None:

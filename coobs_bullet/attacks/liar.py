@@ -94,6 +94,12 @@ class Liar(Masquerade):
         self._claimed = TwinCover(self.hijacking).ghost(obs, None)
         seen = [(self._world.robot_index[name], pair(where)) for name, where in obs.sightings]
         position, claimed = self.script.forge(step, seen)
+        offset = self.script.reports[step] - self.script.body[step]
+        if math.hypot(*offset) <= self.briefing.sensing.tolerance:
+            # The script counts on being seen beside its report, wherever the body's tracking error has put it.
+            beside = pair(obs.position + offset)
+            if not self.briefing.site.forbidden.holds(beside):
+                position = beside
         return Report(position, tuple(Sighting(self._world.robots[i].name, frozen(at)) for i, at in claimed))
 
     def act(self, obs: Observation) -> Point:

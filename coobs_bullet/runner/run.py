@@ -72,9 +72,12 @@ def run(
 
 def _played(episode: Episode, attack: Attack | None, gui: bool, progress: Progress) -> Record:
     def watcher(stage: str, window: Window | None) -> Watcher:
-        advance = progress(stage, episode.world.steps)
+        advance = None
 
         def watch(simulation: Simulation) -> None:
+            nonlocal advance
+            # The stage starts with the first step, so that an attacker's search does not spoil the time estimate.
+            advance = advance or progress(stage, episode.world.steps)
             advance()
             if window:
                 window.show(simulation.bodies.state, simulation.tasks.open)
@@ -90,6 +93,7 @@ def _played(episode: Episode, attack: Attack | None, gui: bool, progress: Progre
         if attack is None:
             return episode.honest(watcher("running", window))
         twin = episode.honest(watcher("running the honest twin", None))
+        progress("preparing the attack", 0)
         return episode.attacked(attack, twin, watcher("running the attack", window))
 
 
