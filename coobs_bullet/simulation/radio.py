@@ -6,18 +6,26 @@ import itertools
 import math
 import pickle
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.simulation.chance import KeyedDraws, Stream
+from coobs_bullet.simulation.message_size import measure_message
 from coobs_bullet.world.world import World
 
 
-def packed(message: Any) -> bytes:
+class Packet(NamedTuple):
+    """A pickled message, and the bytes of content that it counts for."""
+
+    data: bytes
+    size: int
+
+
+def packed(message: Any) -> Packet:
     """A message travels as bytes, so each receiver gets a copy and no way to the sender's objects."""
-    return pickle.dumps(message, protocol=5)
+    return Packet(pickle.dumps(message, protocol=5), measure_message(message))
 
 
 class Airwaves:
@@ -44,9 +52,9 @@ class Airwaves:
             inboxes.setdefault(receiver, {})[self._names[sender]] = pickle.loads(data)
         return inboxes
 
-    def send(self, round_: int, outgoing: Mapping[int, bytes], positions: Sequence[Point]) -> None:
+    def send(self, round_: int, outgoing: Mapping[int, Packet], positions: Sequence[Point]) -> None:
         self.messages += len(outgoing)
-        self.bytes += sum(map(len, outgoing.values()))
+        self.bytes += sum(packet.size for packet in outgoing.values())
         links = [(sender, receiver) for sender in outgoing for receiver in self._neighbours[sender]]
         if not links:
             return
@@ -55,4 +63,6 @@ class Airwaves:
             arrives = self._loss.uniform(round_, senders, receivers) >= self._spec.loss
             reach, unlost = self._spec.range or math.inf, itertools.compress(links, arrives)
             links = [(a, b) for a, b in unlost if math.dist(positions[a], positions[b]) <= reach]
-        self._in_flight[round_ + self._latency] = [(sender, receiver, outgoing[sender]) for sender, receiver in links]
+        self._in_flight[round_ + self._latency] = [
+            (sender, receiver, outgoing[sender].data) for sender, receiver in links
+        ]
