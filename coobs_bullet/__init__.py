@@ -11,20 +11,21 @@ from typing import TYPE_CHECKING, Any
 import gymnasium
 
 from coobs_bullet.errors import CoobsError, PlanError, PluginError, WorldError
-from coobs_bullet.version import __version__ as __version__
+from coobs_bullet.utils.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from coobs_bullet.envs.driver import PolicyDriver
     from coobs_bullet.envs.features import Features
     from coobs_bullet.envs.parallel import parallel_env
-    from coobs_bullet.interface import Briefing, Observation, Task
+    from coobs_bullet.envs.wrappers import ChooseTasks, FilterActions
+    from coobs_bullet.interface.briefing import Briefing
+    from coobs_bullet.interface.observation import Observation, Task
     from coobs_bullet.planning.planner import plan_world
+    from coobs_bullet.policies.bases import ChoosingPolicy, FilteredPolicy
     from coobs_bullet.policies.coobs import Coobs
-    from coobs_bullet.policies.guarded import ChoosingPolicy, FilteredPolicy
     from coobs_bullet.runner.check import check_plan
-    from coobs_bullet.runner.driver import PolicyDriver
     from coobs_bullet.runner.result import Result, load_run
     from coobs_bullet.runner.run import run
-    from coobs_bullet.runner.wrappers import ChooseTasks, FilterActions
     from coobs_bullet.sweeps.results import Sweep, load_sweep
     from coobs_bullet.sweeps.sweep import sweep
     from coobs_bullet.world.loading import load_world
@@ -60,17 +61,17 @@ __all__ = [
 
 # Loaded on first use, so that importing the package stays quick.
 _HOMES = {
-    "ChooseTasks": "runner.wrappers",
-    "FilterActions": "runner.wrappers",
-    "ChoosingPolicy": "policies.guarded",
-    "FilteredPolicy": "policies.guarded",
+    "ChooseTasks": "envs.wrappers",
+    "FilterActions": "envs.wrappers",
+    "ChoosingPolicy": "policies.bases",
+    "FilteredPolicy": "policies.bases",
     "Coobs": "policies.coobs",
     "Features": "envs.features",
     "parallel_env": "envs.parallel",
-    "Task": "interface",
-    "Briefing": "interface",
-    "Observation": "interface",
-    "PolicyDriver": "runner.driver",
+    "Task": "interface.observation",
+    "Briefing": "interface.briefing",
+    "Observation": "interface.observation",
+    "PolicyDriver": "envs.driver",
     "Result": "runner.result",
     "World": "world.world",
     "check_plan": "runner.check",

@@ -10,11 +10,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 
+from coobs_bullet.assignment.assigner import Admm, Problem
+from coobs_bullet.assignment.auction import Cbaa
 from coobs_bullet.assignment.network import network_of
 from coobs_bullet.assignment.weights import robot_row, shadow_rows
 from coobs_bullet.geometry.points import Array, norms
-from coobs_bullet.policies.assigners import Admm, Problem
-from coobs_bullet.policies.baselines import Cbaa
 from coobs_bullet.world.schema import Radio
 from experiments.study import print_table, run_cases, save_figure
 

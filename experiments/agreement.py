@@ -11,7 +11,7 @@ import shapely
 from coobs_bullet.campaigns.campaign import Attempt, Campaign
 from coobs_bullet.errors import WorldError
 from coobs_bullet.geometry.points import norms, pair
-from coobs_bullet.record import Record
+from coobs_bullet.interface.record import Record
 from experiments.generated import generated_world
 from experiments.study import SECURE_WORLDS, print_table, run_cases, world_of
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coobs_bullet.bullet import Bullet
 from coobs_bullet.geometry.points import Array, norms
-from coobs_bullet.simulation.bodies import Bodies
+from coobs_bullet.physics.bodies import Bodies
+from coobs_bullet.physics.client import Bullet
 from coobs_bullet.world.loading import load_world
 from experiments.study import print_table
 

@@ -13,8 +13,8 @@ import numpy as np
 import shapely
 
 import coobs_bullet as cb
-from coobs_bullet.importers.completing import completed
 from coobs_bullet.importers.convert import Settings, convert
+from coobs_bullet.importers.defaults import completed
 from coobs_bullet.workers.jobs import digest
 from experiments.study import print_table, run_cases
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import coobs_bullet as cb
-from coobs_bullet.rendering.sitemap import draw_site
+from coobs_bullet.rendering.map_plot import draw_site
 from experiments.study import IMAGES, print_table, run_sweep, save_figure
 
 _SHOWN = ("tasks_fulfilled", "coobservations_missed", "exposed_gaps", "response_time", "regroup_margin")

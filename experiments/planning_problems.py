@@ -14,7 +14,7 @@ from shapely import affinity
 
 from coobs_bullet.errors import WorldError
 from coobs_bullet.geometry.points import Array, norms
-from coobs_bullet.world.check import analyse_plan
+from coobs_bullet.security.analysis import analyse_plan
 from coobs_bullet.world.loading import load_world
 from coobs_bullet.world.plan import Plan
 

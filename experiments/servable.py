@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, pair
-from coobs_bullet.record import Record
+from coobs_bullet.interface.record import Record
 from coobs_bullet.world.team import Robot
 
 PACE = 0.7  # of v_max

@@ -13,7 +13,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 import coobs_bullet as cb
-from coobs_bullet.progress import in_lines
+from coobs_bullet.utils.progress import in_lines
 from coobs_bullet.workers.engines import LocalEngine
 from coobs_bullet.workers.jobs import Job, digest
 from coobs_bullet.workers.store import Store

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import coobs_bullet as cb
+from coobs_bullet.files.document import parse, read_document
 from coobs_bullet.sweeps.grid import Grid
-from coobs_bullet.world.document import parse, read_document
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from coobs_bullet.attacks.covers import CoverName
 from coobs_bullet.attacks.hijacking import Hijacking
 from coobs_bullet.attacks.masquerade import SHALLOW, Excursion, Masquerade, Waypoint
+from coobs_bullet.attacks.spoofing import CoverName
 from coobs_bullet.geometry.points import Point, pair
-from coobs_bullet.interface import Observation
+from coobs_bullet.interface.observation import Observation
 
 _PACE = 0.85  # of its top speed, when it reckons the time to return
 

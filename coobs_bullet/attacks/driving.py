@@ -9,12 +9,13 @@ import numpy as np
 import shapely
 
 from coobs_bullet.control.clf import Goal
-from coobs_bullet.control.qp import solve_with_daqp
+from coobs_bullet.control.solvers.daqp_solver import solve_with_daqp
 from coobs_bullet.geometry.points import Array, Point, moved, norms, pair, saturated
 from coobs_bullet.geometry.region import rings
-from coobs_bullet.interface import Briefing, Observation
-from coobs_bullet.policies.safety import SecurityFilter
-from coobs_bullet.policies.steering import Course, Navigator
+from coobs_bullet.interface.briefing import Briefing
+from coobs_bullet.interface.observation import Observation
+from coobs_bullet.policies.navigation.navigator import Course, Navigator
+from coobs_bullet.policies.security_filter import SecurityFilter
 from coobs_bullet.world.plan import Plan
 
 _GAIN = 5.0  # 1/s

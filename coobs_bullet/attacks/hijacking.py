@@ -10,9 +10,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point, frozen
-from coobs_bullet.interface import Briefing, Event, Report, Sighting
-from coobs_bullet.record import Record
-from coobs_bullet.world.legs import Leg, legs_of
+from coobs_bullet.interface.briefing import Briefing
+from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.observation import Report, Sighting
+from coobs_bullet.interface.record import Record
+from coobs_bullet.security.legs import Leg, legs_of
 from coobs_bullet.world.plan import Plan
 
 

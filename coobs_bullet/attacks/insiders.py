@@ -10,9 +10,9 @@ from coobs_bullet.attacks.hijacking import Hijacking
 from coobs_bullet.attacks.masquerade import SHALLOW, Excursion, Masquerade, Waypoint
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array, norms, pair
-from coobs_bullet.interface import Observation
+from coobs_bullet.interface.observation import Observation
 from coobs_bullet.policies.coobs import Coobs
-from coobs_bullet.policies.ledger import Agenda, handed_over
+from coobs_bullet.policies.protocol.state import Agenda, handed_over
 
 _PATIENCE = 4.0  # seconds that a volunteer waits, once it has its role, to be out of its team's sight
 _REVIEW = 0.25  # seconds between two looks for a chance

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from coobs_bullet.attacks.covers import TwinCover
 from coobs_bullet.attacks.hijacking import Hijacking
 from coobs_bullet.attacks.lies import Lie, LieGenerator
 from coobs_bullet.attacks.masquerade import Masquerade
 from coobs_bullet.attacks.script import Script
+from coobs_bullet.attacks.spoofing import TwinCover
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Point, frozen, pair
-from coobs_bullet.interface import Observation, Report, Sighting
+from coobs_bullet.interface.observation import Observation, Report, Sighting
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.site import PATH_GAP
 

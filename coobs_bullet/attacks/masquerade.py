@@ -7,12 +7,13 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from coobs_bullet.attacks.covers import Cover, CoverName, cover_named
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Hijacking
+from coobs_bullet.attacks.spoofing import Cover, CoverName, cover_named
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Point, pair
-from coobs_bullet.interface import Inbox, Observation, Report, Task
+from coobs_bullet.interface.observation import Observation, Report, Task
+from coobs_bullet.interface.policy import Inbox
 from coobs_bullet.world.site import OVERSHOOT
 
 SHALLOW = 0.04  # metres into a region: the least that a body is sure to get

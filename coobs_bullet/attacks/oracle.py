@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from coobs_bullet.attacks.covers import CoverName
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Hijacking
 from coobs_bullet.attacks.masquerade import SHALLOW, Excursion, Masquerade, Waypoint
-from coobs_bullet.attacks.sneaking import Sneak
+from coobs_bullet.attacks.spoofing import CoverName
+from coobs_bullet.attacks.unseen_path import Sneak
 from coobs_bullet.geometry.points import pair
-from coobs_bullet.interface import Observation, Report
-from coobs_bullet.world.legs import Leg
+from coobs_bullet.interface.observation import Observation, Report
+from coobs_bullet.security.legs import Leg
 
 
 class Oracle(Masquerade):

@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from coobs_bullet.interface.record import Record
 from coobs_bullet.policies.coobs import Coobs
-from coobs_bullet.record import Record
 from coobs_bullet.referee.outcome import Verdict
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.episode import Episode
 from coobs_bullet.runner.fleet import Member, PolicyMaker
 from coobs_bullet.runner.plugins import POLICIES
-from coobs_bullet.world.legs import Leg
+from coobs_bullet.security.legs import Leg
 from coobs_bullet.world.world import World
 
 WITHIN_ASSUMPTIONS = ("oracle", "forced", "liar", "cautious", "bold", "volunteer")

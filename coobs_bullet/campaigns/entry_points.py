@@ -13,7 +13,7 @@ import numpy as np
 
 from coobs_bullet.attacks.hijacking import Twin
 from coobs_bullet.campaigns.campaign import Attempt, Campaign
-from coobs_bullet.record import Record
+from coobs_bullet.interface.record import Record
 from coobs_bullet.runner.folder import read_trace, write_trace
 from coobs_bullet.workers.plugins import read_options, write_options
 from coobs_bullet.world.loading import load_world_content

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.runner.files import make_staging_folder, require_vacant_folder, write_file
+from coobs_bullet.files.atomic import make_staging_folder, require_vacant_folder, write_file
 
 CAMPAIGN_FORMAT = 1
 SUMMARY = "summary.json"

@@ -11,14 +11,14 @@ from pathlib import Path
 from coobs_bullet.campaigns.campaign import AnyTrial, Attempt, Campaign, FailedTrial, Findings, HonestTwin, Trial
 from coobs_bullet.campaigns.entry_points import StoredTwin, write_attempt
 from coobs_bullet.campaigns.falsifier import PROBE, Falsifier
-from coobs_bullet.progress import Progress
 from coobs_bullet.referee.outcome import Verdict
 from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue
+from coobs_bullet.security.legs import Leg
+from coobs_bullet.utils.progress import Progress
 from coobs_bullet.workers.bundle import Dependencies, FileBundle
 from coobs_bullet.workers.jobs import Job, digest, versions
 from coobs_bullet.workers.plugins import PackedPlugin, pack_plugin, read_options, write_options
 from coobs_bullet.workers.store import Store
-from coobs_bullet.world.legs import Leg
 
 _SEARCH_SEED = 0
 

@@ -14,7 +14,7 @@ from scipy.stats import binomtest
 
 from coobs_bullet.campaigns.campaign import FAILED, AnyTrial, Attempt, Campaign, FailedTrial, Findings
 from coobs_bullet.campaigns.folder import CAMPAIGN_FORMAT, SUMMARY
-from coobs_bullet.runner.text import run_command, write_csv
+from coobs_bullet.files.escaping import run_command, write_csv
 
 _COLUMNS = "attacker robot seed start trespass outcome latency first_alarm alarm_time command status error"
 OUTCOMES = ("deterred", "aborted", "detected", "undetected")

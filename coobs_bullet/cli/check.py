@@ -10,8 +10,8 @@ import typer
 from coobs_bullet.cli import common
 
 if TYPE_CHECKING:
-    from coobs_bullet.world.check import PlanCheck
-    from coobs_bullet.world.legs import Leg
+    from coobs_bullet.security.analysis import PlanCheck
+    from coobs_bullet.security.legs import Leg
     from coobs_bullet.world.world import World
 
 

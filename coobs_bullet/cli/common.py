@@ -17,8 +17,8 @@ from typing import Annotated, Any
 import typer
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.progress import Progress, in_lines
-from coobs_bullet.runner.text import file_name
+from coobs_bullet.files.escaping import file_name
+from coobs_bullet.utils.progress import Progress, in_lines
 
 WorldName = Annotated[str, typer.Argument(metavar="WORLD", help="A shipped world's name, or a world file.")]
 Overrides = Annotated[
@@ -43,7 +43,7 @@ _SIGNAL_STATUS = 128  # a shell reports death by a signal as this plus its numbe
 
 def key_values(pairs: Iterable[str] | None, flag: str) -> dict[str, str]:
     """Splits each `KEY=VALUE`. What a value means is left to the key or option that receives it."""
-    from coobs_bullet.world.document import Unquoted
+    from coobs_bullet.files.document import Unquoted
 
     found: dict[str, str] = {}
     for text in pairs or ():

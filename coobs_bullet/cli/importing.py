@@ -36,8 +36,8 @@ def command(
 ) -> None:
     """Make a world file, and a picture of it, from another tool's map and plans."""
     from coobs_bullet.cli.saving import picture_for, save_world
-    from coobs_bullet.importers.completing import completed
     from coobs_bullet.importers.convert import Settings, convert
+    from coobs_bullet.importers.defaults import completed
 
     settings = Settings(
         cell, scen, paths, _one_of(order, "xy", "yx"), agents, keepout, _one_of(unknown, "solid", "free")

@@ -10,11 +10,11 @@ from coobs_bullet.errors import PluginError
 
 def command(as_json: common.AsJson = False) -> None:
     """List the shipped worlds, robots, policies and attackers."""
-    from coobs_bullet.resources import WORLDS
+    from coobs_bullet.files.document import read_document
+    from coobs_bullet.robots.models import MODELS
     from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue
-    from coobs_bullet.world.document import read_document
+    from coobs_bullet.utils.resources import WORLDS
     from coobs_bullet.world.loading import shipped_worlds
-    from coobs_bullet.world.models import MODELS
 
     def summary(catalogue: Catalogue, name: str) -> str:
         try:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.runner.files import require_vacant_file, whole_file
-from coobs_bullet.world.document import MAX_BYTES
+from coobs_bullet.files.atomic import require_vacant_file, whole_file
+from coobs_bullet.files.document import MAX_BYTES
 from coobs_bullet.world.world import World
 from coobs_bullet.world.writing import world_text
 
@@ -25,7 +25,7 @@ def picture_for(out: Path, overwrite: bool, sources: Iterable[Path] = ()) -> Pat
 
 
 def save_world(world: World, out: Path, picture: Path, overwrite: bool) -> None:
-    from coobs_bullet.rendering.sitemap import write_sitemap
+    from coobs_bullet.rendering.map_plot import write_sitemap
 
     content = world_text(world.spec, defaults=False).encode()
     if len(content) > MAX_BYTES:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point, pair
-from coobs_bullet.interface import Briefing, Observation, Task
+from coobs_bullet.interface.briefing import Briefing
+from coobs_bullet.interface.observation import Observation, Task
 
 SIGHTINGS, TASKS = 4, 4
 _OWN = 14

@@ -10,13 +10,13 @@ import numpy as np
 from gymnasium.spaces import Box
 from gymnasium.utils import EzPickle
 
-from coobs_bullet.bullet import Bullet
 from coobs_bullet.envs import features
 from coobs_bullet.envs.reward import Reward
 from coobs_bullet.errors import CoobsError, choices
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.interface import briefing_for
-from coobs_bullet.simulation.core import Simulation
+from coobs_bullet.interface.briefing import briefing_for
+from coobs_bullet.physics.client import Bullet
+from coobs_bullet.simulation.simulation import Simulation
 from coobs_bullet.world.loading import WorldLike, load_world, with_robot
 
 if TYPE_CHECKING:

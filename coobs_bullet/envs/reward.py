@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from numbers import Real
 
 from coobs_bullet.errors import CoobsError, choices
-from coobs_bullet.interface import Event
+from coobs_bullet.interface.events import Event
 from coobs_bullet.referee.metrics import counts_of
 
 WEIGHTS = {

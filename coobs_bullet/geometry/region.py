@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from coobs_bullet.geometry.points import Array, Point, frozen
-from coobs_bullet.readonly import ReadOnly
+from coobs_bullet.utils.readonly import ReadOnly
 
 _CELL = 0.5
 _LONGEST_REACH = 1.5

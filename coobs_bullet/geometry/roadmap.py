@@ -16,7 +16,7 @@ import shapely
 from coobs_bullet.geometry.points import Array, Point, cross, frozen, norms, pair
 from coobs_bullet.geometry.region import Region, rings
 from coobs_bullet.geometry.search import GOAL, GoalSearch, Links, round_lengths
-from coobs_bullet.readonly import ReadOnly
+from coobs_bullet.utils.readonly import ReadOnly
 
 if TYPE_CHECKING:
     from coobs_bullet.geometry.mesh import SightMesh

@@ -16,13 +16,13 @@ import shapely
 from shapely import affinity
 
 from coobs_bullet.errors import CoobsWarning, WorldError
+from coobs_bullet.files.document import parse, read_document
+from coobs_bullet.files.encoding import read_text
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.importers import grids, pixels
 from coobs_bullet.importers.outlines import shape_of, simple_polygons
 from coobs_bullet.importers.paths import Order, Paths, read_paths
 from coobs_bullet.importers.ros import UNKNOWN_GREY, RosMap
-from coobs_bullet.world.document import parse, read_document
-from coobs_bullet.world.reading import read_text
 from coobs_bullet.world.schema import WORLD_FORMAT
 from coobs_bullet.world.validation import MAX_ROBOTS
 

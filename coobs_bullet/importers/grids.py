@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.errors import WorldError
+from coobs_bullet.files.document import Document
+from coobs_bullet.files.encoding import read_text
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.world.document import Document
-from coobs_bullet.world.reading import read_text
 
 MAX_CELLS = 25_000_000
 MAX_TEXT = 10_000_000

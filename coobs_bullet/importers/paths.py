@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Literal
 
 from coobs_bullet.errors import WorldError
+from coobs_bullet.files.document import Document, parse
+from coobs_bullet.files.encoding import read_text
 from coobs_bullet.importers.grids import MAX_TEXT, Grid, numbered_lines, whole_number
-from coobs_bullet.world.document import Document, parse
-from coobs_bullet.world.reading import read_text
 
 Visit = tuple[float, int, int]  # a step, and a cell
 Paths = dict[str, list[Visit]]

@@ -12,9 +12,9 @@ import numpy as np
 from PIL import Image, TiffImagePlugin
 
 from coobs_bullet.errors import WorldError
+from coobs_bullet.files.encoding import read_bytes
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.importers.grids import MAX_CELLS
-from coobs_bullet.world.reading import read_bytes
 
 WHITE = 3 * 255  # a shade is the sum of red, green and blue
 SUFFIXES = (".pgm", ".pbm", ".ppm", ".pnm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff", ".gif", ".webp", ".tga")

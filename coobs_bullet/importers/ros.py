@@ -16,12 +16,12 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from shapely import affinity
 
 from coobs_bullet.errors import CoobsWarning
+from coobs_bullet.files.document import Document
+from coobs_bullet.files.fields import Coordinate, Probability, row_of
+from coobs_bullet.files.sections import checked
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.importers.outlines import shape_of
 from coobs_bullet.importers.pixels import WHITE, read_pixels
-from coobs_bullet.world.document import Document
-from coobs_bullet.world.fields import Coordinate, Probability, row_of
-from coobs_bullet.world.sections import checked
 
 UNKNOWN_GREY = 205  # what map savers write for space that was never seen
 

@@ -6,15 +6,15 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from coobs_bullet.errors import PlanError, WorldError
-from coobs_bullet.planning import advice
-from coobs_bullet.planning.bends import Bender
-from coobs_bullet.planning.meetings import Matchmaker
+from coobs_bullet.files.document import Document
+from coobs_bullet.planning import diagnostics as advice
+from coobs_bullet.planning.coobservations import Matchmaker
 from coobs_bullet.planning.problem import Problem
+from coobs_bullet.planning.refinement import Bender
 from coobs_bullet.planning.schedule import Schedule, events
-from coobs_bullet.progress import Progress, unwatched
-from coobs_bullet.world.document import Document
-from coobs_bullet.world.garage import use_everywhere
+from coobs_bullet.utils.progress import Progress, unwatched
 from coobs_bullet.world.loading import WorldLike, spec_of, world_document
+from coobs_bullet.world.robot_models import use_everywhere
 from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.validation import validated, validated_for_planning
 from coobs_bullet.world.world import World

@@ -12,8 +12,9 @@ import numpy as np
 import shapely
 
 from coobs_bullet.geometry.points import Array, Point, along, pair
-from coobs_bullet.interface import Briefing, Task
-from coobs_bullet.policies.foresight import BLOCKAGE_STEP, TaskIndex, blockages, once, regroup_table
+from coobs_bullet.interface.briefing import Briefing
+from coobs_bullet.interface.observation import Task
+from coobs_bullet.policies.regroup_table import BLOCKAGE_STEP, TaskIndex, blockages, once, regroup_table
 from coobs_bullet.world.site import TRACKING_ERROR
 from coobs_bullet.world.team import Team
 

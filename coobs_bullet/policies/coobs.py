@@ -11,22 +11,25 @@ from typing import Any, Literal
 import numpy as np
 
 from coobs_bullet.assignment.admm import RHO
+from coobs_bullet.assignment.assigner import Admm, Assigner, Problem
 from coobs_bullet.assignment.weights import robot_row, shadow_rows
 from coobs_bullet.control.clf import Goal, clf_qp
-from coobs_bullet.control.qp import solver_named
+from coobs_bullet.control.solvers.selection import solver_named
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array, Point, checked_point, moved, pair
-from coobs_bullet.interface import Briefing, Event, Inbox, Observation, Task
+from coobs_bullet.interface.briefing import Briefing
+from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.observation import Observation, Task
+from coobs_bullet.interface.policy import Inbox
 from coobs_bullet.policies.admission import Admission, Fix, Pass
-from coobs_bullet.policies.assigners import Admm, Assigner, Problem
-from coobs_bullet.policies.council import Council
-from coobs_bullet.policies.foresight import TaskIndex
-from coobs_bullet.policies.ledger import Agenda, nearest_tasks
-from coobs_bullet.policies.place import Place
-from coobs_bullet.policies.safety import SecurityFilter
-from coobs_bullet.policies.standoff import Standoff
-from coobs_bullet.policies.steering import Course, Navigator
-from coobs_bullet.policies.traffic import NEAR_SLOT
+from coobs_bullet.policies.navigation.avoidance import NEAR_SLOT
+from coobs_bullet.policies.navigation.deadlock import Standoff
+from coobs_bullet.policies.navigation.navigator import Course, Navigator
+from coobs_bullet.policies.navigation.slots import Place
+from coobs_bullet.policies.protocol.node import Council
+from coobs_bullet.policies.protocol.state import Agenda, nearest_tasks
+from coobs_bullet.policies.regroup_table import TaskIndex
+from coobs_bullet.policies.security_filter import SecurityFilter
 from coobs_bullet.world.site import TRACKING_ERROR
 
 _REVIEW = 0.2  # seconds between two looks at which tasks can be admitted

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from coobs_bullet.geometry.points import Point
+from coobs_bullet.interface.events import Event
 from coobs_bullet.referee.evidence import Look, latest_fixes, meeting_pairs, meetings_by_step
 from coobs_bullet.referee.gaps import Fix, Gaps
 from coobs_bullet.world.world import World
-
-Event = dict[str, Any]
 
 
 class Audit:

@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from coobs_bullet.geometry.points import Point, pair
-from coobs_bullet.geometry.sighted import Ball, cover_sighting
+from coobs_bullet.geometry.sighted_places import Ball, cover_sighting
 from coobs_bullet.world.world import World
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.geometry.points import norms
-from coobs_bullet.record import RUN_FORMAT, Trace
+from coobs_bullet.interface.record import RUN_FORMAT, Trace
 from coobs_bullet.referee.motion import min_clearance, tracking_error
 from coobs_bullet.referee.outcome import Verdict
 from coobs_bullet.world.world import World

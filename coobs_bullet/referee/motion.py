@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from coobs_bullet.geometry.points import norms
-from coobs_bullet.record import Trace
+from coobs_bullet.interface.record import Trace
 from coobs_bullet.world.world import World
 
 

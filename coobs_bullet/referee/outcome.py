@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coobs_bullet.geometry.points import norms
-from coobs_bullet.record import Record
+from coobs_bullet.interface.record import Record
 
 SAME_TIME = 1.0  # seconds within which two alarms of one kind and subject are the same alarm
 _DEVIATION = 1e-3  # metres

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from coobs_bullet.geometry.points import Point
-from coobs_bullet.referee.audit import Event
+from coobs_bullet.interface.events import Event
 from coobs_bullet.referee.evidence import Look
 from coobs_bullet.world.world import World
 

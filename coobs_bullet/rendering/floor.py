@@ -13,7 +13,7 @@ from coobs_bullet.geometry.region import rings
 from coobs_bullet.rendering import palette, symbols
 from coobs_bullet.rendering.camera import Camera
 from coobs_bullet.rendering.canvas import Canvas, circle
-from coobs_bullet.rendering.story import Story, TripView
+from coobs_bullet.rendering.playback import Story, TripView
 from coobs_bullet.world.site import OVERSHOOT
 from coobs_bullet.world.world import World
 

@@ -9,13 +9,13 @@ import shapely
 from PIL import Image
 
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.record import Record
+from coobs_bullet.interface.record import Record
 from coobs_bullet.rendering import floor, palette, panel, symbols
 from coobs_bullet.rendering.camera import Camera
 from coobs_bullet.rendering.canvas import Canvas, shortened
 from coobs_bullet.rendering.overlay import Overlay
-from coobs_bullet.rendering.stage import Stage
-from coobs_bullet.rendering.story import Story
+from coobs_bullet.rendering.playback import Story
+from coobs_bullet.rendering.scene import Stage
 from coobs_bullet.world.world import World
 
 WIDTH, HEIGHT = 1280, 720

@@ -7,12 +7,12 @@ import math
 import numpy as np
 import shapely
 
-from coobs_bullet.bullet import WALL_HEIGHT
 from coobs_bullet.geometry.points import Array
+from coobs_bullet.physics.client import WALL_HEIGHT
 from coobs_bullet.rendering import palette, symbols
 from coobs_bullet.rendering.camera import Camera
 from coobs_bullet.rendering.canvas import Canvas, circle
-from coobs_bullet.rendering.story import Story, TaskView
+from coobs_bullet.rendering.playback import Story, TaskView
 
 _LINGER = 1.5  # seconds that a meeting stays lit
 _ALARM_LINGER = 3.0

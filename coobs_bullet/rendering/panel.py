@@ -10,7 +10,7 @@ import numpy as np
 from coobs_bullet.referee.metrics import counts_of
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.canvas import Canvas, shortened
-from coobs_bullet.rendering.story import Story
+from coobs_bullet.rendering.playback import Story
 
 WIDTH = 340
 _MARGIN = 18

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from coobs_bullet.rendering import palette
-from coobs_bullet.world.legs import Leg
+from coobs_bullet.security.legs import Leg
 from coobs_bullet.world.world import World
 
 _MOST_ROWS = 60

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 import shapely
 
-from coobs_bullet.bullet import Bullet
 from coobs_bullet.geometry.points import Array, pair
-from coobs_bullet.interface import Task
+from coobs_bullet.interface.observation import Task
+from coobs_bullet.physics.client import Bullet
 from coobs_bullet.rendering import palette
-from coobs_bullet.rendering.stage import Cast, add_walls
+from coobs_bullet.rendering.scene import Cast, add_walls
 from coobs_bullet.world.world import World
 
 

@@ -12,12 +12,12 @@ import numpy as np
 from coobs_bullet.attacks.hijacking import Twin
 from coobs_bullet.errors import CoobsError, choices
 from coobs_bullet.geometry.points import checked_point
-from coobs_bullet.interface import Observation, Report, Sighting
-from coobs_bullet.record import Record
+from coobs_bullet.interface.observation import Observation, Report, Sighting
+from coobs_bullet.interface.record import Record
 from coobs_bullet.runner.fleet import Member
 from coobs_bullet.runner.options import checked_options
 from coobs_bullet.runner.plugins import ATTACKERS
-from coobs_bullet.simulation.core import Hijack
+from coobs_bullet.simulation.simulation import Hijack
 from coobs_bullet.world.world import World
 
 

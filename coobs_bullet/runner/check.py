@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.interface import Event
-from coobs_bullet.progress import Progress, unwatched
+from coobs_bullet.interface.events import Event
 from coobs_bullet.runner.episode import Episode, Watcher
 from coobs_bullet.runner.fleet import PolicyMaker
-from coobs_bullet.simulation.core import Simulation
-from coobs_bullet.world.check import PlanCheck, analyse_plan
+from coobs_bullet.security.analysis import PlanCheck, analyse_plan
+from coobs_bullet.simulation.simulation import Simulation
+from coobs_bullet.utils.progress import Progress, unwatched
 from coobs_bullet.world.world import World
 
 TRIAL_RUNS = 3

@@ -10,16 +10,16 @@ from functools import partial
 from typing import Any
 
 from coobs_bullet.attacks.hijacking import Hijacking, Twin
-from coobs_bullet.bullet import Bullet
 from coobs_bullet.errors import CoobsError, PluginError
-from coobs_bullet.interface import briefing_for
-from coobs_bullet.record import Record
+from coobs_bullet.interface.briefing import briefing_for
+from coobs_bullet.interface.record import Record
+from coobs_bullet.physics.client import Bullet
 from coobs_bullet.referee.metrics import attack_metrics
 from coobs_bullet.referee.outcome import Verdict, judge
 from coobs_bullet.runner.attack import Attack, hijack_by
 from coobs_bullet.runner.fleet import Fleet, Member, PolicyMaker
-from coobs_bullet.simulation.core import Simulation
 from coobs_bullet.simulation.rehearsal import Rehearsal
+from coobs_bullet.simulation.simulation import Simulation
 from coobs_bullet.world.world import World
 
 Watcher = Callable[[Simulation], bool | None]  # called after each step; True stops the run

@@ -9,12 +9,12 @@ import numpy as np
 
 from coobs_bullet.errors import CoobsError, PluginError
 from coobs_bullet.geometry.points import Array, checked_point, saturated
-from coobs_bullet.interface import Briefing, briefing_for
+from coobs_bullet.interface.briefing import Briefing, briefing_for
 from coobs_bullet.runner.options import checked_options
 from coobs_bullet.runner.plugins import POLICIES, users_traceback
-from coobs_bullet.simulation.core import Simulation
 from coobs_bullet.simulation.log import checked_declaration
 from coobs_bullet.simulation.radio import packed
+from coobs_bullet.simulation.simulation import Simulation
 from coobs_bullet.world.team import Robot
 from coobs_bullet.world.world import World
 

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.record import RUN_FORMAT, Record, Trace
+from coobs_bullet.interface.record import RUN_FORMAT, Record, Trace
 from coobs_bullet.world.loading import load_world
 
 MARKER = "run.json"

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, Optional, get_type_hints
 from pydantic import ValidationError
 
 from coobs_bullet.errors import CoobsError, choices
-from coobs_bullet.world.document import Unquoted
-from coobs_bullet.world.values import read_scalar, read_value, write_value
+from coobs_bullet.files.document import Unquoted
+from coobs_bullet.files.values import read_scalar, read_value, write_value
 
 _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 # What text is first tried as, by the type of a default that has no annotation.

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.progress import Progress, unwatched
-from coobs_bullet.record import Record
+from coobs_bullet.files.atomic import PathLike, whole_file, whole_folder
+from coobs_bullet.files.escaping import protect_path
+from coobs_bullet.interface.record import Record
 from coobs_bullet.runner import folder
-from coobs_bullet.runner.files import PathLike, whole_file, whole_folder
-from coobs_bullet.runner.text import protect_path
+from coobs_bullet.utils.progress import Progress, unwatched
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,8 +85,8 @@ class Result(Record):
         speed: float = 1.0,
         view: Sequence[float] | None = None,
     ) -> None:
-        from coobs_bullet.rendering.film import frame_times, write_film, write_picture
         from coobs_bullet.rendering.frames import Studio
+        from coobs_bullet.rendering.video import frame_times, write_film, write_picture
 
         end = float(self.trace.time[-1])
         with contextlib.closing(Studio(self.world, view)) as studio:

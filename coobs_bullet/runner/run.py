@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.progress import Progress, unwatched
-from coobs_bullet.record import RUN_FORMAT, Record
+from coobs_bullet.files.atomic import PathLike, require_vacant_folder
+from coobs_bullet.interface.record import RUN_FORMAT, Record
 from coobs_bullet.runner import folder
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.episode import Episode, IncompleteRunError, Watcher, checked_seed
-from coobs_bullet.runner.files import PathLike, require_vacant_folder
 from coobs_bullet.runner.fleet import PolicyMaker
 from coobs_bullet.runner.options import unquote_options
 from coobs_bullet.runner.result import Result
-from coobs_bullet.simulation.core import Simulation
-from coobs_bullet.version import LIBRARIES, __version__
+from coobs_bullet.simulation.simulation import Simulation
+from coobs_bullet.utils.progress import Progress, unwatched
+from coobs_bullet.utils.version import LIBRARIES, __version__
 from coobs_bullet.world.loading import WorldLike, load_world, with_robot
 
 if TYPE_CHECKING:

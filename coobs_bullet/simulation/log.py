@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point
-from coobs_bullet.interface import Event
-from coobs_bullet.record import TRUSTED, Trace
+from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.record import TRUSTED, Trace
 from coobs_bullet.referee.evidence import Look
 from coobs_bullet.world.world import World
 

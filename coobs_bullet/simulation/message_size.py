@@ -54,7 +54,7 @@ def _list_parts(value: object) -> tuple[object, ...]:
     if isinstance(reduced, str):  # a global object, which travels by its name
         return (None,)
     _, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
-    parts = [argument for argument in arguments if not isinstance(argument, type)]
+    parts = [argument for argument in arguments or () if not isinstance(argument, type)]
     for attributes in state if isinstance(state, tuple) else (state,):
         if isinstance(attributes, dict):
             parts.extend(attributes.values())

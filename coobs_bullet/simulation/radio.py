@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coobs_bullet.geometry.points import Point
-from coobs_bullet.simulation.chance import KeyedDraws, Stream
 from coobs_bullet.simulation.message_size import measure_message
+from coobs_bullet.utils.random_streams import KeyedDraws, Stream
 from coobs_bullet.world.world import World
 
 

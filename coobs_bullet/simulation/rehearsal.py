@@ -6,12 +6,12 @@ import copy
 from collections.abc import Callable, Sequence
 
 from coobs_bullet.geometry.points import Array, Point, pair
-from coobs_bullet.interface import Event
-from coobs_bullet.record import Record
+from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.record import Record
+from coobs_bullet.referee.base_station import BaseStation
 from coobs_bullet.referee.evidence import Look, roll_call
 from coobs_bullet.referee.outcome import find_new_alarm
-from coobs_bullet.referee.station import BaseStation
-from coobs_bullet.simulation.sight import Sight
+from coobs_bullet.simulation.sensor import Sight
 
 Seen = list[tuple[int, Point]]  # Robots by their index, and where each is seen.
 Forger = Callable[[int, Seen], tuple[Point, Seen]]

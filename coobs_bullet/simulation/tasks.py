@@ -13,8 +13,8 @@ import shapely
 
 from coobs_bullet.geometry.points import Point, frozen, pair
 from coobs_bullet.geometry.region import rings
-from coobs_bullet.interface import Task
-from coobs_bullet.simulation.chance import Stream, generator
+from coobs_bullet.interface.observation import Task
+from coobs_bullet.utils.random_streams import Stream, generator
 from coobs_bullet.world.schema import TaskSpec
 from coobs_bullet.world.world import World
 

@@ -14,20 +14,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.document import Document, Unquoted, read_override, takes_text
+from coobs_bullet.files.escaping import file_name, run_command
+from coobs_bullet.files.sections import checked
+from coobs_bullet.files.values import read_value, write_value
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.fleet import PolicyMaker
 from coobs_bullet.runner.options import checked_options
 from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue
-from coobs_bullet.runner.text import file_name, run_command
 from coobs_bullet.sweeps.schema import MAX_RUNS, OPTION_PREFIXES, SweepSpec, is_option_column
 from coobs_bullet.workers.bundle import Dependencies, FileBundle
 from coobs_bullet.workers.jobs import Job, digest
 from coobs_bullet.workers.plugins import PackedPlugin, load_plugin, pack_plugin, write_options
-from coobs_bullet.world.document import Document, Unquoted, read_override, takes_text
-from coobs_bullet.world.garage import in_folder
 from coobs_bullet.world.loading import load_world, shipped_worlds, with_robot
-from coobs_bullet.world.sections import checked
-from coobs_bullet.world.values import read_value, write_value
+from coobs_bullet.world.robot_models import in_folder
 from coobs_bullet.world.world import World
 
 

@@ -11,9 +11,9 @@ from typing import Any
 import jinja2
 import matplotlib
 
+from coobs_bullet.files.atomic import write_file
+from coobs_bullet.files.escaping import file_name
 from coobs_bullet.rendering.fonts import fonts_for
-from coobs_bullet.runner.files import write_file
-from coobs_bullet.runner.text import file_name
 from coobs_bullet.sweeps.estimates import estimate, grouped, paired
 from coobs_bullet.sweeps.plots import figures
 from coobs_bullet.sweeps.results import LABELS, Row, Sweep

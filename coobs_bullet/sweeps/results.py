@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.runner.files import PARTIAL, PathLike, whole_file, write_file
-from coobs_bullet.runner.text import write_csv
+from coobs_bullet.files.atomic import PARTIAL, PathLike, whole_file, write_file
+from coobs_bullet.files.escaping import write_csv
 from coobs_bullet.sweeps.schema import SWEEP_FORMAT
 from coobs_bullet.workers.jobs import versions
 

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from coobs_bullet.files.document import KeyPath
+from coobs_bullet.files.fields import Name
+from coobs_bullet.files.sections import Section, format_number
+from coobs_bullet.files.values import read_scalar, write_value
 from coobs_bullet.workers.jobs import MAX_TIME_LIMIT
-from coobs_bullet.world.document import KeyPath
-from coobs_bullet.world.fields import Name
-from coobs_bullet.world.sections import Section, format_number
-from coobs_bullet.world.values import read_scalar, write_value
 
 SWEEP_FORMAT = 1
 MAX_RUNS = 100_000

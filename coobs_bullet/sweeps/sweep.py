@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.progress import Progress, unwatched
-from coobs_bullet.runner.files import PathLike, write_file
+from coobs_bullet.files.atomic import PathLike, write_file
+from coobs_bullet.files.document import read_document
+from coobs_bullet.files.sections import document_of
 from coobs_bullet.sweeps import results
 from coobs_bullet.sweeps.grid import Grid
 from coobs_bullet.sweeps.results import Row, Sweep
 from coobs_bullet.sweeps.schema import is_option_path
+from coobs_bullet.utils.progress import Progress, unwatched
 from coobs_bullet.workers.engines import open_engine
 from coobs_bullet.workers.jobs import Outcome
 from coobs_bullet.workers.store import Store
-from coobs_bullet.world.document import read_document
-from coobs_bullet.world.sections import document_of
 
 
 def sweep(

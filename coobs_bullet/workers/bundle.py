@@ -12,8 +12,8 @@ from functools import cache
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.encoding import read_bytes
 from coobs_bullet.workers.jobs import digest
-from coobs_bullet.world.reading import read_bytes
 
 _LARGEST_FILE = 500_000_000
 

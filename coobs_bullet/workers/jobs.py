@@ -12,8 +12,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from coobs_bullet.resources import ASSETS
-from coobs_bullet.version import LIBRARIES
+from coobs_bullet.utils.resources import ASSETS
+from coobs_bullet.utils.version import LIBRARIES
 
 _PACKAGE = Path(__file__).parents[1]
 MAX_TIME_LIMIT = 1e6  # seconds

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from coobs_bullet.files.document import Unquoted
+from coobs_bullet.files.values import map_texts, write_value
 from coobs_bullet.runner.plugins import Catalogue
 from coobs_bullet.workers.bundle import Dependencies, FileBundle
-from coobs_bullet.world.document import Unquoted
-from coobs_bullet.world.values import map_texts, write_value
 
 
 @dataclass(frozen=True)

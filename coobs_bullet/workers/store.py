@@ -7,8 +7,8 @@ import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from coobs_bullet.progress import Progress
-from coobs_bullet.runner.files import write_file
+from coobs_bullet.files.atomic import write_file
+from coobs_bullet.utils.progress import Progress
 from coobs_bullet.workers.engines import Engine
 from coobs_bullet.workers.jobs import Job, Outcome
 

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from coobs_bullet.geometry.points import Array, cross, frozen, norms, pair
 from coobs_bullet.geometry.region import Region
-from coobs_bullet.readonly import ReadOnly
+from coobs_bullet.utils.readonly import ReadOnly
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.site import Site
 from coobs_bullet.world.team import Team

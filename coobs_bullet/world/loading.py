@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import WorldError, choices
-from coobs_bullet.resources import WORLDS
-from coobs_bullet.world.document import Document, parse, read_document
-from coobs_bullet.world.garage import embed_models, use_everywhere
+from coobs_bullet.files.document import Document, parse, read_document
+from coobs_bullet.files.sections import checked, document_of
+from coobs_bullet.utils.resources import WORLDS
+from coobs_bullet.world.robot_models import embed_models, use_everywhere
 from coobs_bullet.world.schema import WorldSpec
-from coobs_bullet.world.sections import checked, document_of
 from coobs_bullet.world.validation import check_sizes, validated
 from coobs_bullet.world.world import World
 

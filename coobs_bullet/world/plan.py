@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point, frozen, norms
-from coobs_bullet.readonly import ReadOnly
+from coobs_bullet.utils.readonly import ReadOnly
 
 
 class Plan(ReadOnly):

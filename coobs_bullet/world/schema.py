@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from coobs_bullet.errors import choices
-from coobs_bullet.world.fields import (
+from coobs_bullet.files.fields import (
     Bounds,
     Name,
     NonNegative,
@@ -18,8 +18,8 @@ from coobs_bullet.world.fields import (
     Probability,
     Speed,
 )
-from coobs_bullet.world.models import Chassis
-from coobs_bullet.world.sections import Section, format_number
+from coobs_bullet.files.sections import Section, format_number
+from coobs_bullet.robots.models import Chassis
 
 WORLD_FORMAT = 1
 GRAPHS = ("complete", "line", "ring", "star")

@@ -9,10 +9,10 @@ from typing import Any
 import shapely
 
 from coobs_bullet.geometry.points import Array, Point
-from coobs_bullet.geometry.reach import EllipseReach, GeodesicReach
+from coobs_bullet.geometry.reachability import EllipseReach, GeodesicReach
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
-from coobs_bullet.readonly import ReadOnly
+from coobs_bullet.utils.readonly import ReadOnly
 from coobs_bullet.world.schema import WorldSpec
 
 OVERSHOOT = 1.02  # bodies exceed v_max a little

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from coobs_bullet.world.models import MODELS, RobotModel
+from coobs_bullet.robots.models import MODELS, RobotModel
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.schema import TeamSpec, WorldSpec
 

@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 
 from coobs_bullet.errors import choices
+from coobs_bullet.files.document import Document, KeyPath, entries
 from coobs_bullet.geometry.points import norms
 from coobs_bullet.geometry.region import Region
-from coobs_bullet.world.document import Document, KeyPath, entries
-from coobs_bullet.world.models import MODELS
+from coobs_bullet.robots.models import MODELS
 from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.site import PATH_GAP
 from coobs_bullet.world.world import World

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, frozen
+from coobs_bullet.world.coverage import Survey
 from coobs_bullet.world.formation import Formation
 from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.site import Site
-from coobs_bullet.world.survey import Survey
 from coobs_bullet.world.team import Robot, Team, team_of
 from coobs_bullet.world.writing import world_text
 

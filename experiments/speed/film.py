@@ -7,10 +7,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from coobs_bullet.bullet import Bullet
+from coobs_bullet.physics.client import Bullet
 from coobs_bullet.rendering.camera import Camera
 from coobs_bullet.rendering.frames import HEIGHT, WIDTH
-from coobs_bullet.rendering.stage import Cast, add_walls
+from coobs_bullet.rendering.scene import Cast, add_walls
 from coobs_bullet.runner.result import Result
 
 

@@ -10,8 +10,8 @@ import gymnasium
 import numpy as np
 
 import coobs_bullet as cb
-from coobs_bullet.bullet import Bullet
 from coobs_bullet.geometry.points import pair
+from coobs_bullet.physics.client import Bullet
 from coobs_bullet.world.world import World
 
 Loop = Callable[[], float]

@@ -1,0 +1,17 @@
+"""From the name of a solver to the solver."""
+
+from __future__ import annotations
+
+from coobs_bullet.control.qp import Solver
+from coobs_bullet.control.solvers.daqp_solver import solve_with_daqp
+from coobs_bullet.errors import CoobsError, choices
+
+
+def solver_named(name: str) -> Solver:
+    if name == "daqp":
+        return solve_with_daqp
+    if name == "cvxpy":
+        from coobs_bullet.control.solvers.cvxpy_solver import solve_with_cvxpy
+
+        return solve_with_cvxpy
+    raise CoobsError(f"unknown solver {name!r}. {choices(name, ['daqp', 'cvxpy'])}")

@@ -1,0 +1,1 @@
+"""Reading and writing files safely, for worlds, maps, runs and sweeps alike."""

@@ -1,0 +1,1 @@
+"""The types that cross between the simulation, the policies and the stored files."""

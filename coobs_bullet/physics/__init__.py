@@ -1,0 +1,1 @@
+"""Bodies in PyBullet, and the drives that move them."""

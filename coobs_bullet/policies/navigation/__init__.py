@@ -1,0 +1,1 @@
+"""How a robot finds its way, holds its slot and gives way to others."""

@@ -1,0 +1,1 @@
+"""The radio protocol by which a team agrees on who serves which task."""

@@ -1,0 +1,1 @@
+"""What a robot model is, and how one is read from a URDF."""

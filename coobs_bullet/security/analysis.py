@@ -1,0 +1,55 @@
+"""Is the plan secure? This follows every robot's slot, and the sightings that the slots imply."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from coobs_bullet.security.false_alarms import find_false_alarm_risks
+from coobs_bullet.security.legs import Leg, legs_of
+from coobs_bullet.security.sure_sight import find_sure_sightings
+from coobs_bullet.security.warnings import find_warnings
+from coobs_bullet.world.team import Team
+from coobs_bullet.world.world import World
+
+
+@dataclass(frozen=True)
+class PlanCheck:
+    """The verdict on a world's plan.
+
+    Attributes:
+        legs: Every leg of each team's plan, and the legs of its other slots that are unseen or exposed.
+        warnings: Ways in which bodies may fail to drive the plan as it is written.
+        problems: Reasons, other than an exposed leg, why an honest run would not be clean.
+    """
+
+    legs: tuple[Leg, ...]
+    warnings: tuple[str, ...]
+    problems: tuple[str, ...] = ()
+
+    @property
+    def secure(self) -> bool:
+        """Whether the check accepts the world: no leg is exposed, and it found no problem."""
+        return not self.problems and all(leg.secure for leg in self.legs)
+
+
+def analyse_plan(world: World) -> PlanCheck:
+    """Judge a plan without running it. A sighting counts only if it survives the bodies' tracking error."""
+    legs = find_legs(world)
+    return PlanCheck(tuple(legs), tuple(find_warnings(world, legs)), tuple(find_false_alarm_risks(world)))
+
+
+def find_legs(world: World) -> list[Leg]:
+    """Return the legs of every plan, and those of the other slots that are unseen or exposed."""
+    return [leg for team in world.teams for leg in _find_legs_of_team(world, team)]
+
+
+def _find_legs_of_team(world: World, team: Team) -> Iterator[Leg]:
+    # Robots change slots when one leaves, so each slot must be secure for the fastest of them.
+    for slot, robot in enumerate(team.robots):
+        name = team.name if slot == 0 else robot.name
+        path = world.formation.points[team.name][:, slot]
+        seen = find_sure_sightings(world, team, slot)
+        for leg in legs_of(world, name, team.fastest, path, seen, world.site.noise_allowance):
+            if slot == 0 or not (leg.watched and leg.secure):
+                yield replace(leg, team=team.name, slot=slot)
