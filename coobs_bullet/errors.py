@@ -26,7 +26,7 @@ class CoobsWarning(UserWarning):
     """Input that was used, with something made up for what it lacks."""
 
 
-def choices(name: object, valid: Iterable[str]) -> str:
+def suggest_names(name: object, valid: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest match, then the valid ones."""
     names = list(valid)
     close = difflib.get_close_matches(str(name), names, n=1)

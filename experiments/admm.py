@@ -10,11 +10,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 
-from coobs_bullet.assignment.assigner import Admm, Problem
-from coobs_bullet.assignment.auction import Cbaa
-from coobs_bullet.assignment.network import network_of
-from coobs_bullet.assignment.weights import robot_row, shadow_rows
-from coobs_bullet.geometry.points import Array, norms
+from coobs_bullet.assignment.assigner import AdmmAssigner, AssignmentProblem
+from coobs_bullet.assignment.auction import CbaaAssigner
+from coobs_bullet.assignment.network import build_network
+from coobs_bullet.assignment.weights import compute_robot_weights, compute_shadow_weights
+from coobs_bullet.geometry.points import Array, compute_norms
 from coobs_bullet.world.schema import Radio
 from experiments.study import print_table, run_cases, save_figure
 
@@ -36,12 +36,15 @@ def _weights(
     random = np.random.default_rng([robots, tasks, seed])
     places, errands = random.uniform(-spread, spread, (robots, 2)), random.uniform(-4, 4, (tasks, 2))
     places[0] = 0
-    rows = [robot_row(rank, norms(at), norms(errands - at))[None] for rank, at in enumerate(places)]
+    rows = [
+        compute_robot_weights(rank, compute_norms(at), compute_norms(errands - at))[None]
+        for rank, at in enumerate(places)
+    ]
     if not may_hand_over:
         rows[0][0, 1:-1] = -np.inf
         for row in rows[1:]:
             row[0, 0] = -np.inf
-    rows[0] = np.vstack([rows[0], shadow_rows(norms(errands), constant)])
+    rows[0] = np.vstack([rows[0], compute_shadow_weights(compute_norms(errands), constant)])
     return rows
 
 
@@ -54,11 +57,15 @@ def _optimum(weights: list[Array]) -> list[int]:
 
 def settle(size: int, graph: str, method: str) -> list[tuple[int, bool, bool]]:
     """For each case, with as many tasks as robots: the rounds, whether it settled, and whether on the optimum."""
-    network, settings, found = network_of(Radio(graph=graph).edges(size)), METHODS[method], []
+    network, settings, found = build_network(Radio(graph=graph).edges(size)), METHODS[method], []
     for seed in range(CASES):
         weights = _weights(size, size, seed, may_hand_over=settings is not None)
-        problems = [Problem(rank, 0, network, tuple(map(str, range(size))), rows) for rank, rows in enumerate(weights)]
-        robots = [Cbaa(problem) if settings is None else Admm(problem, **settings) for problem in problems]
+        problems = [
+            AssignmentProblem(rank, 0, network, tuple(map(str, range(size))), rows) for rank, rows in enumerate(weights)
+        ]
+        robots = [
+            CbaaAssigner(problem) if settings is None else AdmmAssigner(problem, **settings) for problem in problems
+        ]
         rounds, said = 0, [robot.talk({}) for robot in robots]
         while rounds < LIMIT and not all(robot.settled for robot in robots):
             said = [dict(message) if isinstance(message, dict) else message for message in said]

@@ -10,7 +10,7 @@ import shapely
 
 from coobs_bullet.campaigns.campaign import Attempt, Campaign
 from coobs_bullet.errors import WorldError
-from coobs_bullet.geometry.points import norms, pair
+from coobs_bullet.geometry.points import as_point, compute_norms
 from coobs_bullet.interface.record import Record
 from experiments.generated import generated_world
 from experiments.study import SECURE_WORLDS, print_table, run_cases, world_of
@@ -25,21 +25,21 @@ def has_easy_route(twin: Record, gap: dict[str, Any]) -> bool:
     robot, path = world.robots[index], twin.trace.position[:, index]
     roadmap, stride = world.site.roadmap(robot.radius, avoid_forbidden=False), robot.v_max * world.dt
     inside = world.site.forbidden.shape.buffer(-0.04).intersection(roadmap.free)
-    first, last = world.step_at(gap["since"]), world.step_at(gap["time"])
-    for entry in map(pair, shapely.get_coordinates(shapely.segmentize(inside, 0.25))):
-        back = roadmap.route(entry, pair(path[last])).length
+    first, last = world.get_step(gap["since"]), world.get_step(gap["time"])
+    for entry in map(as_point, shapely.get_coordinates(shapely.segmentize(inside, 0.25))):
+        back = roadmap.route(entry, as_point(path[last])).length
         for leaves in range(first + 1, last, 10):
-            out = roadmap.route(pair(path[leaves]), entry)
+            out = roadmap.route(as_point(path[leaves]), entry)
             if out.length + back > stride * (last - leaves - SPARE / world.dt):
                 break
-            homes = ((step, roadmap.route(entry, pair(path[step]))) for step in range(last, leaves, -5))
+            homes = ((step, roadmap.route(entry, as_point(path[step]))) for step in range(last, leaves, -5))
             joins, home = [(step, way) for step, way in homes if out.length + way.length <= stride * (step - leaves)][
                 -1
             ]
             line = shapely.LineString([path[leaves], *out.points, *home.points])
             body = shapely.get_coordinates(shapely.line_interpolate_point(line, stride * np.arange(joins - leaves)))
             eyes = np.delete(twin.trace.position[leaves:joins], index, axis=1)
-            when, who = np.nonzero(norms(eyes - body[:, None]) <= world.spec.sensing.range)
+            when, who = np.nonzero(compute_norms(eyes - body[:, None]) <= world.spec.sensing.range)
             if not world.site.in_sight(eyes[when, who], body[when]).any():
                 return True
     return False
@@ -51,11 +51,11 @@ def audit_and_attack(name: str | int, flaw: str) -> list[dict[str, Any]]:
     except WorldError:  # this family has no insecure plan
         return []
     campaign = Campaign(world, "coobs", {"regroup_deadline": flaw != "deadline"})
-    twin, rows = campaign.twin(0), []
+    twin, rows = campaign.run_twin(0), []
     for robot in world.robot_index:
         gaps = [gap for gap in twin.events_of("exposed_gap") if gap["robot"] == robot]
         for gap in gaps or [None]:
-            verdict = campaign.trial(
+            verdict = campaign.run_trial(
                 Attempt("oracle", (robot,), {"start": gap["since"]} if gap else {}, 0), twin
             ).verdict
             kind = "none" if gap is None else "easy" if has_easy_route(twin, gap) else "hard"

@@ -48,7 +48,7 @@ def attack(number: int) -> list[dict[str, Any]]:
     body = "diffdrive" if number % ON_WHEELS_EVERY == 0 else "ideal"
     world, seed = make_varied_world(number, body), FIRST_SEED + number
     campaign = Campaign(world, "coobs", {})
-    twin = campaign.twin(seed)
+    twin = campaign.run_twin(seed)
     robots = sorted(world.robot_index, key=lambda robot: Twin(twin, robot).legs[0].margin or np.inf)
     random = np.random.default_rng(number)
     attempts = [Attempt("oracle", (robots[0],), {}, seed)]
@@ -66,7 +66,7 @@ def attack(number: int) -> list[dict[str, Any]]:
             options["role"] = str(random.choice(["task", "anchor"]))
         attempts.append(Attempt(attacker, (robots[index // 3 % len(robots)],), options, seed))
     facts = {"world": world.name, "body": body, "reachability": world.spec.reachability}
-    return [facts | attempt._asdict() | campaign.trial(attempt, twin).verdict._asdict() for attempt in attempts]
+    return [facts | attempt._asdict() | campaign.run_trial(attempt, twin).verdict._asdict() for attempt in attempts]
 
 
 def main(worlds: int = 600, attacked_worlds: int = 250) -> None:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, norms
+from coobs_bullet.geometry.points import Array, compute_norms
 from coobs_bullet.physics.bodies import Bodies
-from coobs_bullet.physics.client import Bullet
+from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.world.loading import load_world
 from experiments.study import print_table
 
@@ -88,7 +88,7 @@ def drive(
     basics = {"format": 1, "name": "bodies", "bounds": [-9e4, -9000, 9e4, 9000], "horizon": seconds, "v_max": 10}
     world = load_world({**basics, "teams": teams, "models": CARTS, **keys})
     top_speeds = [robot.v_max * one.factor for robot, one in zip(world.robots, starters, strict=True)]
-    bullet = Bullet()
+    bullet = BulletClient()
     bodies = Bodies(world, seed, bullet, top_speeds)
     positions = [np.array(bodies.positions)]
     contacts = 0
@@ -97,7 +97,7 @@ def drive(
             contacts += 1
         positions.append(np.array(bodies.positions))
     bullet.close()
-    return Drive(np.array(positions), norms(np.diff(positions, axis=0)) / world.dt / top_speeds, contacts)
+    return Drive(np.array(positions), compute_norms(np.diff(positions, axis=0)) / world.dt / top_speeds, contacts)
 
 
 def sprint(starter: Starter, physics: dict[str, int], seed: int = 0) -> tuple[float, float, float, float]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import coobs_bullet as cb
-from coobs_bullet.geometry.points import norms
-from coobs_bullet.world.loading import shipped_worlds
+from coobs_bullet.geometry.points import compute_norms
+from coobs_bullet.world.loading import list_shipped_worlds
 from experiments.study import print_table, run_cases
 
 REFERENCE = 240, 50
@@ -20,19 +20,22 @@ def against_reference(name: str) -> dict[str, dict[str, Any]]:
     def measured(rate: int | None, iterations: int | None) -> tuple[list[int], Any, float]:
         world = cb.load_world(name, {"physics": {"rate": rate, "iterations": iterations}})
         served, followed = cb.run(world), cb.run(world, "plan-only")
-        speeds = norms(np.diff(served.trace.position, axis=0)) / world.dt / [robot.v_max for robot in world.robots]
+        speeds = (
+            compute_norms(np.diff(served.trace.position, axis=0)) / world.dt / [robot.v_max for robot in world.robots]
+        )
         peak = max(speeds.max(), served.metrics["peak_speed"] / max(robot.v_max for robot in world.robots))
         return [served.metrics[key] for key in _COUNTS], followed.trace.position, float(peak)
 
     counts, paths, _ = measured(*REFERENCE)
     found = {label: measured(*setting) for label, setting in SETTINGS.items()}
     return {
-        k: {"same": c == counts, "apart": float(norms(p - paths).max()), "peak": v} for k, (c, p, v) in found.items()
+        k: {"same": c == counts, "apart": float(compute_norms(p - paths).max()), "peak": v}
+        for k, (c, p, v) in found.items()
     }
 
 
 def main() -> None:
-    worlds, rows = run_cases(against_reference, [(name,) for name in shipped_worlds()]), []
+    worlds, rows = run_cases(against_reference, [(name,) for name in list_shipped_worlds()]), []
     for label in SETTINGS:
         same, apart, peak = ([world[label][key] for world in worlds] for key in ("same", "apart", "peak"))
         rows.append((label, f"{sum(same)} of {len(same)}", f"{100 * max(apart):.1f}", f"{max(peak):.3f}"))

@@ -28,7 +28,7 @@ class Draft:
         self.teams: list[tuple[int, Plan]] = []
         self.obstacles: list[Any] = []
         self.tasks: list[dict[str, Any]] = []
-        self.meetings: list[float] = []
+        self.coobservations: list[float] = []
         self.zone_centre: Array | None = None  # of the forbidden region, for a family that places it
         self.graph = str(random.choice(["complete", "complete", "ring", "star", "line"]))
 
@@ -60,7 +60,7 @@ class Draft:
         after = (point + (HORIZON - time) * self.between(0.1, 0.3) * self.heading()).clip(1, SIZE - 1)
         rows = [[0, *before], [time, *point], [HORIZON, *after]]
         self.teams.append((int(self.random.integers(1, 4)), Plan(rows)))
-        self.meetings.append(time)
+        self.coobservations.append(time)
         return time
 
     def heading(self) -> Array:
@@ -121,7 +121,7 @@ class Draft:
             "obstacles": [outline(shape) for shape in self.obstacles],
             "forbidden": [outline(zone)],
             "teams": teams,
-            "coobservations": [{"time": time, "teams": ["blue", "green"]} for time in self.meetings],
+            "coobservations": [{"time": time, "teams": ["blue", "green"]} for time in self.coobservations],
             "tasks": [task | {"at": (task["at"] + shift).round(4)} for task in self.tasks],
         }
 
@@ -168,11 +168,11 @@ def head_on(draft: Draft) -> None:
     """Two teams on one line, through each other."""
     draft.cross(draft.size, SIZE / 2, rightwards=True)
     draft.cross(int(draft.random.integers(1, 9)), SIZE / 2 + draft.random.choice([0, 0, 0.1, -0.1]), rightwards=False)
-    draft.meetings.append(HORIZON / 2 + draft.random.choice([-1.2, 1.2]))
+    draft.coobservations.append(HORIZON / 2 + draft.random.choice([-1.2, 1.2]))
     draft.scatter_tasks(4)
 
 
-def before_meeting(draft: Draft) -> None:
+def before_coobservation(draft: Draft) -> None:
     draft.wander()
     time = draft.add_visitor()
     for lead in (0.1, 0.5, 1.5):
@@ -185,7 +185,7 @@ def doorway(draft: Draft) -> None:
     draft.teams.append((draft.size, Plan([[0, 3, 5], [13, 7, 5], [HORIZON, 8, 7]])))
     rows = [[0, 8, 3], [10, 6.4, 4.3], [15, 6, 5], [HORIZON, 3, 5]]
     draft.teams.append((int(draft.random.integers(1, 5)), Plan(rows)))
-    draft.meetings.append(11)
+    draft.coobservations.append(11)
     draft.obstacles += [shapely.box(4.9, 0, 5.1, 5 - half), shapely.box(4.9, 5 + half, 5.1, SIZE)]
     draft.scatter_tasks(5)
 
@@ -205,7 +205,7 @@ FAMILIES: tuple[Callable[[Draft], None], ...] = (
     bursts,
     ties,
     head_on,
-    before_meeting,
+    before_coobservation,
     doorway,
     aisle,
 )

@@ -50,7 +50,7 @@ def _made_up_scan(folder: Path) -> Path:
     pen.regular_polygon((1000, 1000, 990), 7, fill=254, outline=0, width=3)
     for x, y, size, angle in random.uniform((250, 250, 8, 0), (1750, 1750, 45, 90), (250, 4)).tolist():
         pen.regular_polygon((x, y, size), 4, rotation=angle, fill=205, outline=0, width=2)
-    pen.point(random.integers(2000, size=6000).tolist(), fill=0)
+    pen.get_point(random.integers(2000, size=6000).tolist(), fill=0)
     image.save(folder / "scan.pgm")
     (path := folder / "scan.yaml").write_text(
         "{image: scan.pgm, resolution: 0.05, origin: [0, 0, 0], free_thresh: 0.196}"

@@ -42,8 +42,10 @@ def main() -> None:
         group = [run for run in runs if robots in (run["robots"], "all")]
         secured = [run for run in group if run["secured"]]
         seconds = [run["seconds"] for run in secured]
-        clean, meetings = (sum(run[key] for run in secured) for key in ("clean", "coobservations_total"))
-        rows.append((robots, len(group), len(secured), clean, meetings, f"{median(seconds):.1f}, {max(seconds):.1f}"))
+        clean, coobservations = (sum(run[key] for run in secured) for key in ("clean", "coobservations_total"))
+        rows.append(
+            (robots, len(group), len(secured), clean, coobservations, f"{median(seconds):.1f}, {max(seconds):.1f}")
+        )
     print_table(("Robots", "Problems", "Secured", "Run clean", "Meetings", "Seconds: median, most"), rows)
     print("At fault:", [run["number"] for run in runs if not run.get("clean")])
     print("Seconds for the paper's size:", paper_seconds())

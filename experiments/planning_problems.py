@@ -13,7 +13,7 @@ import shapely
 from shapely import affinity
 
 from coobs_bullet.errors import WorldError
-from coobs_bullet.geometry.points import Array, norms
+from coobs_bullet.geometry.points import Array, compute_norms
 from coobs_bullet.security.analysis import analyse_plan
 from coobs_bullet.world.loading import load_world
 from coobs_bullet.world.plan import Plan
@@ -37,7 +37,7 @@ def _wandering(random: np.random.Generator, count: int, horizon: float) -> list[
         then = now + [offset(stride, 0.5 * stride) for _ in now]
         for a, b in random.permutation(list(itertools.combinations(range(count), 2))).tolist():
             pair = (now[a] + now[b]) / 2 + offset(stride) + np.outer([1, -1], offset(0.36, 0.24))
-            if {a, b} <= free and norms(pair - now[[a, b]]).max() <= stride and random.random() < 0.8:
+            if {a, b} <= free and compute_norms(pair - now[[a, b]]).max() <= stride and random.random() < 0.8:
                 then[[a, b]], free = pair, free - {a, b}
         places.append(then)
     return [Plan(np.column_stack([beats, path])) for path in np.array(places).swapaxes(0, 1)]
@@ -66,7 +66,7 @@ def planning_problem(number: int) -> tuple[dict[str, Any], dict[str, Any]]:
         horizon = float(random.choice([20, 25, 30]))
         plans = _wandering(random, count, horizon)
         paths = np.array([plan.at(np.arange(0, horizon, 0.1)) for plan in plans])
-        apart = min(norms(a - b).min() for a, b in itertools.combinations(paths, 2))
+        apart = min(compute_norms(a - b).min() for a, b in itertools.combinations(paths, 2))
         if apart < 0.35 or paths.min() < 0.4 or paths.max() > SIZE - 0.4:
             continue
         lines = shapely.MultiLineString([plan.rows[:, 1:] for plan in plans])
@@ -78,7 +78,7 @@ def planning_problem(number: int) -> tuple[dict[str, Any], dict[str, Any]]:
         ]
         direct = []
         for route in routes:
-            along = np.append(0, norms(np.diff(route, axis=0)).cumsum())
+            along = np.append(0, compute_norms(np.diff(route, axis=0)).cumsum())
             direct.append(Plan(np.column_stack([along / along[-1] * horizon, route])))
         keys: dict[str, Any] = {"format": 1, "name": f"problem-{number}", "bounds": [0, 0, SIZE, SIZE]}
         keys |= {"horizon": horizon, "v_max": 0.5, "obstacles": _blocks(random, int(random.integers(5)), lines, 0.3)}

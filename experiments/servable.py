@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, pair
+from coobs_bullet.geometry.points import Array, as_point
 from coobs_bullet.interface.record import Record
 from coobs_bullet.world.team import Robot
 
@@ -63,14 +63,14 @@ def _spare(record: Record, robot: Robot, task: str) -> Array:
 
 
 def _trip_fits(record: Record, robot: Robot, step: int, task: dict[str, Any]) -> bool:
-    world, at = record.world, pair(task["at"])
+    world, at = record.world, as_point(task["at"])
     site, plan, roadmap = world.site, world.team(robot.team).plan, world.site.roadmap(robot.radius)
-    now, here = float(world.times[step]), pair(record.trace.position[step, world.robot_index[robot.name]])
+    now, here = float(world.times[step]), as_point(record.trace.position[step, world.robot_index[robot.name]])
     speed, expires = PACE * robot.v_max, task["expires"] or math.inf
     if (
         site.solid.contains(at)
         or site.forbidden.contains(at)
-        or math.dist(at, roadmap.nearest_free(at)) > world.spec.task_radius
+        or math.dist(at, roadmap.find_nearest_free(at)) > world.spec.task_radius
     ):
         return False
     arrives = now + roadmap.route(here, at).length / speed
@@ -79,9 +79,10 @@ def _trip_fits(record: Record, robot: Robot, step: int, task: dict[str, Any]) ->
     times = world.times[world.times >= arrives]
     for time in times[np.hypot(*(plan.at(times) - at).T) <= speed * (times - arrives)].tolist():
         if any(
-            site.trespass_fits(start, plan.point(time), time - now, robot.v_max) for start in (here, plan.point(now))
+            site.trespass_fits(start, plan.get_point(time), time - now, robot.v_max)
+            for start in (here, plan.get_point(now))
         ):
             return False  # and so it does at every later time
-        if roadmap.route(at, plan.point(time)).length <= speed * (time - arrives):
+        if roadmap.route(at, plan.get_point(time)).length <= speed * (time - arrives):
             return True
     return False

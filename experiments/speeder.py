@@ -19,9 +19,9 @@ def speed_through(name: str | int) -> list[list[str]]:
     campaign = Campaign(
         cb.load_world(name) if isinstance(name, str) else cb.plan_world(planning_problem(name)[0]), "coobs", {}
     )
-    twin = campaign.twin(0)
+    twin = campaign.run_twin(0)
     return [
-        [campaign.trial(Attempt("speeder", (robot,), {"factor": f}, 0), twin).verdict.outcome for f in FACTORS]
+        [campaign.run_trial(Attempt("speeder", (robot,), {"factor": f}, 0), twin).verdict.outcome for f in FACTORS]
         for robot in campaign.world.robot_index
         if any(not leg.watched and leg.end - leg.start >= 1 for leg in Twin(twin, robot).legs)
     ]

@@ -13,24 +13,24 @@ from typing import Any
 from matplotlib.figure import Figure
 
 import coobs_bullet as cb
-from coobs_bullet.utils.progress import in_lines
+from coobs_bullet.utils.progress import print_progress
 from coobs_bullet.workers.engines import LocalEngine
 from coobs_bullet.workers.jobs import Job, digest
 from coobs_bullet.workers.store import Store
-from coobs_bullet.world.loading import load_world, shipped_worlds
+from coobs_bullet.world.loading import list_shipped_worlds, load_world
 from coobs_bullet.world.world import World
 from experiments.generated import generated_world
 
 ROOT = Path(__file__).parents[1]
 RESULTS, IMAGES = ROOT / "results", ROOT / "docs" / "images"
-SECURE_WORLDS = [name for name in shipped_worlds() if name != "insecure"]
+SECURE_WORLDS = [name for name in list_shipped_worlds() if name != "insecure"]
 VIOLATIONS = ("coobservations_missed", "regroups_missed", "exposed_gaps", "alarms", "collisions", "failed_solves")
 _TIME_LIMIT = 3600.0
 
 
 def run_sweep(name: str, plot: str | None = None) -> list[dict[str, Any]]:
     """The rows of experiments/sweeps/NAME.yaml. `plot` is the one of its plots that the docs show."""
-    done = cb.sweep(ROOT / "experiments" / "sweeps" / f"{name}.yaml", RESULTS / name, progress=in_lines)
+    done = cb.sweep(ROOT / "experiments" / "sweeps" / f"{name}.yaml", RESULTS / name, progress=print_progress)
     if done.failed:
         sys.exit(done.failed[0]["error"])
     if plot:
@@ -54,7 +54,7 @@ def run_cases(function: Callable[..., Any], cases: Iterable[Sequence[Any]]) -> l
     names = {"module": f"experiments.{path.stem}", "name": function.__name__, "version": version}
     jobs = [Job("experiments.study:call", names | {"case": case}) for case in cases]
     with contextlib.closing(LocalEngine()) as engine:
-        outcomes = Store(RESULTS / path.stem, engine).outcomes(function.__name__, jobs, {}, _TIME_LIMIT, in_lines)
+        outcomes = Store(RESULTS / path.stem, engine).outcomes(function.__name__, jobs, {}, _TIME_LIMIT, print_progress)
     for job, outcome in zip(jobs, outcomes, strict=True):
         if outcome.error:
             sys.exit(f"{job.arguments['case']}: {outcome.error}")

@@ -5,7 +5,7 @@ import pytest
 
 import coobs_bullet as cb
 from coobs_bullet.files.document import parse, read_document
-from coobs_bullet.sweeps.grid import Grid
+from coobs_bullet.sweeps.grid import ParameterGrid
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -23,8 +23,8 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
 
 def test_the_yaml_examples_and_the_studies_sweeps_are_valid():
     assert cb.check_plan(cb.load_world(parse(blocks("docs/worlds.md", "yaml")[0], "example").data)).secure
-    assert len(Grid(parse(blocks("docs/sweeps.md", "yaml")[0], "example"), ROOT).cases) == 2 * 3 * 20 * 2 * 8
-    assert all(Grid(read_document(path), path.parent).cases for path in ROOT.glob("experiments/sweeps/*.yaml"))
+    assert len(ParameterGrid(parse(blocks("docs/sweeps.md", "yaml")[0], "example"), ROOT).cases) == 2 * 3 * 20 * 2 * 8
+    assert all(ParameterGrid(read_document(path), path.parent).cases for path in ROOT.glob("experiments/sweeps/*.yaml"))
 
 
 def test_every_public_name_is_documented():

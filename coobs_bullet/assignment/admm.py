@@ -32,7 +32,7 @@ class Residuals(NamedTuple):
     fraction: float
 
 
-class Offer(NamedTuple):
+class AdmmMessage(NamedTuple):
     """What a node tells its neighbours at one exchange.
 
     `residuals[k]` is k exchanges old and covers all nodes within k hops, so every node learns the whole
@@ -80,11 +80,11 @@ class AdmmNode:
         self._is_anchor = is_anchor
         self._start()
         self._own, self._infeasibility = Residuals(1.0, 1.0, 1.0), 1.0
-        self._heard: dict[tuple[int, int], Offer] = {}
+        self._heard: dict[tuple[int, int], AdmmMessage] = {}
         self._update_alpha()
         # The latest two, since a neighbour may be one exchange behind.
         unknown = (tuple(self._own),) * max(network.diameter, 1)
-        self.offers: tuple[Offer, ...] = (Offer(0, self._gradient(), unknown),)
+        self.offers: tuple[AdmmMessage, ...] = (AdmmMessage(0, self._gradient(), unknown),)
 
     def _start(self) -> None:
         """From everyone at home and every task dropped, which has the right column sums."""
@@ -98,7 +98,7 @@ class AdmmNode:
         """The column that each row favours."""
         return self.alpha.argmax(axis=1).tolist()
 
-    def receive(self, neighbour: int, offers: tuple[Offer, ...]) -> None:
+    def receive(self, neighbour: int, offers: tuple[AdmmMessage, ...]) -> None:
         for offer in offers:
             if offer.number >= self.offers[0].number and neighbour in self.neighbours:
                 self._heard[neighbour, offer.number] = offer
@@ -117,7 +117,7 @@ class AdmmNode:
         if (mine.number + 1) % self._inner_steps == 0:
             self._finish_iteration(Residuals(*team), mine.number)
         residuals = (tuple(self._own), *map(tuple, wider))
-        self.offers = (Offer(mine.number + 1, self._gradient(), residuals), mine)
+        self.offers = (AdmmMessage(mine.number + 1, self._gradient(), residuals), mine)
         return True
 
     def _finish_iteration(self, team: Residuals, exchange: int) -> None:

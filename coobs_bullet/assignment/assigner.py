@@ -10,7 +10,7 @@ from coobs_bullet.assignment.network import Network
 from coobs_bullet.geometry.points import Array
 
 
-class Problem(NamedTuple):
+class AssignmentProblem(NamedTuple):
     """One robot's share of an assignment problem. Robots are known by their rank in the team.
 
     The columns of `weights` are the trajectory task, then `tasks`, then staying in a slot. Row 0 is the
@@ -37,10 +37,10 @@ class Assigner(Protocol):
         """Read the neighbours' messages, and return one for them. Any may be lost, late or repeated."""
 
 
-class Admm(AdmmNode):
+class AdmmAssigner(AdmmNode):
     """The paper's inexact ADMM."""
 
-    def __init__(self, problem: Problem, **settings: Any) -> None:
+    def __init__(self, problem: AssignmentProblem, **settings: Any) -> None:
         super().__init__(problem.rank, problem.network, problem.weights, problem.rank == problem.anchor, **settings)
 
     def talk(self, inbox: Mapping[int, Any]) -> Any:

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from coobs_bullet.assignment.assigner import Problem
+from coobs_bullet.assignment.assigner import AssignmentProblem
 from coobs_bullet.assignment.weights import SECONDARY, TRAJECTORY
 
 Bid = tuple[float, int]  # a score, and the rank that made it
 
 
-class Cbaa:
+class CbaaAssigner:
     """The consensus-based auction algorithm (Choi, Brunet and How, 2009).
 
     A robot without a task bids for the best one on which it can outbid the rest, and neighbours keep the highest
     bids. Each also relays the table that every robot last held: when all are the same, no bid is to come.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: AssignmentProblem) -> None:
         self.alpha, self.settled = np.zeros(problem.weights.shape), False
         self._problem, self._scores = problem, problem.weights[0, 1:-1].copy()
         if problem.rank == problem.anchor:  # it leaves only for what nobody else can do

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from coobs_bullet.assignment.assigner import Problem
+from coobs_bullet.assignment.assigner import AssignmentProblem
 
 
-class LeaderSolves:
+class CentralizedAssigner:
     """Weights are flooded to the anchor, which solves exactly and floods the answer back."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: AssignmentProblem) -> None:
         self.alpha, self.settled = np.zeros(problem.weights.shape), False
         self._problem, self._rows = problem, {problem.rank: problem.weights.tolist()}
         self._answer: dict[int, list[int]] | None = None

@@ -11,7 +11,7 @@ import numpy as np
 Edge = tuple[int, int]
 
 
-def hops_from(origin: int, edges: Iterable[Edge]) -> dict[int, int]:
+def count_hops(origin: int, edges: Iterable[Edge]) -> dict[int, int]:
     """The nodes that `origin` can reach, each with the number of hops to it."""
     links = [*edges]
     links += [(b, a) for a, b in links]
@@ -36,7 +36,7 @@ class Network:
 
 
 @lru_cache(maxsize=256)
-def network_of(edges: tuple[Edge, ...]) -> Network:
+def build_network(edges: tuple[Edge, ...]) -> Network:
     nodes = sorted({node for edge in edges for node in edge})
     if not nodes:
         return Network((), edges, step=0.0, diameter=0)
@@ -45,5 +45,5 @@ def network_of(edges: tuple[Edge, ...]) -> Network:
         ends = [nodes.index(a), nodes.index(b)]
         laplacian[np.ix_(ends, ends)] += [[1, -1], [-1, 1]]
     spectrum = np.linalg.eigvalsh(laplacian).round(9)
-    diameter = max(max(hops_from(node, edges).values()) for node in nodes)
+    diameter = max(max(count_hops(node, edges).values()) for node in nodes)
     return Network(tuple(nodes), edges, float(1 / spectrum[-1]), diameter)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from coobs_bullet.assignment.admm import AdmmNode
-from coobs_bullet.assignment.network import Edge, network_of
+from coobs_bullet.assignment.network import Edge, build_network
 from coobs_bullet.geometry.points import Array
 
 
@@ -20,7 +20,7 @@ class Assignment(NamedTuple):
 
 def solve(weights: Sequence[Array], edges: Iterable[Edge], limit: int = 5000, **settings: Any) -> Assignment:
     """`weights[i]` holds the rows of robot i. Robot 0 is the anchor, and hosts the shadow agents."""
-    network = network_of(tuple(edges))
+    network = build_network(tuple(edges))
     nodes = [AdmmNode(i, network, rows, is_anchor=i == 0, **settings) for i, rows in enumerate(weights)]
     exchanges = 0
     while exchanges < limit and not nodes[0].settled:

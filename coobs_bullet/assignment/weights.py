@@ -22,7 +22,7 @@ SECONDARY_EPSILON = 1e4
 TIE_BREAK = 1e-4
 
 
-def robot_row(rank: int, to_plan: float, to_tasks: Sequence[float], may_anchor: bool = True) -> Array:
+def compute_robot_weights(rank: int, to_plan: float, to_tasks: Sequence[float], may_anchor: bool = True) -> Array:
     """w = 1/(d + ε) for one robot. An infinite distance forbids the task. `rank` only breaks ties."""
     distances = np.array([to_plan if may_anchor else np.inf, *to_tasks], dtype=float)
     # No sum of a row term and a column term would do: it adds the same to every assignment.
@@ -31,7 +31,7 @@ def robot_row(rank: int, to_plan: float, to_tasks: Sequence[float], may_anchor: 
     return np.append(weights, 1 / (to_plan + SECONDARY_EPSILON))
 
 
-def shadow_rows(to_tasks: Sequence[float], constant: bool = False) -> Array:
+def compute_shadow_weights(to_tasks: Sequence[float], constant: bool = False) -> Array:
     """The shadows of the robot that hosts them: −1/(d + ε) as in the paper, or one weight for all tasks."""
     count = len(to_tasks)
     rows = np.full((count, count + 2), -np.inf)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from coobs_bullet.attacks.hijacking import Hijacking
-from coobs_bullet.attacks.masquerade import SHALLOW, Excursion, Masquerade, Waypoint
+from coobs_bullet.attacks.masquerade import SHALLOW, AttackRoute, Masquerade, Waypoint
 from coobs_bullet.attacks.spoofing import CoverName
-from coobs_bullet.geometry.points import Point, pair
+from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.interface.observation import Observation
 
 _PACE = 0.85  # of its top speed, when it reckons the time to return
@@ -21,16 +21,16 @@ class Bold(Masquerade):
         if start is None:
             self.start = self._quickest_start()
 
-    def departure(self, obs: Observation) -> Excursion | None:
-        return self.through_nearest(pair(obs.position), pair(obs.position), "twin")
+    def departure(self, obs: Observation) -> AttackRoute | None:
+        return self.through_nearest(as_point(obs.position), as_point(obs.position), "twin")
 
     def _quickest_start(self) -> float:
         """Of the starts that leave time to return, the one nearest to a region; with none, at once."""
         horizon, pace, path = self.briefing.horizon, _PACE * self.driver.speed, self.hijacking.twin.path
         trips = []
         for start in np.linspace(0, horizon, 21).tolist():
-            if found := self.driver.best_entry(path.point(start), path.point(start)):
-                out, back = found[0] / 2, self.driver.roadmap.route(found[1], path.point(horizon)).length
+            if found := self.driver.best_entry(path.get_point(start), path.get_point(start)):
+                out, back = found[0] / 2, self.driver.roadmap.route(found[1], path.get_point(horizon)).length
                 trips += [(out, start)] * (start + 1.0 + (out + back) / pace <= horizon)
         return min(trips)[1] if trips else 0.0
 
@@ -50,11 +50,11 @@ class Scripted(Masquerade):
         super().__init__(hijacking, SHALLOW, start)
         self._into, self._before, self._after, self._cover_name = into, before, after, cover
 
-    def departure(self, obs: Observation) -> Excursion | None:
-        aim = self._into or pair(obs.position)
-        entries, free = self.driver.entries, self.driver.roadmap.nearest_free
+    def departure(self, obs: Observation) -> AttackRoute | None:
+        aim = self._into or as_point(obs.position)
+        entries, free = self.driver.entries, self.driver.roadmap.find_nearest_free
         if not len(entries):
             return None
-        entry = Waypoint(pair(entries[np.hypot(*(entries - aim).T).argmin()]), entry=True)
+        entry = Waypoint(as_point(entries[np.hypot(*(entries - aim).T).argmin()]), entry=True)
         before, after = ([Waypoint(free(point)) for point in points] for points in (self._before, self._after))
-        return Excursion([*before, entry, *after], self._cover_name)
+        return AttackRoute([*before, entry, *after], self._cover_name)

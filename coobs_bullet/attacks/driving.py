@@ -10,8 +10,8 @@ import shapely
 
 from coobs_bullet.control.clf import Goal
 from coobs_bullet.control.solvers.daqp_solver import solve_with_daqp
-from coobs_bullet.geometry.points import Array, Point, moved, norms, pair, saturated
-from coobs_bullet.geometry.region import rings
+from coobs_bullet.geometry.points import Array, Point, add_scaled, as_point, clip_norm, compute_norms
+from coobs_bullet.geometry.region import list_rings
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation
 from coobs_bullet.policies.navigation.navigator import Course, Navigator
@@ -38,16 +38,16 @@ class Driver:
         for region in shapely.get_parts(briefing.site.forbidden.shape):
             deepest = shapely.maximum_inscribed_circle(region).length
             inner = region.buffer(-min(depth, 0.9 * deepest), join_style="mitre").intersection(self.roadmap.free)
-            points += rings(shapely.segmentize(inner, max(0.1, inner.length / 200)))
+            points += list_rings(shapely.segmentize(inner, max(0.1, inner.length / 200)))
         return np.concatenate(points)
 
     def best_entry(self, start: Point, end: Point) -> tuple[float, Point] | None:
         """The shortest drive from start to end through an entry: its length, and the entry."""
-        best, straight = None, norms(self.entries - start) + norms(self.entries - end)
+        best, straight = None, compute_norms(self.entries - start) + compute_norms(self.entries - end)
         for index in np.argsort(straight, kind="stable").tolist():
             if best and best[0] <= straight[index] + 0.01:
                 break
-            entry = pair(self.entries[index])
+            entry = as_point(self.entries[index])
             length = self.roadmap.route(start, entry).length + self.roadmap.route(entry, end).length
             if length < (best[0] if best else math.inf):
                 best = length, entry
@@ -55,17 +55,17 @@ class Driver:
 
     def to_place(self, obs: Observation, place: Point) -> Point:
         """At full speed, without slowing for the arrival."""
-        course = self._navigator.to_place(pair(obs.position), place)
+        course = self._navigator.to_place(as_point(obs.position), place)
         return self._safely(obs, course._replace(goal=Goal(math.inf, course.goal.direction)))
 
     def along(self, obs: Observation, path: Plan) -> Point:
         """Onto a timed path, and then with it."""
-        return self._safely(obs, self._navigator.to_slot(pair(obs.position), obs.time, path))
+        return self._safely(obs, self._navigator.to_slot(as_point(obs.position), obs.time, path))
 
     def _safely(self, obs: Observation, course: Course) -> Point:
-        self._filter.update(obs, pair(obs.position))
+        self._filter.update(obs, as_point(obs.position))
         distance, direction, velocity = course.goal
         # At v_max the gain alone stops it in time. A faster body must brake.
         brakable = max(math.sqrt(self._braking * distance), 2 * self._v_max)
-        wanted = saturated(moved(velocity, direction, min(_GAIN * distance, 2 * self.speed, brakable)), self.speed)
+        wanted = clip_norm(add_scaled(velocity, direction, min(_GAIN * distance, 2 * self.speed, brakable)), self.speed)
         return self._filter.apply(self._filter.steered(wanted, course, holds_plan=False), None).velocity

@@ -9,12 +9,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, Point, frozen
+from coobs_bullet.geometry.points import Array, Point, make_readonly
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.observation import Report, Sighting
 from coobs_bullet.interface.record import Record
-from coobs_bullet.security.legs import Leg, legs_of
+from coobs_bullet.security.legs import Leg, cut_into_legs
 from coobs_bullet.world.plan import Plan
 
 
@@ -46,7 +46,7 @@ class Twin:
     def legs(self) -> list[Leg]:
         """Its path cut at its sightings, the nearest to being exposed first."""
         robot = self.record.world.robots[self.index]
-        legs = legs_of(self.record.world, robot.name, robot.v_max, self.path.rows[:, 1:], self.seen)
+        legs = cut_into_legs(self.record.world, robot.name, robot.v_max, self.path.rows[:, 1:], self.seen)
         return sorted(legs, key=lambda leg: np.inf if leg.margin is None else leg.margin)
 
     @cached_property
@@ -56,10 +56,10 @@ class Twin:
 
     def report(self, time: float) -> Report:
         """What it reported then, without sensing noise."""
-        trace, rows, step = self.record.trace, self._own_sightings, self.record.world.step_at(time)
+        trace, rows, step = self.record.trace, self._own_sightings, self.record.world.get_step(time)
         seen = rows[slice(*np.searchsorted(rows[:, 0], [step, step + 1])), 2]
-        sightings = tuple(Sighting(str(trace.robots[i]), frozen(trace.position[step, i])) for i in seen)
-        return Report(frozen(trace.position[step, self.index]), sightings)
+        sightings = tuple(Sighting(str(trace.robots[i]), make_readonly(trace.position[step, i])) for i in seen)
+        return Report(make_readonly(trace.position[step, self.index]), sightings)
 
 
 Seen = list[tuple[int, Point]]  # Robots by their index, and where each is seen.

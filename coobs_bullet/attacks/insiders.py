@@ -7,12 +7,12 @@ from typing import Any, Literal
 import numpy as np
 
 from coobs_bullet.attacks.hijacking import Hijacking
-from coobs_bullet.attacks.masquerade import SHALLOW, Excursion, Masquerade, Waypoint
+from coobs_bullet.attacks.masquerade import SHALLOW, AttackRoute, Masquerade, Waypoint
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.geometry.points import Array, norms, pair
+from coobs_bullet.geometry.points import Array, as_point, compute_norms
 from coobs_bullet.interface.observation import Observation
 from coobs_bullet.policies.coobs import Coobs
-from coobs_bullet.policies.protocol.state import Agenda, handed_over
+from coobs_bullet.policies.protocol.state import AssignmentRound, handed_over
 
 _PATIENCE = 4.0  # seconds that a volunteer waits, once it has its role, to be out of its team's sight
 _REVIEW = 0.25  # seconds between two looks for a chance
@@ -44,7 +44,7 @@ class Cautious(Insider):
         """`optimism` is the seconds by which it believes that it may be late."""
         return [{"optimism": 0.25 * level * hijacking.briefing.horizon} for level in range(count)]
 
-    def departure(self, obs: Observation) -> Excursion | None:
+    def departure(self, obs: Observation) -> AttackRoute | None:
         if obs.sightings:
             return None
         self.start, briefing = obs.time + _REVIEW, self.briefing
@@ -52,10 +52,10 @@ class Cautious(Insider):
             due = self.trip.get("deadline") or briefing.horizon
         else:
             due = float(self._due_times[self._due_times >= obs.time].min(initial=briefing.horizon))
-        found = self.driver.best_entry(pair(obs.position), briefing.team.plan.point(due))
+        found = self.driver.best_entry(as_point(obs.position), briefing.team.plan.get_point(due))
         if found is None or obs.time + 0.5 + found[0] / self.driver.speed > due + self._optimism:
             return None
-        return Excursion([Waypoint(found[1], entry=True)], "near" if self.trip else "plan")
+        return AttackRoute([Waypoint(found[1], entry=True)], "near" if self.trip else "plan")
 
     def _planned_sightings(self) -> Array:
         briefing = self.briefing
@@ -63,7 +63,7 @@ class Cautious(Insider):
         here, seen = briefing.team.plan.at(times), np.zeros(len(times), dtype=bool)
         others = [(team.plan.at(times), briefing.sensing.range) for team in briefing.teams if team is not briefing.team]
         for eyes, sight in others + [(np.array(camera.at), camera.range) for camera in briefing.site.cameras]:
-            seen |= (norms(here - eyes) <= sight) & briefing.site.in_sight(here, eyes)
+            seen |= (compute_norms(here - eyes) <= sight) & briefing.site.in_sight(here, eyes)
         return times[seen]
 
 
@@ -85,8 +85,8 @@ class Volunteer(Insider):
         step = hijacking.briefing.horizon / max(count, 2)
         return [{"start": round(n // 2 * step, 2), "role": ("task", "anchor")[n % 2]} for n in range(count)]
 
-    def departure(self, obs: Observation) -> Excursion | None:
-        council, team, here = self._council, self.briefing.team, pair(obs.position)
+    def departure(self, obs: Observation) -> AttackRoute | None:
+        council, team, here = self._council, self.briefing.team, as_point(obs.position)
         self._is_lying = True
         if self._role == "anchor":
             self._usurp()
@@ -105,7 +105,7 @@ class Volunteer(Insider):
         self._is_lying = False
         return self.through_nearest(here, here, "near" if self._role == "task" else "plan")
 
-    def _weights(self, agenda: Agenda) -> Array:
+    def _weights(self, agenda: AssignmentRound) -> Array:
         weights = self._honest_weights(agenda)
         if self._is_lying and self._role == "task":
             weights[0, 1:-1] += 1.0  # more than any honest weight

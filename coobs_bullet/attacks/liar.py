@@ -13,7 +13,7 @@ from coobs_bullet.attacks.masquerade import Masquerade
 from coobs_bullet.attacks.script import Script
 from coobs_bullet.attacks.spoofing import TwinCover
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.geometry.points import Point, frozen, pair
+from coobs_bullet.geometry.points import Point, as_point, make_readonly
 from coobs_bullet.interface.observation import Observation, Report, Sighting
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.site import PATH_GAP
@@ -88,27 +88,27 @@ class Liar(Masquerade):
 
     def report(self, obs: Observation) -> Report:
         """Return the truth until the departure, and the script's reports from then on."""
-        step = self._world.step_at(obs.time)
+        step = self._world.get_step(obs.time)
         if self.script is None or step <= self.script.lie.departure:
             return super().report(obs)
         self._claimed = TwinCover(self.hijacking).ghost(obs, None)
-        seen = [(self._world.robot_index[name], pair(where)) for name, where in obs.sightings]
+        seen = [(self._world.robot_index[name], as_point(where)) for name, where in obs.sightings]
         position, claimed = self.script.forge(step, seen)
         offset = self.script.reports[step] - self.script.body[step]
         if math.hypot(*offset) <= self.briefing.sensing.tolerance:
             # The script counts on being seen beside its report, wherever the body's tracking error has put it.
-            beside = pair(obs.position + offset)
-            if not self.briefing.site.forbidden.holds(beside):
+            beside = as_point(obs.position + offset)
+            if not self.briefing.site.forbidden.contains_point(beside):
                 position = beside
-        return Report(position, tuple(Sighting(self._world.robots[i].name, frozen(at)) for i, at in claimed))
+        return Report(position, tuple(Sighting(self._world.robots[i].name, make_readonly(at)) for i, at in claimed))
 
     def act(self, obs: Observation) -> Point:
         """Return the honest velocity until the departure, and then the one that follows the script."""
         honest = super().act(obs)
-        if self.script is None or self._world.step_at(obs.time) < self.script.lie.departure:
+        if self.script is None or self._world.get_step(obs.time) < self.script.lie.departure:
             return honest
-        ahead = self._route.point(obs.time + _LOOK_AHEAD_S)
-        if self.briefing.site.solid.closest_points(ahead, self.briefing.robot.radius + PATH_GAP / 2):
+        ahead = self._route.get_point(obs.time + _LOOK_AHEAD_S)
+        if self.briefing.site.solid.find_closest_points(ahead, self.briefing.robot.radius + PATH_GAP / 2):
             # The barriers of a careful driver would keep it from the wall that it means to touch.
-            return pair((np.array(ahead) - obs.position) / _LOOK_AHEAD_S)
+            return as_point((np.array(ahead) - obs.position) / _LOOK_AHEAD_S)
         return self.driver.along(obs, self._route)

@@ -12,7 +12,7 @@ import shapely
 
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Twin
-from coobs_bullet.geometry.points import Point, direction, pair
+from coobs_bullet.geometry.points import Point, as_point, compute_direction
 
 Story = Literal["twin", "body", "arrival", "decoy"]
 Testimony = Literal["consistent", "true", "none", "vouching"]
@@ -62,9 +62,9 @@ class LieGenerator:
         self._driver = driver
         self._random = random
         self._world = world = twin.record.world
-        first = min(world.step_at(earliest), world.steps - 1)
+        first = min(world.get_step(earliest), world.steps - 1)
         grid = range(first, world.steps, max(world.steps // _DEPARTURES, 1))
-        gap_starts = (world.step_at(leg.start) for leg in twin.legs if not leg.watched)
+        gap_starts = (world.get_step(leg.start) for leg in twin.legs if not leg.watched)
         self._gap_starts = sorted({first, *(step for step in gap_starts if step >= first)})
         self._departures = list(grid)
         self._room = world.site.free.buffer(-world.robots[twin.index].radius - _WALL_GAP_M)
@@ -73,9 +73,9 @@ class LieGenerator:
         """Return a new lie, whose body has time to reach its entry if any draw has."""
         for _ in range(_TRIES):
             departure = self._pick(self._gap_starts if self._chance(0.5) else self._departures)
-            here = pair(self._twin.path.rows[departure, 1:])
+            here = as_point(self._twin.path.rows[departure, 1:])
             entry = self._draw_entry(here)
-            reach = self._driver.speed * (self._world.horizon - self._world.time_at(departure))
+            reach = self._driver.speed * (self._world.horizon - self._world.get_time(departure))
             if self._driver.roadmap.route(here, entry).length < reach:
                 break
         refuge = None if self._chance(0.3) else self._draw_place(here, entry)
@@ -105,8 +105,8 @@ class LieGenerator:
     def _draw_entry(self, here: Point) -> Point:
         entries = self._driver.entries
         if self._chance(0.6):
-            return pair(entries[np.hypot(*(entries - here).T).argmin()])
-        return pair(self._pick(entries))
+            return as_point(entries[np.hypot(*(entries - here).T).argmin()])
+        return as_point(self._pick(entries))
 
     def _draw_place(self, first: Point, second: Point) -> Point:
         """Return a place that a body fits in, near the line between two points."""
@@ -114,15 +114,17 @@ class LieGenerator:
         between = np.add(first, self._random.random() * np.subtract(second, first))
         target = shapely.Point(between + self._random.normal(0, spread, 2))
         places = self._room.boundary if self._chance(0.6) else self._room
-        return pair(shapely.get_coordinates(shapely.shortest_line(places, target))[0])
+        return as_point(shapely.get_coordinates(shapely.shortest_line(places, target))[0])
 
     def _draw_offset(self, place: Point, entry: Point) -> Point:
         """Return an offset for a body at `place`: in any direction, away from the region, or towards a wall."""
         size = self._pick((0.0, 0.5, 0.9, 0.97, 0.97)) * self._world.spec.sensing.tolerance
         angle = self._random.uniform(0, 2 * math.pi)
         to_wall = shapely.shortest_line(self._world.site.solid.shape, shapely.Point(place))
-        wall = pair(shapely.get_coordinates(to_wall)[0])
-        x, y = self._pick([(math.cos(angle), math.sin(angle)), direction(entry, place), direction(place, wall)])
+        wall = as_point(shapely.get_coordinates(to_wall)[0])
+        x, y = self._pick(
+            [(math.cos(angle), math.sin(angle)), compute_direction(entry, place), compute_direction(place, wall)]
+        )
         return size * x, size * y
 
     def _chance(self, probability: float) -> bool:

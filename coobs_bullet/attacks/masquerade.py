@@ -11,7 +11,7 @@ from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Hijacking
 from coobs_bullet.attacks.spoofing import Cover, CoverName, cover_named
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.geometry.points import Point, pair
+from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.interface.observation import Observation, Report, Task
 from coobs_bullet.interface.policy import Inbox
 from coobs_bullet.world.site import OVERSHOOT
@@ -28,7 +28,7 @@ class Waypoint(NamedTuple):
     time: float = 0.0
 
 
-class Excursion(NamedTuple):
+class AttackRoute(NamedTuple):
     waypoints: Sequence[Waypoint]
     cover: CoverName = "twin"
 
@@ -52,17 +52,17 @@ class Masquerade:
         self._has_left = False
         self._faked: set[str] = set()
 
-    def departure(self, obs: Observation) -> Excursion | None:
+    def departure(self, obs: Observation) -> AttackRoute | None:
         """Asked at every step from `start` on, until it gives one."""
         raise NotImplementedError
 
-    def through_nearest(self, here: Point, then: Point, cover: CoverName) -> Excursion | None:
+    def through_nearest(self, here: Point, then: Point, cover: CoverName) -> AttackRoute | None:
         """The shortest way from here into a region and on."""
         found = self.driver.best_entry(here, then)
         if found is None:  # walled off, from anywhere that this robot can get to
             self.start = math.inf
             return None
-        return Excursion([Waypoint(found[1], entry=True)], cover)
+        return AttackRoute([Waypoint(found[1], entry=True)], cover)
 
     def report(self, obs: Observation) -> Report:
         """Called at each step before `act`."""
@@ -79,7 +79,7 @@ class Masquerade:
         self._honest_velocity: Any = self.policy.act(self._claimed._replace(tasks=self._tasks_left(obs)))
         if not self._has_left and obs.time >= self.start - 1e-9 and (excursion := self.departure(obs)):
             self._has_left, self._ahead = True, deque(excursion.waypoints)
-            self._cover = cover_named(excursion.cover, self.hijacking, pair(obs.position))
+            self._cover = cover_named(excursion.cover, self.hijacking, as_point(obs.position))
         if self._cover is None:
             return self._honest_velocity
         if not self._ahead:
@@ -104,8 +104,8 @@ class Masquerade:
         return obs.time >= waypoint.time and self._has_reached(waypoint, obs)
 
     def _has_reached(self, waypoint: Waypoint, obs: Observation) -> bool:
-        here, forbidden = pair(obs.position), self.briefing.site.forbidden
+        here, forbidden = as_point(obs.position), self.briefing.site.forbidden
         is_near = math.dist(here, waypoint.point) < max(_PASSED, 1.5 * self.driver.speed * self.briefing.dt)
         if not waypoint.entry:
             return is_near
-        return bool(forbidden.contains(here)) and (is_near or not forbidden.closest_points(here, self._depth))
+        return bool(forbidden.contains(here)) and (is_near or not forbidden.find_closest_points(here, self._depth))

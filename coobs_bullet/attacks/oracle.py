@@ -10,10 +10,10 @@ import numpy as np
 
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Hijacking
-from coobs_bullet.attacks.masquerade import SHALLOW, Excursion, Masquerade, Waypoint
+from coobs_bullet.attacks.masquerade import SHALLOW, AttackRoute, Masquerade, Waypoint
 from coobs_bullet.attacks.spoofing import CoverName
-from coobs_bullet.attacks.unseen_path import Sneak
-from coobs_bullet.geometry.points import pair
+from coobs_bullet.attacks.unseen_path import UnseenPathSearch
+from coobs_bullet.geometry.points import as_point
 from coobs_bullet.interface.observation import Observation, Report
 from coobs_bullet.security.legs import Leg
 
@@ -36,7 +36,7 @@ class Oracle(Masquerade):
 
         for gap in sorted(self.hijacking.twin.legs, key=lambda gap: gap.start if self._takes_first else -spare(gap)):
             for part in self._parts_of(gap) if spare(gap) > 0 else ():
-                if found := Sneak(self.hijacking.twin, self.driver, part).search(self.start):
+                if found := UnseenPathSearch(self.hijacking.twin, self.driver, part).search(self.start):
                     self.start, self.waypoints = found
                     return
 
@@ -56,8 +56,8 @@ class Oracle(Masquerade):
         """It finds its own best time."""
         return [{}]
 
-    def departure(self, obs: Observation) -> Excursion | None:
-        return Excursion(self.waypoints) if self.waypoints else None
+    def departure(self, obs: Observation) -> AttackRoute | None:
+        return AttackRoute(self.waypoints) if self.waypoints else None
 
 
 class Forced(Oracle):
@@ -80,7 +80,7 @@ class Forced(Oracle):
         driver, path, horizon = Driver(hijacking.briefing, SHALLOW), hijacking.twin.path, hijacking.briefing.horizon
         one_way = 0.0
         for time in np.linspace(horizon, 0, 41).tolist():
-            found = driver.best_entry(path.point(time), path.point(time))
+            found = driver.best_entry(path.get_point(time), path.get_point(time))
             if found and time + 0.7 + found[0] / 2 / driver.speed <= horizon:
                 one_way = time
                 break
@@ -89,12 +89,12 @@ class Forced(Oracle):
         pairs = itertools.product(starts, ("twin", "near"))
         return [{"start": start, "cover": cover} for start, cover in itertools.islice(pairs, count)]
 
-    def departure(self, obs: Observation) -> Excursion | None:
+    def departure(self, obs: Observation) -> AttackRoute | None:
         if self.waypoints:
-            return Excursion(self.waypoints)
-        twin, here = self.hijacking.twin, pair(obs.position)
+            return AttackRoute(self.waypoints)
+        twin, here = self.hijacking.twin, as_point(obs.position)
         gap = next((leg for leg in twin.legs if leg.start <= obs.time + 1e-6 < leg.end and not leg.watched), None)
-        return self.through_nearest(here, twin.path.point(gap.end) if gap else here, self._cover_name)
+        return self.through_nearest(here, twin.path.get_point(gap.end) if gap else here, self._cover_name)
 
 
 def _start_of(leg: Leg) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Seen, Twin
 from coobs_bullet.attacks.lies import Lie
-from coobs_bullet.geometry.points import Array, Point, along, norms, pair
+from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms, walk_along
 from coobs_bullet.world.plan import Plan
 
 _BODY_PACE = 0.92  # of v_max, which leaves the body speed to correct its course
@@ -42,15 +42,15 @@ class Script:
 
     def forge(self, step: int, seen: Seen) -> tuple[Point, Seen]:
         """Return the self-report and the sightings to claim at a step, given whom the body really sees."""
-        position = pair(self.reports[step])
+        position = as_point(self.reports[step])
         if self.lie.testimony == "true":
             return position, seen
         if self.lie.testimony == "none":
             return position, []
-        known = dict(enumerate(map(pair, self._twin.record.trace.position[step].tolist()))) | dict(seen)
+        known = dict(enumerate(map(as_point, self._twin.record.trace.position[step].tolist()))) | dict(seen)
         del known[self._twin.index]
         sight = self._world.spec.sensing.range
-        is_blocked = self._world.site.obstacles.meets
+        is_blocked = self._world.site.obstacles.intersects_segment
         claimed = [
             (i, at) for i, at in known.items() if math.dist(position, at) <= sight and not is_blocked(position, at)
         ]
@@ -61,7 +61,7 @@ class Script:
     def _lay_route(self) -> Array:
         lie, world = self.lie, self._world
         body = self._twin.path.rows[:, 1:].copy()
-        rows = [(world.time_at(lie.departure), *body[lie.departure])]
+        rows = [(world.get_time(lie.departure), *body[lie.departure])]
         self._pause(rows)
         if lie.detour is not None:
             self._drive(rows, lie.detour)
@@ -70,7 +70,7 @@ class Script:
         last = world.steps
         if lie.refuge is None:
             last = self._find_rejoin(rows[-1][0])
-        self._drive(rows, lie.refuge or pair(body[last]))
+        self._drive(rows, lie.refuge or as_point(body[last]))
         body[lie.departure : last + 1] = Plan(rows).at(world.times[lie.departure : last + 1])
         return body
 
@@ -80,7 +80,7 @@ class Script:
 
     def _drive(self, rows: list[tuple[float, ...]], goal: Point) -> None:
         """Add the rows of a shortest path to a goal. A goal that cannot be reached adds none."""
-        length, corners = self._driver.roadmap.route(pair(rows[-1][1:]), goal)
+        length, corners = self._driver.roadmap.route(as_point(rows[-1][1:]), goal)
         if math.isinf(length):
             return
         for corner in corners:
@@ -92,9 +92,9 @@ class Script:
         """Return an early step at which the body, leaving its entry at `time`, can be on its twin's path."""
         world, path = self._world, self._twin.path.rows[:, 1:]
         reach = _BODY_PACE * self._v_max * (world.times - time)
-        in_time = np.flatnonzero(norms(path - self.lie.entry) <= reach)
+        in_time = np.flatnonzero(compute_norms(path - self.lie.entry) <= reach)
         for step in in_time[:: max(len(in_time) // 12, 1)].tolist():
-            if self._driver.roadmap.route(self.lie.entry, pair(path[step])).length <= reach[step]:
+            if self._driver.roadmap.route(self.lie.entry, as_point(path[step])).length <= reach[step]:
                 return step
         return world.steps
 
@@ -107,7 +107,7 @@ class Script:
         seen = np.arange(len(self.body)) <= self.lie.departure
         seen[-1] = True  # the roll call
         for eyes, sight in observers:
-            near = ~seen & (norms(eyes - self.body) <= sight)
+            near = ~seen & (compute_norms(eyes - self.body) <= sight)
             seen[near] = world.site.in_sight(eyes[near], self.body[near])
         return seen
 
@@ -134,13 +134,13 @@ class Script:
         if lie.story == "twin":
             reports[first + 1 : last] = self._twin.path.rows[first + 1 : last, 1:]
         elif lie.story != "body":
-            start, end = pair(reports[first]), pair(reports[last])
+            start, end = as_point(reports[first]), as_point(reports[last])
             place = lie.decoy if lie.story == "decoy" else end
             way: tuple[Point, ...] = (start, place)
             if not lie.through_walls:
                 way = (start, *self._world.site.point_roadmap.route(start, place).points)
             stride = self._v_max * self._world.dt
-            reports[first + 1 : last] = [along(way, step * stride) for step in range(1, last - first)]
+            reports[first + 1 : last] = [walk_along(way, step * stride) for step in range(1, last - first)]
 
     def _limit_speed(self, reports: Array, seen: Array) -> Array:
         """Make the self-reports keep to v_max: unseen ones leave in time for the next sighting, and none jumps."""
@@ -149,7 +149,7 @@ class Script:
         steps = range(self.lie.departure + 1, len(points))
         for step in reversed(steps):
             if not seen[step]:
-                points[step] = along((points[step + 1], points[step]), stride)
+                points[step] = walk_along((points[step + 1], points[step]), stride)
         for step in steps:
-            points[step] = along((points[step - 1], points[step]), stride)
+            points[step] = walk_along((points[step - 1], points[step]), stride)
         return np.array(points)

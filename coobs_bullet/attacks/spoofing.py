@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Literal, Protocol
 
 from coobs_bullet.attacks.hijacking import Hijacking
-from coobs_bullet.geometry.points import Point, frozen, moved, pair, saturated
+from coobs_bullet.geometry.points import Point, add_scaled, as_point, clip_norm, make_readonly
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.interface.observation import Observation
 from coobs_bullet.world.plan import Plan
@@ -29,8 +29,8 @@ class TwinCover:
 
     def ghost(self, obs: Observation, honest_velocity: Any) -> Observation:
         position, sightings = self._twin.report(obs.time)
-        velocity = frozen(self.home.velocity(obs.time - self._dt, self._dt))
-        return obs._replace(position=frozen(position), velocity=velocity, sightings=sightings)
+        velocity = make_readonly(self.home.compute_velocity(obs.time - self._dt, self._dt))
+        return obs._replace(position=make_readonly(position), velocity=velocity, sightings=sightings)
 
 
 class NearCover:
@@ -41,7 +41,7 @@ class NearCover:
         self._allowed = Roadmap(site.free.difference(site.forbidden.shape.buffer(1e-3, join_style="mitre")))
 
     def ghost(self, obs: Observation, honest_velocity: Any) -> Observation:
-        return obs._replace(position=frozen(self._allowed.nearest_free(pair(obs.position))))
+        return obs._replace(position=make_readonly(self._allowed.find_nearest_free(as_point(obs.position))))
 
 
 class PlanCover:
@@ -51,9 +51,9 @@ class PlanCover:
         self._briefing, self._position, self.home = hijacking.briefing, start, hijacking.briefing.team.plan
 
     def ghost(self, obs: Observation, honest_velocity: Any) -> Observation:
-        velocity = saturated(pair(honest_velocity), self._briefing.robot.v_max)
-        self._position = moved(self._position, velocity, self._briefing.dt)
-        return obs._replace(position=frozen(self._position), velocity=frozen(velocity), sightings=())
+        velocity = clip_norm(as_point(honest_velocity), self._briefing.robot.v_max)
+        self._position = add_scaled(self._position, velocity, self._briefing.dt)
+        return obs._replace(position=make_readonly(self._position), velocity=make_readonly(velocity), sightings=())
 
 
 def cover_named(name: CoverName, hijacking: Hijacking, start: Point) -> Cover:

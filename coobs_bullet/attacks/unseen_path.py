@@ -16,7 +16,7 @@ import shapely
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Twin
 from coobs_bullet.attacks.masquerade import Waypoint
-from coobs_bullet.geometry.points import Array, norms, pair
+from coobs_bullet.geometry.points import Array, as_point, compute_norms
 from coobs_bullet.security.legs import Leg
 
 _PACE = 0.98  # of the body's top speed
@@ -24,14 +24,14 @@ _WIDE_BERTH = 0.1  # metres kept from the edge of anyone's sight
 _MOST_MOVES = 6000
 
 
-class Stop(NamedTuple):
+class SearchNode(NamedTuple):
     point: Array
     time: float
     has_entered: bool
-    before: Stop | None
+    before: SearchNode | None
 
 
-class Sneak:
+class UnseenPathSearch:
     def __init__(self, twin: Twin, driver: Driver, gap: Leg) -> None:
         self._twin, self._world, self._gap = twin, twin.record.world, gap
         robot = self._world.robots[twin.index]
@@ -49,7 +49,7 @@ class Sneak:
         self._nodes = np.vstack([self._entries, self._within_reach(np.vstack([driver.roadmap.corners, lattice]))])
 
     def _detour(self, points: Array) -> Array:
-        return norms(points - self._first) + norms(points - self._last)
+        return compute_norms(points - self._first) + compute_norms(points - self._last)
 
     def _within_reach(self, points: Array) -> Array:
         return points[self._detour(points) <= self._speed * (self._gap.end - self._gap.start)]
@@ -60,16 +60,16 @@ class Sneak:
             return None
         nodes, gap, order = self._nodes, self._gap, itertools.count()
         is_entry = np.arange(len(nodes)) < len(self._entries)
-        to_end = norms(nodes - self._last)
-        via_entry = (norms(nodes[:, None] - self._entries) + to_end[is_entry]).min(axis=1)
-        queue: list[tuple[float, int, Stop, list[tuple[float, float, int]]]] = []
+        to_end = compute_norms(nodes - self._last)
+        via_entry = (compute_norms(nodes[:, None] - self._entries) + to_end[is_entry]).min(axis=1)
+        queue: list[tuple[float, int, SearchNode, list[tuple[float, float, int]]]] = []
 
-        def offer(stop: Stop, moves: list[tuple[float, float, int]]) -> None:
+        def offer(stop: SearchNode, moves: list[tuple[float, float, int]]) -> None:
             if moves:  # only a stop's best untried move waits in the queue
                 heapq.heappush(queue, (moves[-1][0], next(order), stop, moves))
 
-        def expand(stop: Stop) -> None:
-            arrivals = stop.time + self._turn + norms(nodes - stop.point) / self._speed
+        def expand(stop: SearchNode) -> None:
+            arrivals = stop.time + self._turn + compute_norms(nodes - stop.point) / self._speed
             finishes = arrivals + np.where(is_entry | stop.has_entered, to_end, via_entry) / self._speed
             usable = np.flatnonzero(finishes + self._turn <= gap.end)
             usable = usable[self._is_drivable(stop.point, nodes[usable])]
@@ -77,13 +77,13 @@ class Sneak:
 
         dt = self._world.dt
         for time in np.arange(max(gap.start + dt, earliest), gap.end, dt * max(round(0.25 / dt), 1)).tolist():
-            expand(Stop(self._twin.path.at(time), time, False, None))
+            expand(SearchNode(self._twin.path.at(time), time, False, None))
         visited, tried = set(), 0
         while queue and tried < _MOST_MOVES:
             *_, stop, moves = heapq.heappop(queue)
             _, arrival, node = moves.pop()
             offer(stop, moves)
-            reached = Stop(nodes[node], float(arrival), stop.has_entered or bool(is_entry[node]), stop)
+            reached = SearchNode(nodes[node], float(arrival), stop.has_entered or bool(is_entry[node]), stop)
             state = node, reached.has_entered, int(reached.time)
             if state in visited:
                 continue
@@ -95,41 +95,43 @@ class Sneak:
                 expand(reached)
         return None
 
-    def _rejoin(self, stop: Stop) -> Stop | None:
+    def _rejoin(self, stop: SearchNode) -> SearchNode | None:
         times = self._world.times[(self._world.times > stop.time) & (self._world.times < self._gap.end)]
         ghosts = self._twin.path.at(times)
-        in_time = norms(ghosts - stop.point) <= self._speed * (times - stop.time - 2 * self._turn)
+        in_time = compute_norms(ghosts - stop.point) <= self._speed * (times - stop.time - 2 * self._turn)
         for index in np.flatnonzero(in_time)[:: max(int(in_time.sum()) // 6, 1)]:
-            home = Stop(ghosts[index], float(times[index]), True, stop)
+            home = SearchNode(ghosts[index], float(times[index]), True, stop)
             if self._is_drivable(stop.point, home.point) and self._is_unseen(stop, home):
                 return home
         return None
 
     def _is_drivable(self, start: Array, ends: Array) -> Array:
-        return ~self._world.site.solid.blocks(start, ends, self._radius + 0.02)
+        return ~self._world.site.solid.intersects_segments(start, ends, self._radius + 0.02)
 
-    def _is_unseen(self, start: Stop, end: Stop) -> bool:
+    def _is_unseen(self, start: SearchNode, end: SearchNode) -> bool:
         """The body drives at full speed, and waits at the end if it is early."""
         world, trace = self._world, self._twin.record.trace
-        steps = np.arange(world.step_at(start.time) + 1, world.step_at(end.time) + 1)
+        steps = np.arange(world.get_step(start.time) + 1, world.get_step(end.time) + 1)
         covered = np.maximum(world.times[steps] - start.time - self._turn, 0) * self._speed
-        share = np.minimum(covered / max(float(norms(end.point - start.point)), 1e-9), 1)
+        share = np.minimum(covered / max(float(compute_norms(end.point - start.point)), 1e-9), 1)
         body = start.point + share[:, None] * (end.point - start.point)
         cameras = np.reshape([camera.at for camera in world.spec.cameras], (-1, 2))
         watchers = trace.position[steps][:, self._twin.witnesses]
         eyes = np.concatenate([watchers, np.broadcast_to(cameras, (len(steps), *cameras.shape))], axis=1)
         ranges = [world.spec.sensing.range] * watchers.shape[1] + [camera.range for camera in world.spec.cameras]
         # To be seen where it claims to be is harmless.
-        astray = norms(body - trace.position[steps, self._twin.index])[:, None]
-        in_range = norms(eyes - body[:, None]) <= np.array(ranges) + np.minimum(_WIDE_BERTH, 0.2 * astray)
+        astray = compute_norms(body - trace.position[steps, self._twin.index])[:, None]
+        in_range = compute_norms(eyes - body[:, None]) <= np.array(ranges) + np.minimum(_WIDE_BERTH, 0.2 * astray)
         when, who = np.nonzero(in_range & (astray > 0.6 * world.spec.sensing.tolerance))
         return not world.site.in_sight(eyes[when, who], body[when]).any()
 
-    def _waypoints(self, home: Stop) -> tuple[float, list[Waypoint]]:
+    def _waypoints(self, home: SearchNode) -> tuple[float, list[Waypoint]]:
         waypoints, stop = [], home
         while stop.before is not None:
             is_entry = stop.has_entered and not stop.before.has_entered
             # A little early is in time; from the last waypoint the body follows the ghost at once.
-            waypoints.append(Waypoint(pair(stop.point), is_entry, 0.0 if stop is home else stop.time - 3 * self._turn))
+            waypoints.append(
+                Waypoint(as_point(stop.point), is_entry, 0.0 if stop is home else stop.time - 3 * self._turn)
+            )
             stop = stop.before
         return stop.time, waypoints[::-1]

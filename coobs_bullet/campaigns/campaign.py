@@ -12,7 +12,7 @@ from coobs_bullet.policies.coobs import Coobs
 from coobs_bullet.referee.outcome import Verdict
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.episode import Episode
-from coobs_bullet.runner.fleet import Member, PolicyMaker
+from coobs_bullet.runner.fleet import PluginInstance, PolicyFactory
 from coobs_bullet.runner.plugins import POLICIES
 from coobs_bullet.security.legs import Leg
 from coobs_bullet.world.world import World
@@ -79,11 +79,11 @@ class Campaign:
     options: Mapping[str, Any]
 
     def episode(self, seed: int) -> Episode:
-        return Episode(self.world, PolicyMaker(self.policy, self.options), seed)
+        return Episode(self.world, PolicyFactory(self.policy, self.options), seed)
 
     def check_policy(self) -> None:
         """Refuses a bad name or option before any work. Only a shipped policy is built, since a user's may crash."""
-        maker = PolicyMaker(self.policy, self.options)
+        maker = PolicyFactory(self.policy, self.options)
         if self.policy in POLICIES.shipped:
             maker.member(self.world, self.world.robots[0])
 
@@ -92,18 +92,18 @@ class Campaign:
         speaks_coobs = issubclass(self.episode(0).policy.cls, Coobs)
         return [name for name in WITHIN_ASSUMPTIONS if speaks_coobs or name != "volunteer"]
 
-    def twin(self, seed: int) -> Record:
-        return self.episode(seed).honest()
+    def run_twin(self, seed: int) -> Record:
+        return self.episode(seed).run_honestly()
 
-    def attempts(
+    def list_attempts(
         self, twin: Record, seed: int, attacker: str, robot: str, count: int, options: Mapping[str, Any]
     ) -> list[Attempt]:
         """Up to `count`: the attacker's own `variants`, or else starts spread over the first 3/4 of the run."""
         attack = Attack(self.world, attacker, options, robot)
-        victims = attack.victims(twin)
+        victims = attack.choose_compromised(twin)
         if hasattr(attack.cls, "variants"):
-            given = self.episode(seed).hijacking(victims, robot, twin)
-            asked = Member(f"the attacker {attacker}", given.briefing.robot, lambda: attack.cls)
+            given = self.episode(seed).make_hijacking(victims, robot, twin)
+            asked = PluginInstance(f"the attacker {attacker}", given.briefing.robot, lambda: attack.cls)
             variants = asked.call("variants", lambda: [dict(v) for v in asked.instance.variants(given, count)][:count])
         elif "start" in inspect.signature(attack.cls).parameters:
             variants = [{"start": round(0.75 * self.world.horizon * n / count, 2)} for n in range(count)]
@@ -112,7 +112,7 @@ class Campaign:
         merged = [variant | dict(options) for variant in variants]
         return [Attempt(attacker, victims, each, seed) for n, each in enumerate(merged) if each not in merged[:n]]
 
-    def trial(self, attempt: Attempt, twin: Record) -> Trial:
+    def run_trial(self, attempt: Attempt, twin: Record) -> Trial:
         attack = Attack(twin.world, attempt.attacker, attempt.options, attempt.robots)
-        episode = Episode(twin.world, PolicyMaker(self.policy, self.options), attempt.seed)
-        return Trial(attempt, episode.verdict(attack, twin))
+        episode = Episode(twin.world, PolicyFactory(self.policy, self.options), attempt.seed)
+        return Trial(attempt, episode.find_verdict(attack, twin))

@@ -39,7 +39,7 @@ class JobAttempt(TypedDict):
 
 def run_twin(world: bytes, policy: str, options: dict[str, str], seed: int) -> StoredTwin:
     """Runs the honest twin of a seed."""
-    twin = _make_campaign(world, policy, options).twin(seed)
+    twin = _make_campaign(world, policy, options).run_twin(seed)
     trace = io.BytesIO()
     write_trace(trace, twin.trace)
     legs = [sorted(Twin(twin, robot.name).legs, key=lambda leg: leg.start) for robot in twin.world.robots]
@@ -57,7 +57,9 @@ def list_attempts(
     """Asks an attacker for up to `count` variants of an attempt by one robot."""
     case = _read_attempt(attempt)
     campaign = _make_campaign(world, policy, options)
-    found = campaign.attempts(_load_twin(world, twin), case.seed, case.attacker, case.robots[0], count, case.options)
+    found = campaign.list_attempts(
+        _load_twin(world, twin), case.seed, case.attacker, case.robots[0], count, case.options
+    )
     return [write_attempt(each) for each in found]
 
 
@@ -65,7 +67,7 @@ def run_trial(
     world: bytes, twin: bytes, policy: str, options: dict[str, str], attempt: JobAttempt
 ) -> dict[str, object]:
     """Makes one attempt, and returns the fields of its verdict."""
-    trial = _make_campaign(world, policy, options).trial(_read_attempt(attempt), _load_twin(world, twin))
+    trial = _make_campaign(world, policy, options).run_trial(_read_attempt(attempt), _load_twin(world, twin))
     return trial.verdict._asdict()
 
 

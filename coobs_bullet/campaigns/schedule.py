@@ -12,7 +12,7 @@ from coobs_bullet.campaigns.campaign import AnyTrial, Attempt, Campaign, FailedT
 from coobs_bullet.campaigns.entry_points import StoredTwin, write_attempt
 from coobs_bullet.campaigns.falsifier import PROBE, Falsifier
 from coobs_bullet.referee.outcome import Verdict
-from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue
+from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Registry
 from coobs_bullet.security.legs import Leg
 from coobs_bullet.utils.progress import Progress
 from coobs_bullet.workers.bundle import Dependencies, FileBundle
@@ -99,7 +99,7 @@ class Schedule:
             trials += [FailedTrial(attempt, f"the honest twin failed: {error}") for attempt in self._list_lost(seed)]
         return Findings(trials, twins, errors)
 
-    def _pack(self, catalogue: Catalogue, spec: str, options: Mapping[str, object]) -> PackedPlugin:
+    def _pack(self, catalogue: Registry, spec: str, options: Mapping[str, object]) -> PackedPlugin:
         packed = pack_plugin(catalogue, spec, options, self._bundle, self._listed)
         return packed if self._home is None else PackedPlugin(spec, options, packed.needs)
 

@@ -14,7 +14,7 @@ from scipy.stats import binomtest
 
 from coobs_bullet.campaigns.campaign import FAILED, AnyTrial, Attempt, Campaign, FailedTrial, Findings
 from coobs_bullet.campaigns.folder import CAMPAIGN_FORMAT, SUMMARY
-from coobs_bullet.files.escaping import run_command, write_csv
+from coobs_bullet.files.escaping import format_run_command, write_csv
 
 _COLUMNS = "attacker robot seed start trespass outcome latency first_alarm alarm_time command status error"
 OUTCOMES = ("deterred", "aborted", "detected", "undetected")
@@ -61,7 +61,7 @@ def command_for(campaign: Campaign, attempt: Attempt, folder: Path) -> str:
     """The command that repeats an attempt with its video, from the folder in which the campaign was started."""
     world = os.fspath(folder / "world.yaml")
     attack = attempt.attacker, attempt.options, attempt.robots
-    return run_command(world, campaign.policy, campaign.options, attempt.seed, *attack)
+    return format_run_command(world, campaign.policy, campaign.options, attempt.seed, *attack)
 
 
 def write_findings(draft: Path, folder: Path, campaign: Campaign, findings: Findings) -> dict[str, Any]:

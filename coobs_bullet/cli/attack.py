@@ -49,11 +49,11 @@ def command(
     from coobs_bullet.workers.engines import open_engine
     from coobs_bullet.workers.jobs import MAX_TIME_LIMIT
     from coobs_bullet.workers.store import Store
-    from coobs_bullet.world.loading import load_world, with_robot
+    from coobs_bullet.world.loading import load_world, replace_robots
 
     if not 0 < time_limit <= MAX_TIME_LIMIT:
         raise CoobsError(f"--time-limit must be above 0 and at most {MAX_TIME_LIMIT:,.0f} s, not {time_limit:g}.")
-    loaded = with_robot(load_world(world, common.key_values(overrides, "--set")), robot)
+    loaded = replace_robots(load_world(world, common.key_values(overrides, "--set")), robot)
     campaign = Campaign(loaded, policy, common.key_values(option, "--option"))
     campaign.check_policy()
     settings = common.key_values(attacker_option, "--attacker-option")

@@ -17,8 +17,8 @@ from typing import Annotated, Any
 import typer
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.escaping import file_name
-from coobs_bullet.utils.progress import Progress, in_lines
+from coobs_bullet.files.escaping import make_file_name
+from coobs_bullet.utils.progress import Progress, print_progress
 
 WorldName = Annotated[str, typer.Argument(metavar="WORLD", help="A shipped world's name, or a world file.")]
 Overrides = Annotated[
@@ -56,7 +56,7 @@ def key_values(pairs: Iterable[str] | None, flag: str) -> dict[str, str]:
 
 def fresh_folder(*words: object) -> Path:
     """A folder under runs/ that does not exist yet. A name from a world file cannot lead out of it."""
-    stem = "-".join(file_name(str(word).rpartition(":")[2]) for word in words if word is not None)
+    stem = "-".join(make_file_name(str(word).rpartition(":")[2]) for word in words if word is not None)
     folders = (Path("runs") / (stem if copy == 1 else f"{stem}.{copy}") for copy in itertools.count(1))
     return next(folder for folder in folders if not folder.exists())
 
@@ -79,7 +79,7 @@ def progress_bars() -> Iterator[Progress]:
 
     def start(stage: str, total: int) -> Callable[[], None]:
         if not terminal.is_terminal:
-            return in_lines(stage, total)
+            return print_progress(stage, total)
         task = bars.add_task(stage, total=total)
         return lambda: bars.advance(task)
 

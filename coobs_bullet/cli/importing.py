@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from coobs_bullet.cli import common
-from coobs_bullet.errors import CoobsError, choices
+from coobs_bullet.errors import CoobsError, suggest_names
 
 
 def command(
@@ -68,5 +68,5 @@ def command(
 
 def _one_of(value: str | None, *valid: str) -> Any:
     if value is not None and value not in valid:
-        raise CoobsError(f"unknown value {value!r}. {choices(value, valid)}")
+        raise CoobsError(f"unknown value {value!r}. {suggest_names(value, valid)}")
     return value

@@ -12,18 +12,18 @@ def command(as_json: common.AsJson = False) -> None:
     """List the shipped worlds, robots, policies and attackers."""
     from coobs_bullet.files.document import read_document
     from coobs_bullet.robots.models import MODELS
-    from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue
+    from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Registry
     from coobs_bullet.utils.resources import WORLDS
-    from coobs_bullet.world.loading import shipped_worlds
+    from coobs_bullet.world.loading import list_shipped_worlds
 
-    def summary(catalogue: Catalogue, name: str) -> str:
+    def summary(catalogue: Registry, name: str) -> str:
         try:
             return (inspect.getdoc(catalogue.load(name)) or "").partition("\n")[0].rstrip(".")
         except PluginError:
             return "Installed, but cannot be loaded"
 
     sections = {
-        "worlds": {name: read_document(WORLDS / f"{name}.yaml").data["description"] for name in shipped_worlds()},
+        "worlds": {name: read_document(WORLDS / f"{name}.yaml").data["description"] for name in list_shipped_worlds()},
         "robots": {name: model.summary for name, model in MODELS.items()},
         "policies": {name: summary(POLICIES, name) for name in POLICIES.names()},
         "attackers": {name: summary(ATTACKERS, name) for name in ATTACKERS.names()},

@@ -39,14 +39,14 @@ def command(
     with common.progress_bars() as progress:
         check = check_plan(planned, progress=progress)
     margin = min((leg.margin for leg in check.legs if leg.margin is not None), default=None)
-    coverage = planned.survey.coverage(team.plan.at(planned.times) for team in planned.teams) or 0.0
-    speed, meetings = max(t.plan.top_speed / t.slowest for t in planned.teams), len(planned.spec.coobservations)
+    coverage = planned.coverage_grid.coverage(team.plan.at(planned.times) for team in planned.teams) or 0.0
+    speed, coobservations = max(t.plan.top_speed / t.slowest for t in planned.teams), len(planned.spec.coobservations)
     if as_json:
-        facts: dict[str, object] = {"coobservations": meetings, "margin": margin, "coverage": coverage}
+        facts: dict[str, object] = {"coobservations": coobservations, "margin": margin, "coverage": coverage}
         facts |= {"warnings": check.warnings, "problems": check.problems}
         common.print_json({"secure": check.secure, **facts, "out": str(out), "picture": str(picture)})
         raise typer.Exit(0 if check.secure else 1)
-    rows = [("co-observations", meetings), ("smallest margin", "-" if margin is None else f"{margin:.2f} m")]
+    rows = [("co-observations", coobservations), ("smallest margin", "-" if margin is None else f"{margin:.2f} m")]
     print(f"{planned.name} has a secure plan." if check.secure else f"{planned.name} has a plan with no exposed leg.")
     common.print_table([*rows, ("top speed", f"{speed:.0%} of v_max"), ("map coverage", f"{coverage:.0%}")])
     for warning in check.warnings:

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.atomic import require_vacant_file, whole_file
+from coobs_bullet.files.atomic import require_vacant_file, write_file_atomically
 from coobs_bullet.files.document import MAX_BYTES
 from coobs_bullet.world.world import World
-from coobs_bullet.world.writing import world_text
+from coobs_bullet.world.writing import format_world
 
 
 def picture_for(out: Path, overwrite: bool, sources: Iterable[Path] = ()) -> Path:
@@ -27,11 +27,11 @@ def picture_for(out: Path, overwrite: bool, sources: Iterable[Path] = ()) -> Pat
 def save_world(world: World, out: Path, picture: Path, overwrite: bool) -> None:
     from coobs_bullet.rendering.map_plot import write_sitemap
 
-    content = world_text(world.spec, defaults=False).encode()
+    content = format_world(world.spec, defaults=False).encode()
     if len(content) > MAX_BYTES:
         raise CoobsError(
             f"the world would be over the limit of {MAX_BYTES // 10**6} MB. Use fewer agents or a smaller map."
         )
-    with whole_file(out, overwrite) as draft, whole_file(picture, overwrite) as sketch:
+    with write_file_atomically(out, overwrite) as draft, write_file_atomically(picture, overwrite) as sketch:
         draft.write_bytes(content)
         write_sitemap(world, sketch)

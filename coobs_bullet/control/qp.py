@@ -22,7 +22,7 @@ APOTHEM = math.cos(math.pi / SIDES)
 _ANGLES = (np.arange(SIDES) + 0.5) * 2 * np.pi / SIDES
 
 
-class Row(NamedTuple):
+class Constraint(NamedTuple):
     normal: Point
     bound: float
     weight: float = math.inf
@@ -33,7 +33,7 @@ class Row(NamedTuple):
 
 class Qp(NamedTuple):
     target: Point
-    rows: Sequence[Row]
+    rows: Sequence[Constraint]
     v_max: float
     axis: Point
 

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from coobs_bullet.geometry.points import Point, direction
+from coobs_bullet.geometry.points import Point, compute_direction
 from coobs_bullet.geometry.roadmap import Route
 
 
@@ -34,8 +34,8 @@ class Near:
     def margin(self, position: Point) -> tuple[float, Point]:
         way = self.route(position, self.centre) if self.route else None
         if way is None or math.isinf(way.length):
-            return self.radius - math.dist(position, self.centre), direction(position, self.centre)
-        return self.radius - way.length, direction(position, way.points[0])
+            return self.radius - math.dist(position, self.centre), compute_direction(position, self.centre)
+        return self.radius - way.length, compute_direction(position, way.points[0])
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.runner.fleet import Fleet, PolicyMaker
+from coobs_bullet.runner.fleet import Fleet, PolicyFactory
 from coobs_bullet.runner.options import unquote_options
 
 
@@ -17,7 +17,7 @@ class PolicyDriver:
     """
 
     def __init__(self, env: Any, policy: str | type = "coobs", options: Mapping[str, Any] | None = None) -> None:
-        self._env, self._policy = env.unwrapped, PolicyMaker(policy, unquote_options(options))
+        self._env, self._policy = env.unwrapped, PolicyFactory(policy, unquote_options(options))
         self._fleet: Fleet | None = None
         self._latest: tuple[int, Array] | None = None
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, Point, pair
+from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation, Task
 
@@ -28,13 +28,13 @@ class Features:
         self.limit = np.float32(max(math.hypot(xmax - xmin, ymax - ymin), briefing.horizon, 1.0))
         self._teammates = {robot.name for robot in briefing.team.robots}
         times = sorted(m.time for m in briefing.coobservations if briefing.team.name in m.teams)
-        self._meetings = [(time, *briefing.team.plan.point(time)) for time in (*times, briefing.horizon)]
+        self._coobservations = [(time, *briefing.team.plan.get_point(time)) for time in (*times, briefing.horizon)]
         self._tasks: tuple[Task, ...] = ()
         self._able: list[tuple[Point, Task]] = []
 
     def __call__(self, obs: Observation) -> Array:
         state = (*obs.position.tolist(), obs.heading, *obs.velocity.tolist())
-        return self.clipped(self.row(obs.time, state, [(name, pair(at)) for name, at in obs.sightings], obs.tasks))
+        return self.clipped(self.row(obs.time, state, [(name, as_point(at)) for name, at in obs.sightings], obs.tasks))
 
     def clipped(self, rows: Any) -> Array:
         values = np.array(rows, dtype=np.float32)
@@ -45,8 +45,10 @@ class Features:
     ) -> list[float]:
         """The same from plain numbers, before clipping."""
         (x, y, heading, vx, vy), plan, horizon = state, self._briefing.team.plan, self._briefing.horizon
-        due, due_x, due_y = self._meetings[min(bisect_left(self._meetings, (time,)), len(self._meetings) - 1)]
-        (plan_x, plan_y), (next_x, next_y) = plan.point(time), plan.point(time + (dt := self._briefing.dt))
+        due, due_x, due_y = self._coobservations[
+            min(bisect_left(self._coobservations, (time,)), len(self._coobservations) - 1)
+        ]
+        (plan_x, plan_y), (next_x, next_y) = plan.get_point(time), plan.get_point(time + (dt := self._briefing.dt))
         row = [horizon - time, x - self._centre[0], y - self._centre[1], math.cos(heading), math.sin(heading), vx, vy]
         row += (
             plan_x - x,
@@ -66,7 +68,7 @@ class Features:
 
     def nearest_tasks(self, obs: Observation) -> list[Task]:
         """The tasks in the vector, in its order."""
-        return [task for _, task in self._nearest(obs.tasks, pair(obs.position))]
+        return [task for _, task in self._nearest(obs.tasks, as_point(obs.position))]
 
     def _nearest(self, tasks: tuple[Task, ...], here: Point) -> list[tuple[Point, Task]]:
         if tasks is not self._tasks:

@@ -12,15 +12,15 @@ from gymnasium.utils import EzPickle
 
 from coobs_bullet.envs import features
 from coobs_bullet.envs.reward import Reward
-from coobs_bullet.errors import CoobsError, choices
+from coobs_bullet.errors import CoobsError, suggest_names
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.interface.briefing import briefing_for
-from coobs_bullet.physics.client import Bullet
+from coobs_bullet.interface.briefing import make_briefing
+from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.simulation.simulation import Simulation
-from coobs_bullet.world.loading import WorldLike, load_world, with_robot
+from coobs_bullet.world.loading import WorldLike, load_world, replace_robots
 
 if TYPE_CHECKING:
-    from coobs_bullet.rendering.frames import Studio
+    from coobs_bullet.rendering.frames import FrameRenderer
     from coobs_bullet.rendering.window import Window
 
 
@@ -38,20 +38,20 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
     ) -> None:
         if render_mode is not None and render_mode not in self.metadata["render_modes"]:
             raise CoobsError(
-                f"unknown render mode {render_mode!r}. {choices(render_mode, self.metadata['render_modes'])}"
+                f"unknown render mode {render_mode!r}. {suggest_names(render_mode, self.metadata['render_modes'])}"
             )
-        self.world = with_robot(load_world(world), robot)
+        self.world = replace_robots(load_world(world), robot)
         EzPickle.__init__(self, self.world, None, reward_weights, render_mode)
         self.render_mode = render_mode
         self.metadata = self.metadata | {"render_fps": self.world.spec.physics.control_rate}
-        self._features = [features.Features(briefing_for(self.world, robot)) for robot in self.world.robots]
+        self._features = [features.Features(make_briefing(self.world, robot)) for robot in self.world.robots]
         self._reward, limit = Reward(reward_weights), self._features[0].limit
         top_speeds = np.array([[robot.v_max] * 2 for robot in self.world.robots], dtype=np.float32)
         self.action_space = Box(-top_speeds, top_speeds)
         self.observation_space = Box(-limit, limit, (len(top_speeds), features.SIZE))
         self._simulation: Simulation | None = None
-        self._bullet: Bullet | None = None
-        self._studio: Studio | None = None
+        self._bullet: BulletClient | None = None
+        self._studio: FrameRenderer | None = None
         self._window: Window | None = None
         self._rewarded = 0
 
@@ -69,7 +69,7 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
         """`seed` means what it does for `coobs run`. Without one, it is drawn, and `info` says which."""
         super().reset(seed=seed)
         seed = int(self.np_random.integers(2**31)) if seed is None else seed
-        self._bullet = self._bullet or Bullet()
+        self._bullet = self._bullet or BulletClient()
         self._simulation, self._rewarded = Simulation(self.world, seed, self._bullet), 0
         return self._observed(), {"seed": seed}
 
@@ -97,10 +97,10 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
             return None
         simulation = self.require_simulation()
         if self.render_mode == "rgb_array":
-            from coobs_bullet.rendering.frames import Studio
+            from coobs_bullet.rendering.frames import FrameRenderer
 
-            self._studio = self._studio or Studio(self.world)
-            self._studio.show(simulation.so_far())
+            self._studio = self._studio or FrameRenderer(self.world)
+            self._studio.show(simulation.make_partial_record())
             return self._studio.frame(simulation.time)
         if self.render_mode == "human":
             from coobs_bullet.rendering.window import Window
@@ -119,7 +119,7 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
         if self.render_mode == "human":
             self.render()
         simulation = self.simulation
-        robots = zip(self._features, simulation.bodies.states, simulation.seen_by(), strict=True)
+        robots = zip(self._features, simulation.bodies.states, simulation.list_sightings_by_robot(), strict=True)
         return self._features[0].clipped(
             [each.row(simulation.time, state, seen, simulation.tasks.open) for each, state, seen in robots]
         )

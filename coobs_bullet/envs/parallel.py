@@ -10,8 +10,8 @@ from gymnasium.spaces import Box
 from pettingzoo import ParallelEnv
 
 from coobs_bullet.envs.gym import CoObsEnv
-from coobs_bullet.errors import CoobsError, choices
-from coobs_bullet.geometry.points import Array, checked_point
+from coobs_bullet.errors import CoobsError, suggest_names
+from coobs_bullet.geometry.points import Array, parse_point
 from coobs_bullet.world.loading import WorldLike
 
 
@@ -43,9 +43,9 @@ class CoObsParallelEnv(ParallelEnv):
         names = self.possible_agents
         for name in sorted(actions.keys() ^ set(names), key=str):
             problem = "there is no action for" if name in names else "unknown agent"
-            raise CoobsError(f"{problem} {name!r}. {choices(name, names)}")
+            raise CoobsError(f"{problem} {name!r}. {suggest_names(name, names)}")
         try:
-            velocities = [checked_point(actions[name], f"the action of {name}") for name in names]
+            velocities = [parse_point(actions[name], f"the action of {name}") for name in names]
         except ValueError as error:
             raise CoobsError(f"{error}.") from None
         self._rows, reward, done, _, info = self._env.step(np.array(velocities))

@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping
 from numbers import Real
 
-from coobs_bullet.errors import CoobsError, choices
+from coobs_bullet.errors import CoobsError, suggest_names
 from coobs_bullet.interface.events import Event
-from coobs_bullet.referee.metrics import counts_of
+from coobs_bullet.referee.metrics import count_events
 
 WEIGHTS = {
     "tasks_fulfilled": 1.0,
@@ -24,7 +24,7 @@ class Reward:
     def __init__(self, weights: Mapping[str, float] | None = None) -> None:
         for name, weight in (weights or {}).items():
             if name not in WEIGHTS:
-                raise CoobsError(f"unknown reward weight {name!r}. {choices(name, WEIGHTS)}")
+                raise CoobsError(f"unknown reward weight {name!r}. {suggest_names(name, WEIGHTS)}")
             if not (isinstance(weight, Real) and math.isfinite(weight)):
                 raise CoobsError(f"the reward weight {name} must be a finite number, not {weight!r}.")
         self._weights = WEIGHTS | dict(weights or {})
@@ -32,5 +32,5 @@ class Reward:
     def __call__(self, events: list[Event]) -> float:
         if not events:
             return 0.0
-        counts = counts_of(events)
+        counts = count_events(events)
         return float(sum(weight * counts[name] for name, weight in self._weights.items()))

@@ -42,7 +42,7 @@ def require_vacant_folder(folder: Path, own_files: Collection[str], marker: str,
 
 
 @contextlib.contextmanager
-def whole_folder(folder: Path, own_files: Collection[str], marker: str, overwrite: bool) -> Iterator[Path]:
+def write_folder_atomically(folder: Path, own_files: Collection[str], marker: str, overwrite: bool) -> Iterator[Path]:
     """Yields a folder to fill, which becomes `folder` only if the block succeeds."""
     target = folder.resolve()
     with make_staging_folder(target) as scratch:
@@ -72,7 +72,7 @@ def require_vacant_file(path: Path, overwrite: bool) -> None:
 
 
 @contextlib.contextmanager
-def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
+def write_file_atomically(path: Path, overwrite: bool) -> Iterator[Path]:
     """Yields a path to write, which becomes `path` only if the block succeeds."""
     require_vacant_file(path, overwrite)
     with make_staging_folder(path.absolute()) as scratch:
@@ -84,5 +84,5 @@ def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    with whole_file(path, overwrite=True) as draft:
+    with write_file_atomically(path, overwrite=True) as draft:
         draft.write_bytes(content)

@@ -155,7 +155,7 @@ def parse(text: str, source: str, is_option: Callable[[KeyPath], bool] | None = 
     return document
 
 
-def entries(holder: Any, key: str) -> list[Any]:
+def get_entries(holder: Any, key: str) -> list[Any]:
     """Whatever is malformed is left for the schema to explain."""
     found = holder.get(key) if isinstance(holder, dict) else None
     return found if isinstance(found, list) else []

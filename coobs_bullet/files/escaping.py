@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 
-def file_name(text: str) -> str:
+def make_file_name(text: str) -> str:
     """A word that cannot lead out of its folder."""
     return re.sub(r"[^\w-]+", "_", text)[:30]
 
@@ -32,7 +32,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
         writer.writerows(map(cell, row) for row in rows)
 
 
-def run_command(
+def format_run_command(
     world: str,
     policy: str,
     options: Mapping[str, Any],

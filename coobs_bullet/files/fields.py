@@ -8,7 +8,7 @@ import shapely
 from pydantic import AfterValidator, BeforeValidator, Field
 
 
-def row_of(*names: str) -> BeforeValidator:
+def require_row(*names: str) -> BeforeValidator:
     def check(value: Any) -> Any:
         if not isinstance(value, list | tuple) or len(value) != len(names):
             too_long = isinstance(value, list | tuple) and len(value) > len(names)
@@ -44,7 +44,7 @@ Speed = Annotated[float, Field(ge=0.01, le=10)]
 NonNegative = Annotated[float, Field(ge=0, le=1e5)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Name = Annotated[str, Field(max_length=100), AfterValidator(_printable)]
-Position = Annotated[tuple[Coordinate, Coordinate], row_of("x", "y")]
+Position = Annotated[tuple[Coordinate, Coordinate], require_row("x", "y")]
 Polygon = Annotated[tuple[Position, ...], AfterValidator(_simple_polygon)]
-PlanRow = Annotated[tuple[NonNegative, Coordinate, Coordinate], row_of("t", "x", "y")]
-Bounds = Annotated[tuple[Coordinate, Coordinate, Coordinate, Coordinate], row_of("xmin", "ymin", "xmax", "ymax")]
+PlanRow = Annotated[tuple[NonNegative, Coordinate, Coordinate], require_row("t", "x", "y")]
+Bounds = Annotated[tuple[Coordinate, Coordinate, Coordinate, Coordinate], require_row("xmin", "ymin", "xmax", "ymax")]

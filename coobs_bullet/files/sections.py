@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
 
-from coobs_bullet.errors import WorldError, choices
+from coobs_bullet.errors import WorldError, suggest_names
 from coobs_bullet.files.document import Document, KeyPath
 from coobs_bullet.files.values import read_scalar
 
@@ -32,7 +32,7 @@ _EXPECTED = {
 
 class UnknownKeyError(ValueError):
     def __init__(self, key: str, valid: list[str]) -> None:
-        super().__init__(f"unknown key {key!r}. {choices(key, valid)}")
+        super().__init__(f"unknown key {key!r}. {suggest_names(key, valid)}")
         self.key = key
 
 
@@ -50,7 +50,7 @@ class Section(BaseModel):
         return {key: value for key, value in given.items() if value is not None}  # empty means the default
 
 
-def format_number(supported: int) -> AfterValidator:
+def check_format_number(supported: int) -> AfterValidator:
     def check(number: int) -> int:
         if number != supported:
             raise ValueError(f"this version reads format {supported}, not {number}. Upgrade coobs-bullet.")
@@ -59,7 +59,7 @@ def format_number(supported: int) -> AfterValidator:
     return AfterValidator(check)
 
 
-def document_of(keys: Mapping[str, Any], source: str) -> Document:
+def make_document(keys: Mapping[str, Any], source: str) -> Document:
     """A mapping from Python, in place of a file."""
     try:
         return Document(source, _copy_plainly(keys))
@@ -79,7 +79,7 @@ def _copy_plainly(value: Any) -> object:
     return os.fspath(value)
 
 
-def checked(model: type[Model], document: Document) -> Model:
+def validate_document(model: type[Model], document: Document) -> Model:
     try:
         return model.model_validate(document.data)
     except ValidationError as error:
@@ -87,7 +87,7 @@ def checked(model: type[Model], document: Document) -> Model:
     numbers = [problem for problem in problems if problem["type"] in ("int_parsing", "float_parsing")]
     replaced = [problem for problem in numbers if _replace_number(document, problem["loc"])]
     if replaced:
-        return checked(model, document)
+        return validate_document(model, document)
     raise document.error(*_explained(problems[0]))
 
 

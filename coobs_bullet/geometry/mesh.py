@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, KDTree
 
-from coobs_bullet.geometry.points import Array, Point, norms
-from coobs_bullet.geometry.region import rings
+from coobs_bullet.geometry.points import Array, Point, compute_norms
+from coobs_bullet.geometry.region import list_rings
 
 _SPLITS = 8  # rounds in which the walls that the triangles miss are halved
 _MISSED_SHARE = 0.02  # of the walls; so few cost less to look through than to triangulate again
@@ -34,7 +34,7 @@ class SightMesh:
         """
         centre = np.reshape(free.bounds, (2, 2)).mean(axis=0)
         spacing = max(math.sqrt(free.area / len(corners)), free.length / len(corners))
-        mesh, walls = _triangulate([ring - centre for ring in rings(free)], 2 * spacing)
+        mesh, walls = _triangulate([ring - centre for ring in list_rings(free)], 2 * spacing)
         used = np.unique(mesh.simplices)  # Qhull leaves out a point that is within rounding of another
         self._vertex_of = used[KDTree(mesh.points[used]).query(corners - centre)[1]].tolist()
         self._corners_at: dict[int, tuple[int, ...]] = {}
@@ -124,7 +124,7 @@ def _triangulate(outlines: Sequence[Array], longest: float) -> tuple[Delaunay, A
     starts, ends = starts[is_plain], ends[is_plain]
     frame = 2 * np.abs(points).max() * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
     points = np.concatenate([points, frame])
-    while (is_long := norms(points[starts] - points[ends]) > longest).any():
+    while (is_long := compute_norms(points[starts] - points[ends]) > longest).any():
         points, starts, ends = _halve_walls(points, starts, ends, is_long)
     for _ in range(_SPLITS):
         mesh = Delaunay(points)

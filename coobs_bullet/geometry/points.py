@@ -14,11 +14,11 @@ Point = tuple[float, float]
 Array = NDArray[Any]
 
 
-def pair(vector: Any) -> Point:
+def as_point(vector: Any) -> Point:
     return float(vector[0]), float(vector[1])
 
 
-def direction(start: Point, end: Point) -> Point:
+def compute_direction(start: Point, end: Point) -> Point:
     """The unit vector from start to end; +x where they coincide."""
     length = math.dist(start, end)
     if length < 1e-12:
@@ -26,11 +26,11 @@ def direction(start: Point, end: Point) -> Point:
     return (end[0] - start[0]) / length, (end[1] - start[1]) / length
 
 
-def moved(point: Point, vector: Point, times: float) -> Point:
+def add_scaled(point: Point, vector: Point, times: float) -> Point:
     return point[0] + vector[0] * times, point[1] + vector[1] * times
 
 
-def along(line: Sequence[Point], distance: float) -> Point:
+def walk_along(line: Sequence[Point], distance: float) -> Point:
     """The point so far down a path, or its end."""
     for start, end in itertools.pairwise(line):
         if distance < (length := math.dist(start, end)):
@@ -40,7 +40,7 @@ def along(line: Sequence[Point], distance: float) -> Point:
     return line[-1]
 
 
-def saturated(vector: Point, limit: float) -> Point:
+def clip_norm(vector: Point, limit: float) -> Point:
     """The vector, shortened to the limit if it is longer."""
     x, y = vector
     if (length := math.hypot(x, y)) <= limit:
@@ -50,7 +50,7 @@ def saturated(vector: Point, limit: float) -> Point:
     return x / length * limit, y / length * limit
 
 
-def norms(vectors: Array) -> Array:
+def compute_norms(vectors: Array) -> Array:
     return np.hypot(vectors[..., 0], vectors[..., 1])
 
 
@@ -58,14 +58,14 @@ def cross(first: Array, second: Array) -> Array:
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
-def frozen(values: Any) -> Array:
+def make_readonly(values: Any) -> Array:
     """A read-only copy."""
     array = np.array(values, dtype=float)
     array.setflags(write=False)
     return array
 
 
-def close_pairs(points: Sequence[Point], reach: float) -> list[tuple[int, int]]:
+def find_close_pairs(points: Sequence[Point], reach: float) -> list[tuple[int, int]]:
     """Indices i < j of the points within `reach` of each other, sorted."""
     if len(points) <= 30:
         pairs = itertools.combinations(range(len(points)), 2)
@@ -75,7 +75,7 @@ def close_pairs(points: Sequence[Point], reach: float) -> list[tuple[int, int]]:
     return sorted(map(tuple, KDTree(points).query_pairs(reach, output_type="ndarray").tolist()))
 
 
-def checked_point(value: Any, what: str) -> Point:
+def parse_point(value: Any, what: str) -> Point:
     try:
         x, y = value
         x, y = float(x), float(y)
@@ -87,7 +87,7 @@ def checked_point(value: Any, what: str) -> Point:
     raise ValueError(f"{what} must be two finite numbers, not {value!r}")
 
 
-def face_normals(triangles: Array) -> Array:
+def compute_face_normals(triangles: Array) -> Array:
     """The unit normals of (N, 3, 3) corners; zero where a triangle has no area."""
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, Point, cross, direction, norms, pair
+from coobs_bullet.geometry.points import Array, Point, as_point, compute_direction, compute_norms, cross
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.utils.readonly import ReadOnly
@@ -39,27 +39,27 @@ def _shortest_touch(starts: Array, ends: Array, edges: Array, low: Any, high: An
     share = off_first / np.maximum(off_first + off_second, 1e-300)
     fraction = np.minimum(np.maximum(along_first + share * (along_second - along_first), low), high)
     touch = origin + fraction[:, None] * side
-    return norms(touch - starts) + norms(touch - ends), touch
+    return compute_norms(touch - starts) + compute_norms(touch - ends), touch
 
 
-class EllipseReach(ReadOnly):
+class EllipsoidReachability(ReadOnly):
     """d is the straight line, as in the paper's reachability ellipse."""
 
     def __init__(self, forbidden: Region) -> None:
         self._forbidden = forbidden
         self._seal()
 
-    def detour(self, start: Point, end: Point) -> Detour:
+    def find_detour(self, start: Point, end: Point) -> Detour:
         if self._forbidden.is_empty:
             return NO_DETOUR
         ends = np.array([start, end])
-        if self._forbidden.holds(start):
+        if self._forbidden.contains_point(start):
             return Detour(math.dist(start, end), start)
         lengths, touches = _shortest_touch(ends[0], ends[1], self._forbidden.edges, 0.0, 1.0)
         best = lengths.argmin()
-        return Detour(float(lengths[best]), pair(touches[best]))
+        return Detour(float(lengths[best]), as_point(touches[best]))
 
-    def tangents(self, start: Point, end: Point, within: float) -> list[Tangent]:
+    def find_tangents(self, start: Point, end: Point, within: float) -> list[Tangent]:
         """For the edges whose detours are `within` of the shortest: the best in each direction from the leg."""
         if self._forbidden.is_empty:
             return []
@@ -67,8 +67,8 @@ class EllipseReach(ReadOnly):
         offsets = touches - np.add(start, end) / 2
         order = np.argsort(lengths, kind="stable")
         order = order[np.unique((4 * np.arctan2(offsets[order, 1], offsets[order, 0])).round(), return_index=True)[1]]
-        near = [(float(lengths[i]), pair(touches[i])) for i in order if lengths[i] <= lengths.min() + within]
-        return [(length, direction(touch, start), direction(touch, end)) for length, touch in near]
+        near = [(float(lengths[i]), as_point(touches[i])) for i in order if lengths[i] <= lengths.min() + within]
+        return [(length, compute_direction(touch, start), compute_direction(touch, end)) for length, touch in near]
 
 
 class _Views(NamedTuple):
@@ -88,7 +88,7 @@ def _joined(views: list[_Views]) -> _Views:
     return _Views(*(np.concatenate(columns) for columns in zip(*views, strict=True)))
 
 
-class GeodesicReach(ReadOnly):
+class GeodesicReachability(ReadOnly):
     """d is the shortest path of a point round the obstacles, which no body can beat.
 
     The best detour reaches the forbidden edge straight from its last corner and leaves straight to the
@@ -102,15 +102,15 @@ class GeodesicReach(ReadOnly):
         self._seal()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return GeodesicReach, (self._forbidden, self._roadmap)
+        return GeodesicReachability, (self._forbidden, self._roadmap)
 
-    def detour(self, start: Point, end: Point) -> Detour:
+    def find_detour(self, start: Point, end: Point) -> Detour:
         if self._forbidden.is_empty:
             return NO_DETOUR
         # A noisy or forged point may lie in a wall. Deducting the way out keeps this a lower bound.
-        entry, leaving = self._roadmap.nearest_free(start), self._roadmap.nearest_free(end)
+        entry, leaving = self._roadmap.find_nearest_free(start), self._roadmap.find_nearest_free(end)
         deducted = math.dist(start, entry) + math.dist(end, leaving)
-        if self._forbidden.holds(entry):
+        if self._forbidden.contains_point(entry):
             return Detour(self._roadmap.route(entry, leaving).length - deducted, entry)
         out, back = self._views(entry), self._views(leaving)
         low, high = np.maximum(out.low[:, None], back.low), np.minimum(out.high[:, None], back.high)
@@ -121,13 +121,13 @@ class GeodesicReach(ReadOnly):
         lengths, touches = _shortest_touch(out.source[i], back.source[j], edges, low[i, j], high[i, j])
         lengths += out.offset[i] + back.offset[j]
         best = lengths.argmin()
-        return Detour(float(lengths[best]) - deducted, pair(touches[best]))
+        return Detour(float(lengths[best]) - deducted, as_point(touches[best]))
 
-    def tangents(self, start: Point, end: Point, within: float) -> list[Tangent]:
-        length, via = self.detour(start, end)
+    def find_tangents(self, start: Point, end: Point, within: float) -> list[Tangent]:
+        length, via = self.find_detour(start, end)
         if math.isinf(length):
             return []
-        out, back = (direction(self._roadmap.route(point, via).points[0], point) for point in (start, end))
+        out, back = (compute_direction(self._roadmap.route(point, via).points[0], point) for point in (start, end))
         return [(length, out, back)]
 
     def _views_from(self, point: Point) -> _Views:
@@ -135,7 +135,7 @@ class GeodesicReach(ReadOnly):
         if not len(self._roadmap.corners):
             return direct
         views, corner = self._corner_views
-        views = views._replace(offset=self._roadmap.distances_to_corners(point)[corner])
+        views = views._replace(offset=self._roadmap.measure_to_corners(point)[corner])
         return _joined([direct, views.where(np.isfinite(views.offset))])
 
     @cached_property

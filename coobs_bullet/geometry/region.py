@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, Point, frozen
+from coobs_bullet.geometry.points import Array, Point, make_readonly
 from coobs_bullet.utils.readonly import ReadOnly
 
 _CELL = 0.5
@@ -17,7 +17,7 @@ _LONGEST_REACH = 1.5
 _MOST_CELLS = 200_000
 
 
-def rings(shape: Any) -> Iterator[Array]:
+def list_rings(shape: Any) -> Iterator[Array]:
     """Each outline of a shape as an (n, 2) array, not closed, with the shape on its left."""
     for part in shapely.get_parts(shapely.orient_polygons(shape)):
         if part.geom_type == "Polygon" and not part.is_empty:
@@ -25,7 +25,7 @@ def rings(shape: Any) -> Iterator[Array]:
                 yield shapely.get_coordinates(shapely.remove_repeated_points(ring))[:-1]
 
 
-def segments(starts: Array, ends: Array) -> Array:
+def make_segments(starts: Array, ends: Array) -> Array:
     """Shapely lines between two broadcastable arrays of points."""
     coordinates = np.empty((*np.broadcast_shapes(starts.shape, ends.shape)[:-1], 2, 2))
     coordinates[..., 0, :], coordinates[..., 1, :] = starts, ends
@@ -38,8 +38,8 @@ class Region(ReadOnly):
     def __init__(self, shape: Any) -> None:
         self.shape = shape
         shapely.prepare(shape)
-        outlines = [np.stack([ring, np.roll(ring, -1, axis=0)], axis=1) for ring in rings(shape)]
-        self.edges = frozen(np.concatenate(outlines) if outlines else np.empty((0, 2, 2)))
+        outlines = [np.stack([ring, np.roll(ring, -1, axis=0)], axis=1) for ring in list_rings(shape)]
+        self.edges = make_readonly(np.concatenate(outlines) if outlines else np.empty((0, 2, 2)))
         self.is_empty = not outlines
         self._index = shapely.STRtree(shapely.linestrings(self.edges) if outlines else [])
         self._cells: dict[tuple[float, float, float], tuple[list[list[float]], bool]] = {}
@@ -64,15 +64,15 @@ class Region(ReadOnly):
             return np.full(points.shape[:-1], np.inf)
         return shapely.distance(self.shape, shapely.points(points))
 
-    def blocks(self, starts: Array, ends: Array, clearance: float = 0.0) -> Array:
+    def intersects_segments(self, starts: Array, ends: Array, clearance: float = 0.0) -> Array:
         """Whether each straight line comes within `clearance` of the region."""
         if self.is_empty:
             return np.zeros(np.broadcast_shapes(starts.shape, ends.shape)[:-1], dtype=bool)
         if clearance:
-            return shapely.dwithin(self.shape, segments(starts, ends), clearance)
-        return shapely.intersects(self.shape, segments(starts, ends))
+            return shapely.dwithin(self.shape, make_segments(starts, ends), clearance)
+        return shapely.intersects(self.shape, make_segments(starts, ends))
 
-    def edges_near(self, point: Point, reach: float) -> Array:
+    def find_edges_near(self, point: Point, reach: float) -> Array:
         """The edges that come within `reach` of a point, as (k, 2, 2)."""
         found = self._index.query(shapely.Point(point), predicate="dwithin", distance=reach)
         return self.edges[np.sort(found)]
@@ -87,16 +87,16 @@ class Region(ReadOnly):
             if len(self._cells) > _MOST_CELLS:
                 self._cells.clear()
             centre = (key[0] + 0.5) * _CELL, (key[1] + 0.5) * _CELL
-            edges = self.edges_near(centre, reach + 0.71 * _CELL).reshape(-1, 4).tolist()
+            edges = self.find_edges_near(centre, reach + 0.71 * _CELL).reshape(-1, 4).tolist()
             cell = self._cells[key] = edges, bool(shapely.intersects_xy(self.shape, *centre))
         return cell
 
-    def holds(self, point: Point) -> bool:
+    def contains_point(self, point: Point) -> bool:
         """`contains` for one point."""
         edges, is_inside = self._cell(point[0], point[1], 0.0)
         return bool(shapely.intersects_xy(self.shape, *point)) if edges else is_inside
 
-    def meets(self, start: Point, end: Point) -> bool:
+    def intersects_segment(self, start: Point, end: Point) -> bool:
         """`blocks` for one line."""
         (x, y), dx, dy = start, end[0] - start[0], end[1] - start[1]
         reach = math.ceil(min(math.hypot(dx, dy), 1e9) / (2 * _CELL)) * _CELL
@@ -110,12 +110,12 @@ class Region(ReadOnly):
                     if side * (side + (bx - ax) * dy - (by - ay) * dx) <= 1e-12:
                         break
             else:
-                return self.holds(start)
+                return self.contains_point(start)
         return bool(
             shapely.intersects(self.shape, shapely.linestrings([start, end]) if dx or dy else shapely.Point(start))
         )
 
-    def closest_points(self, point: Point, reach: float) -> list[tuple[float, Point]]:
+    def find_closest_points(self, point: Point, reach: float) -> list[tuple[float, Point]]:
         """For each edge within `reach`: the distance to it, and its point nearest to `point`."""
         x, y = point
         found = []

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, Point, cross, frozen, norms, pair
-from coobs_bullet.geometry.region import Region, rings
+from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms, cross, make_readonly
+from coobs_bullet.geometry.region import Region, list_rings
 from coobs_bullet.geometry.search import GOAL, GoalSearch, Links, round_lengths
 from coobs_bullet.utils.readonly import ReadOnly
 
@@ -44,11 +44,13 @@ class Roadmap(ReadOnly):
         self._padded = free.buffer(_ROUNDING, join_style="mitre")
         self._outside = Region(shapely.box(-_FAR, -_FAR, _FAR, _FAR).difference(self._padded))
         found = [np.empty((0, 3, 2))]
-        for ring in rings(free):
+        for ring in list_rings(free):
             before, after = np.roll(ring, 1, axis=0) - ring, np.roll(ring, -1, axis=0) - ring
-            sides = np.stack([ring, before / norms(before)[:, None], after / norms(after)[:, None]], axis=1)
+            sides = np.stack(
+                [ring, before / compute_norms(before)[:, None], after / compute_norms(after)[:, None]], axis=1
+            )
             found.append(sides[cross(sides[:, 1], sides[:, 2]) > 1e-9])
-        self.corners, self._before, self._after = map(frozen, np.concatenate(found).transpose(1, 0, 2))
+        self.corners, self._before, self._after = map(make_readonly, np.concatenate(found).transpose(1, 0, 2))
         self._towards = lru_cache(maxsize=256)(self._ways_to)
         self._rows = lru_cache(maxsize=max(64, _TABLE // (len(self.corners) + 1)))(self._row)
         self._is_small = len(self.corners) <= _SMALL_MAP
@@ -61,35 +63,35 @@ class Roadmap(ReadOnly):
 
     def sees(self, starts: Array, ends: Array) -> Array:
         """Whether each straight line stays in free space."""
-        return ~self._outside.blocks(starts, ends)
+        return ~self._outside.intersects_segments(starts, ends)
 
-    def nearest_free(self, point: Point) -> Point:
-        if not self._outside.holds(point) or self.free.is_empty:
+    def find_nearest_free(self, point: Point) -> Point:
+        if not self._outside.contains_point(point) or self.free.is_empty:
             return point
-        return pair(shapely.get_coordinates(shapely.shortest_line(self.free, shapely.Point(point)))[0])
+        return as_point(shapely.get_coordinates(shapely.shortest_line(self.free, shapely.Point(point)))[0])
 
     def route(self, start: Point, goal: Point) -> Route:
         """The shortest path. An end outside free space is joined to its nearest free point."""
-        if not self._outside.meets(start, goal):
+        if not self._outside.intersects_segment(start, goal):
             return Route(math.dist(start, goal), (goal,))
-        entry, leaving = self.nearest_free(start), self.nearest_free(goal)
+        entry, leaving = self.find_nearest_free(start), self.find_nearest_free(goal)
         ends = math.dist(start, entry) + math.dist(leaving, goal)
         tail = (goal,) if leaving == goal else (leaving, goal)
-        if ends and not self._outside.meets(entry, leaving):
+        if ends and not self._outside.intersects_segment(entry, leaving):
             return Route(ends + math.dist(entry, leaving), tail)
         length, chain = self._look_up_way(entry, leaving) if self._is_small else self._search_way(entry, leaving)
         if not chain:
             return Route(math.inf, (goal,))
         return Route(ends + length, (*map(tuple, self.corners[chain].tolist()), *tail))
 
-    def distances_to_corners(self, point: Point) -> Array:
+    def measure_to_corners(self, point: Point) -> Array:
         """From a free point to each corner that a shortest path can bend round; an upper bound elsewhere."""
         return self._towards(point)[0]
 
     def _choose_first(self, start: Point, to_go: Array) -> tuple[float, list[int]]:
         """Return the length of the best way from a start, and its first corner in a list that is empty if none."""
         lines = self.corners - start
-        totals = norms(lines) + to_go
+        totals = compute_norms(lines) + to_go
         firsts = np.flatnonzero(self._tangent(slice(None), lines) & np.isfinite(totals))
         firsts = firsts[np.argsort(totals[firsts], kind="stable")]
         # The best corner that is in sight wins, so most are never looked at.
@@ -122,7 +124,7 @@ class Roadmap(ReadOnly):
                 self._outside.shape, shapely.linestrings([start, self.corners[corner]])
             )
 
-        if search.extend(norms(lines), length, is_first):
+        if search.extend(compute_norms(lines), length, is_first):
             length, chain = self._choose_first(start, search.to_go)
         while chain and search.onward[chain[-1]] != GOAL:
             chain.append(int(search.onward[chain[-1]]))
@@ -130,7 +132,9 @@ class Roadmap(ReadOnly):
 
     def _start_search(self, goal: Point) -> GoalSearch:
         lasts = self._find_visible(goal)
-        return GoalSearch(len(self.corners), (lasts, round_lengths(norms(self.corners[lasts] - goal))), self._links)
+        return GoalSearch(
+            len(self.corners), (lasts, round_lengths(compute_norms(self.corners[lasts] - goal))), self._links
+        )
 
     def _find_visible(self, point: Point) -> Array:
         """Find the corners that a straight line from a point grazes."""
@@ -144,7 +148,7 @@ class Roadmap(ReadOnly):
         left = -before_x + _WIDENING * before_y, -before_y - _WIDENING * before_x
         wedges = (right, left), ((-right[0], -right[1]), (-left[0], -left[1]))
         others = self._keep_linked(corner, np.array(self._mesh.find_candidates(corner, wedges), dtype=int))
-        return others, round_lengths(norms(self.corners[others] - self.corners[corner]))
+        return others, round_lengths(compute_norms(self.corners[others] - self.corners[corner]))
 
     def _keep_linked(self, corner: int, others: Array) -> Array:
         """Keep those of some corners to which the line from a corner is clear, and grazes both."""
@@ -175,7 +179,9 @@ class Roadmap(ReadOnly):
         visible = self._find_visible(point)
         if not len(visible):
             return np.full(len(self.corners), np.inf), visible
-        totals = np.array([self._rows(corner)[0] for corner in visible.tolist()]) + norms(lines[visible])[:, None]
+        totals = (
+            np.array([self._rows(corner)[0] for corner in visible.tolist()]) + compute_norms(lines[visible])[:, None]
+        )
         return totals.min(axis=0), visible[totals.argmin(axis=0)]
 
     def _row(self, corner: int) -> tuple[Array, Array]:
@@ -194,6 +200,8 @@ class Roadmap(ReadOnly):
         else:
             links = [self._links(corner)[0] for corner in range(count)]
         first, second = np.repeat(np.arange(count), [len(others) for others in links]), np.concatenate(links)
-        lengths = np.maximum(norms(self.corners[first] - self.corners[second]), 1e-7)  # SciPy reads 0 as no edge
+        lengths = np.maximum(
+            compute_norms(self.corners[first] - self.corners[second]), 1e-7
+        )  # SciPy reads 0 as no edge
         graph = csr_matrix((lengths, (first, second)), shape=(count, count))
         return graph.maximum(graph.T)

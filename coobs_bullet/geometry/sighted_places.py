@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from coobs_bullet.geometry.points import Point, norms, pair
+from coobs_bullet.geometry.points import Point, as_point, compute_norms
 from coobs_bullet.geometry.region import Region
 
 _QUARTER_SIDES = 4  # A disc is drawn as a polygon with four times this many sides.
@@ -40,14 +40,14 @@ def cover_sighting(walls: Region, eye: Point, where: Point, error: float) -> lis
     Returns:
         Balls whose union holds all such places. In the open, that is the one ball round `where`.
     """
-    if not (walls.closest_points(where, error) or walls.holds(where)):
+    if not (walls.find_closest_points(where, error) or walls.contains_point(where)):
         return [Ball(where, error)]
     disc = shapely.Point(where).buffer(_CIRCUMSCRIBED * error, quad_segs=_QUARTER_SIDES)
     places = disc.difference(walls.shape).difference(_find_shadow(walls, eye, disc))
     interior = places.buffer(-_ROUNDING_M)
     if interior.is_empty:  # No true sighting is like this, so the theorem asks nothing of it.
         return [Ball(where, error)]
-    centre = pair(shapely.get_coordinates(shapely.shortest_line(interior, shapely.Point(where)))[0])
+    centre = as_point(shapely.get_coordinates(shapely.shortest_line(interior, shapely.Point(where)))[0])
     radius = min(error + math.dist(centre, where), _measure_farthest(places, centre))
     hidden = interior.intersection(_find_shadow(walls, centre, disc))
     return [Ball(centre, radius), *(_enclose(piece) for piece in _split_convex(hidden))]
@@ -57,19 +57,19 @@ def _find_shadow(walls: Region, eye: Point, area: BaseGeometry) -> BaseGeometry:
     """Return what the walls hide from `eye`, at least as far out as `area` goes."""
     reach = _measure_farthest(area, eye)
     shadows = []
-    for edge in walls.edges_near(eye, reach):
+    for edge in walls.find_edges_near(eye, reach):
         rays = edge - eye
-        rays /= np.maximum(norms(rays), _ROUNDING_M)[:, None]
+        rays /= np.maximum(compute_norms(rays), _ROUNDING_M)[:, None]
         # A third ray, between the two, keeps the far side beyond `reach` however wide the edge looks.
-        middle = rays.sum(axis=0) / max(float(norms(rays.sum(axis=0))), _ROUNDING_M)
-        far = eye + 2 * max(reach, float(norms(edge - eye).max())) * np.vstack([rays, middle])
+        middle = rays.sum(axis=0) / max(float(compute_norms(rays.sum(axis=0))), _ROUNDING_M)
+        far = eye + 2 * max(reach, float(compute_norms(edge - eye).max())) * np.vstack([rays, middle])
         shadows.append(shapely.multipoints(np.vstack([edge, far])).convex_hull)
     return shapely.union_all([shadow for shadow in shadows if shadow.area > 0])
 
 
 def _measure_farthest(shape: BaseGeometry, point: Point) -> float:
     """Return the distance [m] from a point to the farthest corner of a shape."""
-    return float(norms(shapely.get_coordinates(shape) - point).max())
+    return float(compute_norms(shapely.get_coordinates(shape) - point).max())
 
 
 def _split_convex(shape: BaseGeometry) -> list[BaseGeometry]:
@@ -87,5 +87,5 @@ def _split_convex(shape: BaseGeometry) -> list[BaseGeometry]:
 
 def _enclose(piece: BaseGeometry) -> Ball:
     """Return a ball that holds a convex piece."""
-    centre = pair(shapely.get_coordinates(piece.centroid)[0])
+    centre = as_point(shapely.get_coordinates(piece.centroid)[0])
     return Ball(centre, _measure_farthest(piece, centre))

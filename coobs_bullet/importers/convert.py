@@ -161,7 +161,7 @@ def _from_ros(site: RosMap, file: Path, settings: Settings) -> Imported:
     return Imported("a ROS map", keys, sources)
 
 
-def _from_grid(kind: str, grid: grids.Grid, file: Path, settings: Settings) -> Imported:
+def _from_grid(kind: str, grid: grids.OccupancyGrid, file: Path, settings: Settings) -> Imported:
     settings.refuse(kind, "keepout", "unknown", *["order"] * (settings.paths is None))
     cell = 1.0 if settings.cell is None else settings.cell
     if not 0.01 <= cell <= 100:
@@ -180,7 +180,7 @@ def _from_grid(kind: str, grid: grids.Grid, file: Path, settings: Settings) -> I
         return [round((x + 0.5) * cell, 4), round((y + 0.5) * cell, 4)]
 
     if settings.scen is not None:
-        grid = grids.Grid(grid.blocked, grids.read_scenario(settings.scen, grid, settings.agents or _AGENTS))
+        grid = grids.OccupancyGrid(grid.blocked, grids.read_scenario(settings.scen, grid, settings.agents or _AGENTS))
     if settings.paths is None:
         routes = _first(grid.routes, settings.agents)
         keys["teams"] = [

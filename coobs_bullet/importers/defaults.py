@@ -11,8 +11,8 @@ from typing import Any
 from coobs_bullet.errors import WorldError
 from coobs_bullet.files.document import Document
 from coobs_bullet.importers.convert import Imported
-from coobs_bullet.world.loading import spec_of
-from coobs_bullet.world.validation import validated_for_planning
+from coobs_bullet.world.loading import build_spec
+from coobs_bullet.world.validation import validate_for_planning
 from coobs_bullet.world.world import World
 
 _LEISURE = 0.4  # of v_max: routes at this pace leave time for meetings and tasks
@@ -55,7 +55,7 @@ def completed(imported: Imported, forbid: Sequence[str], teams: Sequence[str], o
         document.override(key, value)
     has_horizon = keys["horizon"] is not None
     keys["horizon"] = keys["horizon"] if has_horizon else _HORIZON
-    world = validated_for_planning(spec_of(document), document)
+    world = validate_for_planning(build_spec(document), document)
     needed = (
         [imported.time_paths(min(team.slowest for team in world.teams)) + 1] if imported.paths and world.teams else []
     )
@@ -67,4 +67,4 @@ def completed(imported: Imported, forbid: Sequence[str], teams: Sequence[str], o
         return world
     if not has_horizon:
         keys["horizon"] = math.ceil(max(needed))
-    return validated_for_planning(spec_of(document), document)
+    return validate_for_planning(build_spec(document), document)

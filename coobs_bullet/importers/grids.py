@@ -23,7 +23,7 @@ Cell = tuple[int, int]  # x, and y from the bottom
 
 
 @dataclass(frozen=True)
-class Grid:
+class OccupancyGrid:
     """`blocked[y, x]`, with y up. `routes` has each named agent's start and goal, if the file gives them."""
 
     blocked: Array
@@ -62,7 +62,7 @@ def is_movingai(text: str) -> bool:
     return bool(re.search(r"^[ \t]*(height|width)[ \t]+\S+[ \t]*$", text[:2000], re.IGNORECASE | re.MULTILINE))
 
 
-def read_movingai(text: str, source: Path) -> Grid:
+def read_movingai(text: str, source: Path) -> OccupancyGrid:
     lines = numbered_lines(text)
     header: dict[str, str] = {}
     for _, line in lines:
@@ -90,10 +90,10 @@ def read_movingai(text: str, source: Path) -> Grid:
             f"{source}: it has {len(rows)} rows after `map`, and the header says {height}. Is it cut short?"
         )
     cells = np.frombuffer("".join(reversed(rows)).encode(), dtype=np.uint8).reshape(height, width)
-    return Grid(np.isin(np.arange(256), list(_BLOCKED.encode()))[cells])
+    return OccupancyGrid(np.isin(np.arange(256), list(_BLOCKED.encode()))[cells])
 
 
-def read_scenario(path: Path, grid: Grid, count: int) -> dict[str, list[Cell]]:
+def read_scenario(path: Path, grid: OccupancyGrid, count: int) -> dict[str, list[Cell]]:
     """The first `count` agents. Numbers are counted from the end, since a map's name may hold spaces."""
     routes: dict[str, list[Cell]] = {}
     for number, line in numbered_lines(read_text(path, MAX_TEXT)):
@@ -122,7 +122,7 @@ def read_scenario(path: Path, grid: Grid, count: int) -> dict[str, list[Cell]]:
     return routes
 
 
-def read_libmrp(document: Document) -> Grid:
+def read_libmrp(document: Document) -> OccupancyGrid:
     def pair(value: Any, *path: str | int) -> Cell:
         try:
             x, y = value if isinstance(value, list) else (None, None)
@@ -138,7 +138,7 @@ def read_libmrp(document: Document) -> Grid:
     facts = document.data["map"]
     width, height = pair(facts.get("dimensions"), "map", "dimensions")
     _check_size(width, height, document.source)
-    grid = Grid(np.zeros((height, width), dtype=bool))
+    grid = OccupancyGrid(np.zeros((height, width), dtype=bool))
     for index, value in enumerate(entries(facts, "map", "obstacles")):
         x, y = pair(value, "map", "obstacles", index)
         if 0 <= x < width and 0 <= y < height:  # some files wall the map in from outside

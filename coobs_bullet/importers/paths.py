@@ -11,7 +11,7 @@ from typing import Literal
 from coobs_bullet.errors import WorldError
 from coobs_bullet.files.document import Document, parse
 from coobs_bullet.files.encoding import read_text
-from coobs_bullet.importers.grids import MAX_TEXT, Grid, numbered_lines, whole_number
+from coobs_bullet.importers.grids import MAX_TEXT, OccupancyGrid, numbered_lines, whole_number
 
 Visit = tuple[float, int, int]  # a step, and a cell
 Paths = dict[str, list[Visit]]
@@ -23,7 +23,7 @@ _STEP = re.compile(r"^[ \t]*(\d{1,9})[ \t]*:[ \t]*(?=\()", re.MULTILINE)
 _TUPLE = re.compile(r"\(([^()]{0,80})\)")
 
 
-def read_paths(path: Path, grid: Grid, order: Order | None) -> Paths:
+def read_paths(path: Path, grid: OccupancyGrid, order: Order | None) -> Paths:
     text = read_text(path, MAX_TEXT)
     if re.search(r"""^[ \t]*["']?schedule["']?[ \t]*:|"schedule"\s*:""", text, re.IGNORECASE | re.MULTILINE):
         return _placed(_schedule(parse(text, str(path))), path, grid, lambda x, y: (x, y), [order or "xy"])
@@ -41,7 +41,7 @@ def read_paths(path: Path, grid: Grid, order: Order | None) -> Paths:
 
 
 def _placed(
-    paths: Paths, path: Path, grid: Grid, cell_of: Callable[..., tuple[int, int]], orders: list[Order]
+    paths: Paths, path: Path, grid: OccupancyGrid, cell_of: Callable[..., tuple[int, int]], orders: list[Order]
 ) -> Paths:
     """In whichever of the orders keeps every agent on free cells, and starts it where the scenario says."""
     if not paths or not all(paths.values()):

@@ -17,8 +17,8 @@ from shapely import affinity
 
 from coobs_bullet.errors import CoobsWarning
 from coobs_bullet.files.document import Document
-from coobs_bullet.files.fields import Coordinate, Probability, row_of
-from coobs_bullet.files.sections import checked
+from coobs_bullet.files.fields import Coordinate, Probability, require_row
+from coobs_bullet.files.sections import validate_document
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.importers.outlines import shape_of
 from coobs_bullet.importers.pixels import WHITE, read_pixels
@@ -31,7 +31,7 @@ class _Facts(BaseModel):
 
     image: str
     resolution: Annotated[float, Field(ge=0.001, le=100)]
-    origin: Annotated[tuple[Coordinate, Coordinate, Coordinate], row_of("x", "y", "yaw")]
+    origin: Annotated[tuple[Coordinate, Coordinate, Coordinate], require_row("x", "y", "yaw")]
     negate: bool = False
     occupied_thresh: Probability = 0.65
     free_thresh: Probability = 0.196
@@ -45,7 +45,7 @@ class RosMap:
     """
 
     def __init__(self, document: Document, folder: Path) -> None:
-        self._facts = facts = checked(_Facts, document)
+        self._facts = facts = validate_document(_Facts, document)
         if facts.free_thresh > facts.occupied_thresh:
             raise document.error(("free_thresh",), "it is above occupied_thresh. Swap them.")
         # The path is often absolute, on the machine that saved the map.

@@ -29,7 +29,7 @@ class Briefing:
     radio: Radio
 
 
-def briefing_for(world: World, robot: Robot) -> Briefing:
+def make_briefing(world: World, robot: Robot) -> Briefing:
     spec = world.spec
     return Briefing(
         robot=robot,

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, close_pairs, frozen, pair, saturated
-from coobs_bullet.physics.client import Bullet, fence
+from coobs_bullet.geometry.points import Array, as_point, clip_norm, find_close_pairs, make_readonly
+from coobs_bullet.physics.client import BulletClient, make_fence
 from coobs_bullet.physics.contacts import BodyPair, ContactStepper, Mover
 from coobs_bullet.physics.drives import DifferentialDrive, HolonomicDrive, IdealDrive
-from coobs_bullet.utils.random_streams import Stream, generator
+from coobs_bullet.utils.random_streams import Stream, make_generator
 from coobs_bullet.world.site import OVERSHOOT
 from coobs_bullet.world.world import World
 
@@ -41,7 +41,7 @@ class Bodies:
 
     `top_speeds` saturate the commands."""
 
-    def __init__(self, world: World, seed: int, bullet: Bullet, top_speeds: Sequence[float]) -> None:
+    def __init__(self, world: World, seed: int, bullet: BulletClient, top_speeds: Sequence[float]) -> None:
         self._world, self._bullet, self._top_speeds = world, bullet, top_speeds
         self._radii = [robot.radius for robot in world.robots]
         is_physical = any(robot.model.drive != "ideal" for robot in world.robots)
@@ -49,14 +49,16 @@ class Bodies:
         walls: dict[int, shapely.Polygon] = {}
         if is_physical:
             bullet.rebuild(substeps * world.spec.physics.control_rate, iterations)
-            for shape in (world.site.obstacles.shape, *fence(world.spec.bounds, thickness=1.0)):
+            for shape in (world.site.obstacles.shape, *make_fence(world.spec.bounds, thickness=1.0)):
                 walls.update(bullet.add_walls(shape))
         self._wall_bodies = list(walls)
         self._wall_index = shapely.STRtree(list(walls.values()))
         movers: dict[int, Mover] = {}
-        headings = generator(seed, Stream.HEADINGS).uniform(-np.pi, np.pi, len(world.robots)).tolist()
+        headings = make_generator(seed, Stream.HEADINGS).uniform(-np.pi, np.pi, len(world.robots)).tolist()
         self.drives: list[DifferentialDrive | HolonomicDrive | IdealDrive] = []
-        for robot, start, heading, top in zip(world.robots, map(pair, world.starts), headings, top_speeds, strict=True):
+        for robot, start, heading, top in zip(
+            world.robots, map(as_point, world.starts), headings, top_speeds, strict=True
+        ):
             if robot.model.drive == "ideal":
                 self.drives.append(IdealDrive(world.site, robot.model, world.dt, start, heading))
             else:
@@ -79,19 +81,19 @@ class Bodies:
 
     @property
     def state(self) -> Array:
-        return frozen(self.states)
+        return make_readonly(self.states)
 
     def move(self, velocities: Array) -> set[Contact]:
         """Drive for one control step, and return the contacts that occurred in it."""
         for drive, velocity, limit, state in zip(
             self.drives, velocities.tolist(), self._top_speeds, self.states, strict=True
         ):
-            drive.command(saturated(velocity, limit), state[2])
+            drive.command(clip_norm(velocity, limit), state[2])
         return self.coast()
 
     def coast(self) -> set[Contact]:
         """Let one control step pass under the commands in force."""
-        near = close_pairs(self.positions, 2 * self._wall_reach)
+        near = find_close_pairs(self.positions, 2 * self._wall_reach)
         contacts = self._step_physics(self._stepper, near) if self._stepper else set()
         self._read()
         if self._ideal:  # an ideal robot has no contacts: its footprint overlapping another counts as one
@@ -111,7 +113,7 @@ class Bodies:
                 pairs.append((first, second))
         starts = {body: self.positions[index] for body, index in self._robot_of.items()}
         for body, start in starts.items():
-            if self._world.site.solid.closest_points(start, self._wall_reach):
+            if self._world.site.solid.find_closest_points(start, self._wall_reach):
                 pieces = self._wall_index.query(shapely.Point(start), "dwithin", self._wall_reach)
                 pairs += [(body, self._wall_bodies[piece]) for piece in sorted(pieces)]
         ends = (

@@ -1,4 +1,4 @@
-"""The one place that speaks to PyBullet. Each `Bullet` is a client of its own."""
+"""The one place that speaks to PyBullet. Each `BulletClient` is a client of its own."""
 
 from __future__ import annotations
 
@@ -17,9 +17,9 @@ import numpy as np
 import shapely
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.geometry.points import Array, Point, face_normals
-from coobs_bullet.geometry.region import rings
-from coobs_bullet.physics.urdf_writer import urdf_of
+from coobs_bullet.geometry.points import Array, Point, compute_face_normals
+from coobs_bullet.geometry.region import list_rings
+from coobs_bullet.physics.urdf_writer import get_urdf_path
 from coobs_bullet.robots.models import RobotModel
 
 Colour = tuple[float, float, float]
@@ -106,10 +106,10 @@ def _prism(corners: Array) -> list[list[float]]:
 
 
 def _triangles(shape: Any) -> list[Array]:
-    return list(rings(shapely.constrained_delaunay_triangles(shape)))
+    return list(list_rings(shapely.constrained_delaunay_triangles(shape)))
 
 
-def fence(bounds: Sequence[float], thickness: float = _FENCE) -> list[Any]:
+def make_fence(bounds: Sequence[float], thickness: float = _FENCE) -> list[Any]:
     """Four slabs just outside the bounds."""
     xmin, ymin, xmax, ymax = bounds
     left, bottom, right, top = xmin - thickness, ymin - thickness, xmax + thickness, ymax + thickness
@@ -117,7 +117,7 @@ def fence(bounds: Sequence[float], thickness: float = _FENCE) -> list[Any]:
     return [shapely.box(*side) for side in sides]
 
 
-class Bullet:
+class BulletClient:
     def __init__(self, window: bool = False) -> None:
         if window:
             require_display()
@@ -170,7 +170,7 @@ class Bullet:
         pieces = {}
         for part in shapely.get_parts(shape):
             convex = part.convex_hull.area - part.area < 1e-12
-            for corners in rings(part) if convex else _triangles(part):
+            for corners in list_rings(part) if convex else _triangles(part):
                 vertices = _prism(corners)
                 hull = self._p.createCollisionShape(self._p.GEOM_MESH, vertices=vertices, physicsClientId=self._id)
                 pieces[self._add_static(hull, 0.0)] = shapely.Polygon(corners)
@@ -181,7 +181,7 @@ class Bullet:
         p, client = self._p, self._id
         looks = p.URDF_IGNORE_VISUAL_SHAPES if colour is None else 0
         body = p.loadURDF(
-            str(urdf_of(model)),
+            str(get_urdf_path(model)),
             *self._pose(model, position, heading),
             flags=p.URDF_USE_INERTIA_FROM_FILE | looks,
             physicsClientId=client,
@@ -275,7 +275,7 @@ class Bullet:
     def add_scenery(self, shape: Any, height: float, colour: Colour) -> None:
         """An upright prism that is seen but not felt."""
         faces = [[(x, y, height) for x, y in corners] for corners in _triangles(shape)]
-        for ring in rings(shape) if height > 0 else ():
+        for ring in list_rings(shape) if height > 0 else ():
             for (ax, ay), (bx, by) in zip(ring, np.roll(ring, -1, axis=0), strict=True):
                 faces += [
                     [(ax, ay, 0), (bx, by, 0), (bx, by, height)],
@@ -288,7 +288,7 @@ class Bullet:
                 p.GEOM_MESH,
                 vertices=batch.reshape(-1, 3).tolist(),
                 indices=list(range(3 * len(batch))),
-                normals=np.repeat(face_normals(batch), 3, axis=0).tolist(),
+                normals=np.repeat(compute_face_normals(batch), 3, axis=0).tolist(),
                 rgbaColor=(*colour, 1),
                 physicsClientId=client,
             )

@@ -14,8 +14,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from coobs_bullet.geometry.points import Point, moved
-from coobs_bullet.physics.client import Bullet, Gap, Motion
+from coobs_bullet.geometry.points import Point, add_scaled
+from coobs_bullet.physics.client import BulletClient, Gap, Motion
 from coobs_bullet.physics.drives import DifferentialDrive, HolonomicDrive
 
 BodyPair = tuple[int, int]  # a robot's body, and the body of a wall or another robot
@@ -45,7 +45,7 @@ class Mover(NamedTuple):
 class ContactStepper:
     """Takes the physics steps of a scene. While nothing is about to touch, they are Bullet's own, unchanged."""
 
-    def __init__(self, bullet: Bullet, movers: Mapping[int, Mover], dt: float, substeps: int) -> None:
+    def __init__(self, bullet: BulletClient, movers: Mapping[int, Mover], dt: float, substeps: int) -> None:
         """Prepare to step a scene.
 
         Args:
@@ -191,7 +191,9 @@ class ContactStepper:
         for body, factor in factors.items():
             if factor < 1:
                 motion = self._bullet.read_motion(body)
-                self._bullet.set_velocity(body, moved((0.0, 0.0), motion.velocity, factor), factor * motion.turn_rate)
+                self._bullet.set_velocity(
+                    body, add_scaled((0.0, 0.0), motion.velocity, factor), factor * motion.turn_rate
+                )
 
 
 def _split_approach(motion: Motion, gap: Gap, body: int) -> tuple[Point, float, float]:
@@ -210,5 +212,5 @@ def _reduce_approach(motion: Motion, gap: Gap, body: int, share: float) -> Motio
     """Return a body's motion with a share of its approach to a gap taken away."""
     direction, by_travel, by_turning = _split_approach(motion, gap, body)
     share *= (by_travel + by_turning) / (max(by_travel, 0.0) + max(by_turning, 0.0))
-    velocity = moved(motion.velocity, direction, -share * max(by_travel, 0.0))
+    velocity = add_scaled(motion.velocity, direction, -share * max(by_travel, 0.0))
     return Motion(motion.position, velocity, motion.turn_rate * (1 - share) if by_turning > 0 else motion.turn_rate)

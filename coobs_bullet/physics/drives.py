@@ -6,9 +6,9 @@ import math
 
 import shapely
 
-from coobs_bullet.geometry.points import Point, moved, saturated
+from coobs_bullet.geometry.points import Point, add_scaled, clip_norm
 from coobs_bullet.geometry.roadmap import Roadmap
-from coobs_bullet.physics.client import Bullet
+from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.robots.models import RobotModel
 from coobs_bullet.world.site import Site
 
@@ -25,7 +25,7 @@ def _clipped(value: float, centre: float, reach: float) -> float:
 class DifferentialDrive:
     """It turns the nearer end towards the command, and slows while it is not yet aligned."""
 
-    def __init__(self, bullet: Bullet, body: int, model: RobotModel, dt: float) -> None:
+    def __init__(self, bullet: BulletClient, body: int, model: RobotModel, dt: float) -> None:
         self.body, self._bullet, self._model, self._dt = body, bullet, model, dt
         self._torques = bullet.motor_limits(body)
         self._speed = self._turn = 0.0
@@ -61,7 +61,7 @@ class DifferentialDrive:
 class HolonomicDrive:
     """A force of bounded norm, held for a control step, that would reach the command by its end."""
 
-    def __init__(self, bullet: Bullet, body: int, model: RobotModel, dt: float) -> None:
+    def __init__(self, bullet: BulletClient, body: int, model: RobotModel, dt: float) -> None:
         self.body, self._bullet, self._dt = body, bullet, dt
         self._mass, self._acceleration = bullet.mass(body), model.acceleration
         self._force = 0.0, 0.0
@@ -72,7 +72,7 @@ class HolonomicDrive:
     def command(self, velocity: Point, heading: float) -> None:
         *_, vx, vy = self.state()
         needed = (velocity[0] - vx) / self._dt, (velocity[1] - vy) / self._dt
-        self._force = moved((0.0, 0.0), saturated(needed, self._acceleration), self._mass)
+        self._force = add_scaled((0.0, 0.0), clip_norm(needed, self._acceleration), self._mass)
 
     def push(self) -> None:
         """Bullet forgets a force after each physics step."""
@@ -97,8 +97,8 @@ class IdealDrive:
         pieces = math.ceil(2 * math.hypot(*velocity) * self._dt / self._radius)  # none long enough to jump a wall
         self.at_wall = False
         for _ in range(pieces):
-            wanted = moved(end, velocity, self._dt / pieces)
-            if self._site.solid.closest_points(wanted, self._radius):
+            wanted = add_scaled(end, velocity, self._dt / pieces)
+            if self._site.solid.find_closest_points(wanted, self._radius):
                 self.at_wall, wanted = True, self._slid(end, wanted)
             end = wanted
         vx, vy = (end[0] - start[0]) / self._dt, (end[1] - start[1]) / self._dt
@@ -107,5 +107,5 @@ class IdealDrive:
     def _slid(self, start: Point, wanted: Point) -> Point:
         if self._room is None:
             self._room = Roadmap(shapely.buffer(self._site.free, -self._radius))
-        nearest = self._room.nearest_free(wanted)
+        nearest = self._room.find_nearest_free(wanted)
         return nearest if math.dist(start, nearest) <= math.dist(start, wanted) else start

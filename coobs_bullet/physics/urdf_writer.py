@@ -12,15 +12,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, face_normals
-from coobs_bullet.robots.mesh_codec import unpacked
+from coobs_bullet.geometry.points import Array, compute_face_normals
+from coobs_bullet.robots.mesh_codec import decode_mesh
 from coobs_bullet.robots.models import Chassis, RobotModel
 from coobs_bullet.utils.resources import ASSETS
 
 _MOST_CLEARANCE = 0.03  # metres under the hull, so that no small robot fits beneath a large one
 
 
-def urdf_of(model: RobotModel) -> Path:
+def get_urdf_path(model: RobotModel) -> Path:
     return ASSETS / f"{model.name}.urdf" if model.chassis is None else _written(model.chassis)
 
 
@@ -29,7 +29,7 @@ def _words(*numbers: float) -> str:
 
 
 def _mesh(path: Path, triangles: Array) -> str:
-    normals = face_normals(triangles)
+    normals = compute_face_normals(triangles)
     lines = [f"v {_words(*corner)}" for corner in triangles.reshape(-1, 3)] + [f"vn {_words(*n)}" for n in normals]
     lines += ["f " + " ".join(f"{3 * face + k}//{face + 1}" for k in (1, 2, 3)) for face in range(len(triangles))]
     path.write_text("\n".join(lines) + "\n")
@@ -63,7 +63,7 @@ def _written(chassis: Chassis) -> Path:
     base += [_ball(0.3 * radius, x, 0, 2e-4 - 0.7 * radius) for x in chassis.skids]
     for number, look in enumerate(look for look in chassis.looks if look.triangles):
         material = f'<material name="m{number}"><color rgba="{_words(*look.colour, 1)}"/></material>'
-        base.append(f"<visual>{_mesh(folder / f'look{number}.obj', unpacked(look.triangles))}{material}</visual>")
+        base.append(f"<visual>{_mesh(folder / f'look{number}.obj', decode_mesh(look.triangles))}{material}</visual>")
     parts = [f'<link name="base">{"".join(base)}</link>']
     spin = np.array([0.3, 0.5, 0.3]) * chassis.wheel_mass * radius**2
     for name, side in (("left", 0.5), ("right", -0.5)):

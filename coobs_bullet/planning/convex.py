@@ -20,10 +20,10 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from coobs_bullet.geometry.points import Array, Point, direction, pair
+from coobs_bullet.geometry.points import Array, Point, as_point, compute_direction
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.planning import problem as costs
-from coobs_bullet.planning.problem import Problem
+from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.schedule import Schedule, Stop, events, legs, stretches, with_chains
 from coobs_bullet.world.site import OVERSHOOT, PATH_GAP
 
@@ -54,7 +54,7 @@ class _Rows:
 def _separating(region: Region, points: Sequence[Point], reach: float) -> Iterator[tuple[Point, Point, float]]:
     """Half-planes between a point or segment and the edges near it: a normal, a point of the edge, the distance."""
     body = shapely.LineString(points) if len(set(points)) > 1 else shapely.Point(points[0])
-    edges = region.edges_near(points[0], reach + body.length)
+    edges = region.find_edges_near(points[0], reach + body.length)
     if not len(edges):
         return
     gaps = shapely.get_coordinates(shapely.shortest_line(shapely.linestrings(edges), body)).reshape(-1, 2, 2)
@@ -62,7 +62,7 @@ def _separating(region: Region, points: Sequence[Point], reach: float) -> Iterat
     while (distance := float(distances.min())) < reach and distance > 1e-6:
         wall, near = gaps[distances.argmin()]
         normal = (near - wall) / distance
-        yield pair(normal), pair(wall), distance
+        yield as_point(normal), as_point(wall), distance
         distances[distances.argmin()] = np.inf
         distances[((edges - wall) @ normal <= 1e-9).all(axis=1)] = np.inf
 
@@ -70,7 +70,7 @@ def _separating(region: Region, points: Sequence[Point], reach: float) -> Iterat
 class _Step:
     """One convex problem. Its variables are changes: two for each stop that may move, and one for each time."""
 
-    def __init__(self, problem: Problem, schedule: Schedule, teams: Sequence[int], trust: float) -> None:
+    def __init__(self, problem: PlanningProblem, schedule: Schedule, teams: Sequence[int], trust: float) -> None:
         self._problem, self._schedule, self._teams, self._trust = problem, schedule, teams, trust
         self._prices: list[float] = []
         self._place: dict[int, int] = {}
@@ -120,7 +120,10 @@ class _Step:
         if key not in self._clock and not stop.is_given:
             self._clock[key] = self._variable()
         self._hard.add(self._trust, {self._distance(stop, stop.point, 1e-3): -1.0})
-        for region, gap in ((problem.site.solid, radius), (problem.site.forbidden, problem.site.keep_out(radius))):
+        for region, gap in (
+            (problem.site.solid, radius),
+            (problem.site.forbidden, problem.site.compute_keep_out(radius)),
+        ):
             self._keep_clear(region, [stop], gap + PATH_GAP + 0.1)
         if stop.origin:
             self._distance(stop, stop.origin[1:], costs.CHANGE)
@@ -154,9 +157,9 @@ class _Step:
         for first, last in legs(self._schedule[team]) if team in problem.unwatched else ():
             exposed = self._slack(costs.EXPOSED)
             tight = self._slack(costs.TIGHT * problem.has_route[team])
-            budget = problem.site.budget(last.time - first.time, problem.teams[team].fastest)
+            budget = problem.site.compute_max_path_length(last.time - first.time, problem.teams[team].fastest)
             budget += problem.site.noise_allowance
-            for length, out, back in problem.site.reach.tangents(first.point, last.point, 4 * self._trust):
+            for length, out, back in problem.site.reach.find_tangents(first.point, last.point, 4 * self._trust):
                 terms = (
                     self._along(first, out),
                     self._along(last, back),
@@ -173,7 +176,7 @@ class _Step:
             self._hard.add(problem.camera_reach(only.camera), {self._distance(only, eye): -1.0}, slack)
             self._keep_clear(problem.site.obstacles, [only], costs.SIGHT_GAP, eye)
         for (first, one), (second, other) in itertools.combinations(stops.items(), 2):
-            (near, far), away = problem.apart(first, second), direction(other.point, one.point)
+            (near, far), away = problem.apart(first, second), compute_direction(other.point, one.point)
             self._hard.add(far, {self._distance(one, other): -1.0}, slack)
             self._hard.add(
                 math.dist(one.point, other.point) - near, self._along(one, away), self._along(other, away, -1), slack
@@ -200,7 +203,7 @@ class _Step:
             if (column := self._place.get(id(stop))) is None:
                 return stop
             delay = sum(float(change[clock]) for clock in self._when(stop, 1))
-            return stop._replace(point=pair(stop.point + change[column : column + 2]), time=stop.time + delay)
+            return stop._replace(point=as_point(stop.point + change[column : column + 2]), time=stop.time + delay)
 
         return with_chains(self._schedule, {team: tuple(map(moved, self._schedule[team])) for team in self._teams})
 
@@ -208,7 +211,7 @@ class _Step:
 class Optimiser:
     """`solves` counts the convex problems, as a measure of effort that is the same on every machine."""
 
-    def __init__(self, problem: Problem, advance: Callable[[], None]) -> None:
+    def __init__(self, problem: PlanningProblem, advance: Callable[[], None]) -> None:
         self._problem, self._advance, self.solves = problem, advance, 0
         self._widest = min(max(0.15 * problem.world.horizon * max(problem.speeds), 0.5), 4.0)
 

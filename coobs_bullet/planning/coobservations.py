@@ -8,17 +8,17 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Point, along, direction, moved, norms, pair
+from coobs_bullet.geometry.points import Point, add_scaled, as_point, compute_direction, compute_norms, walk_along
 from coobs_bullet.planning.convex import Optimiser
-from coobs_bullet.planning.problem import MARGIN, Problem
+from coobs_bullet.planning.problem import MARGIN, PlanningProblem
 from coobs_bullet.planning.schedule import Chain, Schedule, Stop, events, insertions, legs, linked, with_chains, without
 
 _PARTNERS, _CAMERAS, _TRIED = 3, 2, 4
 _STARTS, _CHEAP = 5, 120
 
 
-class Matchmaker:
-    def __init__(self, problem: Problem, seed: int, advance: Callable[[], None]) -> None:
+class CoobservationScheduler:
+    def __init__(self, problem: PlanningProblem, seed: int, advance: Callable[[], None]) -> None:
         self._problem, self._random = problem, np.random.default_rng(seed)
         self._optimiser, self._numbers = Optimiser(problem, advance), itertools.count()
 
@@ -30,9 +30,9 @@ class Matchmaker:
         """Shortest paths, with the meetings that the world already asks for."""
         problem, names = self._problem, [team.name for team in self._problem.teams]
         schedule = tuple(problem.first_chain(team) for team in range(len(names)))
-        for meeting in sorted(problem.world.spec.coobservations, key=lambda meeting: meeting.time):
-            teams = [names.index(name) for name in meeting.teams]
-            places = {team: self._place(schedule, team, meeting.time) for team in teams}
+        for coobservation in sorted(problem.world.spec.coobservations, key=lambda coobservation: coobservation.time):
+            teams = [names.index(name) for name in coobservation.teams]
+            places = {team: self._place(schedule, team, coobservation.time) for team in teams}
             given = [places[team] for team in teams if not problem.has_route[team]]
             centre = np.mean(given or list(places.values()), axis=0)
             for team in teams:
@@ -43,8 +43,8 @@ class Matchmaker:
                         * (1.1 if given else 0.6)
                         * np.array([math.cos(angle), math.sin(angle)])
                     )
-                    places[team] = problem.nearest_free(team, pair(centre + offset))
-            schedule = self._with_sighting(schedule, places, meeting.time, is_given=True)
+                    places[team] = problem.find_nearest_free(team, as_point(centre + offset))
+            schedule = self._with_sighting(schedule, places, coobservation.time, is_given=True)
         return schedule
 
     def secured(self, schedule: Schedule, until: int) -> Schedule:
@@ -132,7 +132,7 @@ class Matchmaker:
         return self._settled(best, teams, 3)
 
     def _place(self, schedule: Schedule, team: int, time: float) -> Point:
-        return self._problem.plan(team, schedule[team]).point(time)
+        return self._problem.plan(team, schedule[team]).get_point(time)
 
     def _proposals(
         self, schedule: Schedule, team: int, first: Stop, last: Stop
@@ -142,7 +142,7 @@ class Matchmaker:
         others = [other for other in range(len(schedule)) if other != team]
         samples = first.time + span * np.linspace(0.05, 0.95, 60)
         path = problem.plan(team, schedule[team]).at(samples)
-        nearness = {other: norms(problem.plan(other, schedule[other]).at(samples) - path) for other in others}
+        nearness = {other: compute_norms(problem.plan(other, schedule[other]).at(samples) - path) for other in others}
         times = (first.time + span * (np.arange(6) + self._random.uniform(0.2, 0.8, 6)) / 6).tolist()
         times += sorted(
             {float(samples[nearness[o].argmin()]) for o in sorted(others, key=lambda o: nearness[o].min())[:4]}
@@ -157,19 +157,21 @@ class Matchmaker:
                     yield time, dict(zip((team, other), self._two_places(line, share, near, far), strict=True)), None
             cameras = sorted(enumerate(problem.site.cameras), key=lambda c: math.dist(c[1].at, here) - c[1].range)
             for index, camera in cameras[:_CAMERAS]:
-                line = [problem.nearest_free(team, camera.at), here]
+                line = [problem.find_nearest_free(team, camera.at), here]
                 line[1:1] = problem.way(team, *line)[1]
                 for share in (0.3, 0.95):
-                    yield time, {team: along(line, share * problem.camera_reach(index))}, index
+                    yield time, {team: walk_along(line, share * problem.camera_reach(index))}, index
 
     @staticmethod
     def _two_places(line: list[Point], share: float, near: float, far: float) -> tuple[Point, Point]:
         length = sum(itertools.starmap(math.dist, itertools.pairwise(line)))
         if length < near:
-            away = direction(line[0], line[-1])
-            return moved(line[0], away, (length - near) * share), moved(line[-1], away, (near - length) * (1 - share))
+            away = compute_direction(line[0], line[-1])
+            return add_scaled(line[0], away, (length - near) * share), add_scaled(
+                line[-1], away, (near - length) * (1 - share)
+            )
         gap = min(length, 0.99 * far if len(line) == 2 else (near + min(far, 2 * near)) / 2)
-        return along(line, share * (length - gap)), along(line, share * (length - gap) + gap)
+        return walk_along(line, share * (length - gap)), walk_along(line, share * (length - gap) + gap)
 
     def _with_sighting(
         self,
@@ -181,8 +183,8 @@ class Matchmaker:
     ) -> Schedule:
         problem, event, chains = self._problem, next(self._numbers), {}
         for team, point in places.items():
-            origin = None if problem.has_route[team] else (time, *problem.teams[team].plan.point(time))
-            point = point if origin and math.dist(point, origin[1:]) < 1e-9 else problem.nearest_free(team, point)
+            origin = None if problem.has_route[team] else (time, *problem.teams[team].plan.get_point(time))
+            point = point if origin and math.dist(point, origin[1:]) < 1e-9 else problem.find_nearest_free(team, point)
             options: Sequence[Chain] = insertions(
                 schedule[team], Stop("sighting", point, time, event, camera, origin, is_given)
             )

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from coobs_bullet.errors import PlanError
-from coobs_bullet.planning.problem import MARGIN, PACE, Problem
+from coobs_bullet.planning.problem import MARGIN, PACE, PlanningProblem
 from coobs_bullet.planning.schedule import Schedule, events, without
 from coobs_bullet.security.analysis import find_legs
 from coobs_bullet.security.legs import Leg
@@ -20,7 +20,7 @@ LEAST_MARGIN = 0.1  # metres; under this, tracking error could expose a leg that
 _MOST_CAMERAS = 12
 
 
-def require_time(problem: Problem) -> None:
+def require_time(problem: PlanningProblem) -> None:
     horizon = problem.world.horizon
     for index, team in enumerate(problem.teams):
         chain = problem.first_chain(index)
@@ -32,7 +32,7 @@ def require_time(problem: Problem) -> None:
             raise PlanError(f"No plan was found. The route of {team.name!r} from {ends} {cause}. {cure}")
 
 
-def require_meetings(problem: Problem, schedule: Schedule) -> None:
+def require_coobservations(problem: PlanningProblem, schedule: Schedule) -> None:
     """Raises if the world's own meetings cannot be held, with no others added. It names the likeliest culprit."""
     held = events(schedule)
     given = {event: stops for event, stops in held.items() if next(iter(stops.values())).is_given}
@@ -46,14 +46,14 @@ def require_meetings(problem: Problem, schedule: Schedule) -> None:
     )
 
 
-def conflict(problem: Problem, first: int, second: int, time: float) -> str:
+def conflict(problem: PlanningProblem, first: int, second: int, time: float) -> str:
     names = f"{problem.teams[first].name!r} and {problem.teams[second].name!r}"
     return f"{names} cannot be kept clear of each other at about {time:.1f} s. Move a route, or widen the way."
 
 
 def _cameras_for(world: World, leg: Leg) -> list[Camera] | None:
     """Each stands on the path, as far on as keeps the stretch before it secure."""
-    team, times = world.team(leg.name), world.times[world.step_at(leg.start) : world.step_at(leg.end) + 1]
+    team, times = world.team(leg.name), world.times[world.get_step(leg.start) : world.get_step(leg.end) + 1]
     path, cameras, seen = team.plan.at(times), [], 0
 
     def is_secure(step: int) -> bool:

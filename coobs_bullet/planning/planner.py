@@ -8,15 +8,15 @@ from typing import Any
 from coobs_bullet.errors import PlanError, WorldError
 from coobs_bullet.files.document import Document
 from coobs_bullet.planning import diagnostics as advice
-from coobs_bullet.planning.coobservations import Matchmaker
-from coobs_bullet.planning.problem import Problem
-from coobs_bullet.planning.refinement import Bender
+from coobs_bullet.planning.coobservations import CoobservationScheduler
+from coobs_bullet.planning.problem import PlanningProblem
+from coobs_bullet.planning.refinement import PathRefiner
 from coobs_bullet.planning.schedule import Schedule, events
-from coobs_bullet.utils.progress import Progress, unwatched
-from coobs_bullet.world.loading import WorldLike, spec_of, world_document
-from coobs_bullet.world.robot_models import use_everywhere
+from coobs_bullet.utils.progress import Progress, ignore_progress
+from coobs_bullet.world.loading import WorldLike, build_spec, load_document
+from coobs_bullet.world.robot_models import override_robot_model
 from coobs_bullet.world.schema import WorldSpec
-from coobs_bullet.world.validation import validated, validated_for_planning
+from coobs_bullet.world.validation import validate_for_planning, validate_world
 from coobs_bullet.world.world import World
 
 EFFORT = 1000
@@ -30,7 +30,7 @@ def plan_world(
     explore: bool = False,
     seed: int = 0,
     effort: int = EFFORT,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> World:
     """A world whose teams have routes, or insecure plans, with secure plans and a schedule in their place.
 
@@ -38,23 +38,23 @@ def plan_world(
     """
     if not (isinstance(seed, int) and isinstance(effort, int) and seed >= 0 and effort >= 1):
         raise WorldError("the seed must be a whole number from 0 up, and the effort from 1 up.")
-    document = world_document(world, overrides)
+    document = load_document(world, overrides)
     if robot is not None:
-        use_everywhere(document, robot)
-    spec = spec_of(document)
-    draft = (validated_for_planning if spec.teams else validated)(spec, document)
-    problem = Problem(draft)
+        override_robot_model(document, robot)
+    spec = build_spec(document)
+    draft = (validate_for_planning if spec.teams else validate_world)(spec, document)
+    problem = PlanningProblem(draft)
     advice.require_time(problem)
     search = _Search(problem, seed, effort, progress("planning, at the longest", effort))
     if planned := search.plan(explore):
         return planned
 
-    advice.require_meetings(problem, search.schedule)
+    advice.require_coobservations(problem, search.schedule)
 
     def works_with(horizon: float) -> bool:
-        if any(meeting.time > horizon for meeting in spec.coobservations):
+        if any(coobservation.time > horizon for coobservation in spec.coobservations):
             return False
-        other = Problem(World(spec.model_copy(update={"horizon": horizon})))
+        other = PlanningProblem(World(spec.model_copy(update={"horizon": horizon})))
         advance = progress(f"trying a horizon of {horizon:g} s", effort // 5)
         return _Search(other, seed, effort // 5, advance).plan(explore=False) is not None
 
@@ -64,9 +64,9 @@ def plan_world(
 class _Search:
     """`trouble` is what stood in the way of the last schedule that was sound."""
 
-    def __init__(self, problem: Problem, seed: int, effort: int, advance: Callable[[], None]) -> None:
+    def __init__(self, problem: PlanningProblem, seed: int, effort: int, advance: Callable[[], None]) -> None:
         self._problem, self._seed, self._effort = problem, seed, effort
-        self._matchmaker = Matchmaker(problem, seed, advance)
+        self._matchmaker = CoobservationScheduler(problem, seed, advance)
         self.schedule = self._first = self._matchmaker.first_schedule()
         self.trouble = ""
 
@@ -98,7 +98,7 @@ class _Search:
         return World(_spec(self._problem, schedule, self._first))
 
     def _driven(self, explore: bool, seed: int) -> World | None:
-        bender = Bender(self._problem, self.schedule, seed)
+        bender = PathRefiner(self._problem, self.schedule, seed)
         if not bender.untangle():
             self.trouble = advice.conflict(self._problem, *bender.worst_conflict()[1:])
             return None
@@ -106,7 +106,7 @@ class _Search:
         if explore:
             bender.explore()
         try:
-            return validated(_spec(self._problem, bender.schedule, self._first), Document("In the best one"))
+            return validate_world(_spec(self._problem, bender.schedule, self._first), Document("In the best one"))
         except WorldError as error:
             self.trouble = str(error)
             return None
@@ -117,7 +117,7 @@ def _exposed(world: World, least: float) -> set[int]:
     return {index for index, team in enumerate(world.teams) if team.name in tight}
 
 
-def _spec(problem: Problem, schedule: Schedule, first: Schedule) -> WorldSpec:
+def _spec(problem: PlanningProblem, schedule: Schedule, first: Schedule) -> WorldSpec:
     """A given plan that was not touched keeps its rows exactly."""
     data = problem.world.spec.model_dump(mode="json")
     for index, (team, chain) in enumerate(zip(data["teams"], schedule, strict=True)):
@@ -129,5 +129,5 @@ def _spec(problem: Problem, schedule: Schedule, first: Schedule) -> WorldSpec:
             data["coobservations"].append(
                 {"time": round(stop.time, 2), "teams": [problem.teams[t].name for t in stops]}
             )
-    data["coobservations"].sort(key=lambda meeting: meeting["time"])
+    data["coobservations"].sort(key=lambda coobservation: coobservation["time"])
     return WorldSpec.model_validate(data)

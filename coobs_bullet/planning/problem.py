@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, Point, norms, pair
+from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.planning.schedule import Chain, Schedule, Stop, events, legs, stretches
 from coobs_bullet.world.plan import Plan
@@ -38,7 +38,7 @@ class Cost(NamedTuple):
         return self.fault < 0.02
 
 
-class Problem:
+class PlanningProblem:
     """Teams are known by their index. Only those in `unwatched` need sightings."""
 
     def __init__(self, world: World) -> None:
@@ -49,7 +49,7 @@ class Problem:
         self._roadmaps = [self._roomiest_roadmap(index) for index in range(len(self.teams))]
         self._wall_gaps = [float(self.site.solid.distance(t.plan.at(world.times)).min()) for t in self.teams]
         self.way = lru_cache(maxsize=100_000)(self._way)
-        self.detour = lru_cache(maxsize=100_000)(self.site.reach.detour)
+        self.detour = lru_cache(maxsize=100_000)(self.site.reach.find_detour)
         self._chain_cost = lru_cache(maxsize=4096)(self._cost_of_chain)
         self._event_fault = lru_cache(maxsize=4096)(self._fault_of_event)
         self.plan = lru_cache(maxsize=1024)(self._plan)
@@ -70,8 +70,8 @@ class Problem:
             else options[2]
         )
 
-    def nearest_free(self, team: int, point: Point) -> Point:
-        return self._roadmaps[team].nearest_free(point)
+    def find_nearest_free(self, team: int, point: Point) -> Point:
+        return self._roadmaps[team].find_nearest_free(point)
 
     def _way(self, team: int, start: Point, end: Point) -> tuple[float, tuple[Point, ...]]:
         """The length, and the corners between. With no way through, a length that is merely absurd."""
@@ -82,19 +82,19 @@ class Problem:
         if len(points) > 1 and not self.has_route[team]:
             ends = np.array(start), np.array(end)
             is_clear = not (
-                self.site.solid.blocks(*ends, min(radius + PATH_GAP, self._wall_gaps[team]) - 1e-6)
-                or self.site.forbidden.blocks(*ends, self.site.keep_out(radius))
+                self.site.solid.intersects_segments(*ends, min(radius + PATH_GAP, self._wall_gaps[team]) - 1e-6)
+                or self.site.forbidden.intersects_segments(*ends, self.site.compute_keep_out(radius))
             )
             if is_clear:  # a given plan may pass nearer than a new one would
                 return math.dist(start, end), ()
-        entry = roadmap.nearest_free(start)
+        entry = roadmap.find_nearest_free(start)
         return length, ((entry,) if entry != start else ()) + points[:-1]
 
     def length(self, team: int, stops: Chain) -> float:
         return sum(self.way(team, a.point, b.point)[0] for a, b in itertools.pairwise(stops))
 
     def margin(self, team: int, first: Stop, last: Stop) -> float:
-        budget = self.site.budget(last.time - first.time, self.teams[team].fastest)
+        budget = self.site.compute_max_path_length(last.time - first.time, self.teams[team].fastest)
         return self.detour(first.point, last.point).length - budget - self.site.noise_allowance
 
     def apart(self, first: int, second: int) -> tuple[float, float]:
@@ -154,7 +154,7 @@ class Problem:
         for stretch in stretches(chain):
             hops = ((*self.way(team, a.point, b.point)[1], b.point) for a, b in itertools.pairwise(stretch))
             points = np.array([stretch[0].point, *itertools.chain(*hops)])
-            along = (norms(np.diff(points, axis=0)) + 1e-9).cumsum()
+            along = (compute_norms(np.diff(points, axis=0)) + 1e-9).cumsum()
             times = stretch[0].time + along / along[-1] * (stretch[-1].time - stretch[0].time)
             rows.append(np.column_stack([times, points[1:]]))
         table = np.vstack(rows)
@@ -170,4 +170,4 @@ class Problem:
             between = [Stop("visit", point, 0.0) for point in route[1:-1]]
             return Stop("end", route[0], 0.0), *between, Stop("end", route[-1], horizon)
         between = [Stop("guide", (x, y), t, origin=(t, x, y)) for t, x, y in plan.rows.tolist() if 0 < t < horizon]
-        return Stop("end", pair(plan.at(0)), 0.0), *between, Stop("end", pair(plan.at(horizon)), horizon)
+        return Stop("end", as_point(plan.at(0)), 0.0), *between, Stop("end", as_point(plan.at(horizon)), horizon)

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, Point, norms, pair
-from coobs_bullet.planning.problem import Problem
+from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms
+from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.schedule import Chain, Schedule, Stop, insertions, stretches, with_chains
 from coobs_bullet.security.warnings import BRISK
 
@@ -22,10 +22,10 @@ _ROOM = 2.5  # seconds' drive from a forbidden region, times two, beyond which m
 _RING = np.column_stack([np.cos(np.arange(12) * math.tau / 12), np.sin(np.arange(12) * math.tau / 12)])
 
 
-class Bender:
+class PathRefiner:
     """`schedule` changes in place."""
 
-    def __init__(self, problem: Problem, schedule: Schedule, seed: int) -> None:
+    def __init__(self, problem: PlanningProblem, schedule: Schedule, seed: int) -> None:
         self._problem, self.schedule, self._random = problem, schedule, np.random.default_rng(seed)
         world = problem.world
         self._times = np.linspace(0, world.horizon, math.ceil(world.horizon * max(problem.speeds) / 0.035) + 1)
@@ -35,12 +35,16 @@ class Bender:
         given = [team.plan.at(self._times) for team in world.teams]
         for a, b in itertools.permutations(range(len(radii)), 2):  # the user may have asked for less
             is_given = not (problem.has_route[a] or problem.has_route[b])
-            asked = norms(given[a] - given[b]) if is_given else norms(self._paths[a, [0, -1]] - self._paths[b, [0, -1]])
+            asked = (
+                compute_norms(given[a] - given[b])
+                if is_given
+                else compute_norms(self._paths[a, [0, -1]] - self._paths[b, [0, -1]])
+            )
             self._needed[a, b] = min(self._needed[a, b], asked.min())
         np.fill_diagonal(self._needed, 0.0)
 
     def _intrusion(self, team: int, path: Array) -> Array:
-        return np.maximum(self._needed[team, :, None] - norms(self._paths - path), 0)
+        return np.maximum(self._needed[team, :, None] - compute_norms(self._paths - path), 0)
 
     def worst_conflict(self) -> tuple[float, int, int, float]:
         """By how much two teams are too near, which two, and when."""
@@ -60,7 +64,7 @@ class Bender:
                 abs(s.time - time) < 0.1 for s in chain if s.kind != "visit"
             ):
                 continue
-            for option in insertions(chain, Stop("bend", problem.nearest_free(team, point), time)):
+            for option in insertions(chain, Stop("bend", problem.find_nearest_free(team, point), time)):
                 new = (stretch for stretch in stretches(option) if stretch not in old)
                 if all(problem.length(team, each) <= limit * (each[-1].time - each[0].time) for each in new):
                     yield option, problem.plan(team, option).at(self._times)
@@ -80,7 +84,9 @@ class Bender:
                 before = (self._intrusion(team, self._paths[team]) ** 2).sum()
                 for chain, path in self._bent(team, self._dodges(team, time, failures), BRISK - 0.015):
                     if (gain := before - (self._intrusion(team, path) ** 2).sum()) > 1e-4:
-                        options.append((gain - 0.005 * norms(path - self._paths[team]).mean(), team, chain, path))
+                        options.append(
+                            (gain - 0.005 * compute_norms(path - self._paths[team]).mean(), team, chain, path)
+                        )
             if options:
                 self._take(*max(options, key=lambda option: option[0])[1:])
             failures += not options
@@ -92,9 +98,9 @@ class Bender:
         beat = width / self._problem.speeds[team]
         time += self._random.normal(0, 0.5 * beat * failures)
         for offset in np.vstack([size * width * _RING for size in (0.3, 0.7, 1.3, 2.0 + failures)]):
-            yield time, pair(plan.at(time) + offset)
+            yield time, as_point(plan.at(time) + offset)
         for shift in (0.5, 1, 2, 4, 8, 16, -0.5, -1, -2, -4, -8, -16):
-            yield time, plan.point(time + shift * beat)
+            yield time, plan.get_point(time + shift * beat)
 
     def _is_clear(self, team: int, path: Array) -> bool:
         return self._intrusion(team, path).max() <= max(self._intrusion(team, self._paths[team]).max(), 0.01)
@@ -114,7 +120,7 @@ class Bender:
                     break
                 step = int(now[1:-1].argmin() + 1) * (1 + len(path) // 200)
                 aside = np.vstack([size * enough * _RING for size in (0.3, 0.7)])
-                bent = self._bent(team, ((self._times[step], pair(path[step] + offset)) for offset in aside), _EASY)
+                bent = self._bent(team, ((self._times[step], as_point(path[step] + offset)) for offset in aside), _EASY)
                 gains = [
                     (room(new).mean() - now.mean(), chain, new) for chain, new in bent if self._is_clear(team, new)
                 ]
@@ -124,7 +130,7 @@ class Bender:
 
     def explore(self) -> None:
         """Greedily, the bend that shows most new floor for its length."""
-        problem, survey, failures = self._problem, self._problem.world.survey, 0
+        problem, survey, failures = self._problem, self._problem.world.coverage_grid, 0
         seen = [survey.seen_from([path]) for path in self._paths]
         for turn in range(40 * len(seen)):
             team = turn % len(seen)
@@ -158,6 +164,6 @@ class Bender:
             ends = part[cut - 1].point, part[cut].point
             near, reach = np.mean(ends, axis=0), math.sqrt(spare[index] * (spare[index] + 2 * math.dist(*ends))) / 2
             share = min(random.uniform(0.5, 1) * reach / (math.dist(near, target) + 1e-9), 1)
-            stop = Stop("bend", problem.nearest_free(team, pair(near + share * (target - near))), 0.0)
+            stop = Stop("bend", problem.find_nearest_free(team, as_point(near + share * (target - near))), 0.0)
             out, back = (problem.length(team, stops) for stops in ((*part[:cut], stop), (stop, *part[cut:])))
             yield part[0].time + (part[-1].time - part[0].time) * out / (out + back + 1e-9), stop.point

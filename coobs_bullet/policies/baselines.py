@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Literal
 
-from coobs_bullet.assignment.assigner import Assigner, Problem
-from coobs_bullet.assignment.auction import Cbaa
-from coobs_bullet.assignment.centralized import LeaderSolves
+from coobs_bullet.assignment.assigner import Assigner, AssignmentProblem
+from coobs_bullet.assignment.auction import CbaaAssigner
+from coobs_bullet.assignment.centralized import CentralizedAssigner
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation
@@ -19,8 +19,8 @@ class Hungarian(Coobs):
     def __init__(self, briefing: Briefing, shadow_weight: Literal["distance", "constant"] = "distance") -> None:
         super().__init__(briefing, shadow_weight=shadow_weight)
 
-    def assigner(self, problem: Problem) -> Assigner:
-        return LeaderSolves(problem)
+    def assigner(self, problem: AssignmentProblem) -> Assigner:
+        return CentralizedAssigner(problem)
 
 
 class Auction(Coobs):
@@ -29,8 +29,8 @@ class Auction(Coobs):
     def __init__(self, briefing: Briefing) -> None:
         super().__init__(briefing)
 
-    def assigner(self, problem: Problem) -> Assigner:
-        return Cbaa(problem)
+    def assigner(self, problem: AssignmentProblem) -> Assigner:
+        return CbaaAssigner(problem)
 
 
 class Greedy(Auction):

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from coobs_bullet.assignment.assigner import Assigner, Problem
+from coobs_bullet.assignment.assigner import Assigner, AssignmentProblem
 from coobs_bullet.control.solvers.daqp_solver import solve_with_daqp
-from coobs_bullet.geometry.points import Point, checked_point, pair
+from coobs_bullet.geometry.points import Point, as_point, parse_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation, Task
-from coobs_bullet.policies.admission import Admission, Fix
+from coobs_bullet.policies.admission import Admission, TimedPosition
 from coobs_bullet.policies.coobs import Coobs
 from coobs_bullet.policies.navigation.navigator import Navigator
 from coobs_bullet.policies.security_filter import SecurityFilter
@@ -30,29 +30,31 @@ class FilteredPolicy:
         self.briefing = briefing
         self._filter, self._navigator = SecurityFilter(briefing, solve_with_daqp), Navigator(briefing)
         self._admission = Admission(briefing)
-        self._last_seen = Fix(0.0, pair(briefing.formation.points[briefing.team.name][0, briefing.robot.rank]))
+        self._last_seen = TimedPosition(
+            0.0, as_point(briefing.formation.points[briefing.team.name][0, briefing.robot.rank])
+        )
 
     def wish(self, obs: Observation) -> Any:
         """The velocity that the robot would like."""
         raise NotImplementedError("a FilteredPolicy needs a `wish` method")
 
     def act(self, obs: Observation) -> Point:
-        briefing, guard, position = self.briefing, self._filter, pair(obs.position)
-        velocity, plan = checked_point(self.wish(obs), "a velocity"), briefing.team.plan
+        briefing, guard, position = self.briefing, self._filter, as_point(obs.position)
+        velocity, plan = parse_point(self.wish(obs), "a velocity"), briefing.team.plan
         guard.update(obs, position)
         if briefing.robot.rank == 0:
             course = self._navigator.to_slot(position, obs.time, plan)
             return guard.apply(
-                guard.steered(guard.leashed(velocity, course.goal), course, True), guard.next_meeting()
+                guard.steered(guard.leashed(velocity, course.goal), course, True), guard.next_coobservation()
             ).velocity
         anchor = guard.traffic.tracks.get(briefing.team.robots[0].name)
         if anchor and anchor.seen == obs.time >= self._last_seen.time + _REFRESH:
-            self._last_seen = Fix(obs.time, position)
+            self._last_seen = TimedPosition(obs.time, position)
         due = self._admission.deadline(self._last_seen)
         is_beside = anchor and math.dist(position, anchor.position) < min(
             5 * briefing.team.radius, briefing.sensing.range
         )
-        is_late = due < obs.time + math.dist(position, plan.point(due)) / briefing.robot.v_max + 2 * _REFRESH
+        is_late = due < obs.time + math.dist(position, plan.get_point(due)) / briefing.robot.v_max + 2 * _REFRESH
         if is_late:  # head home before the barrier has to, giving way on the way
             course = self._navigator.to_slot(
                 position,
@@ -68,7 +70,7 @@ class FilteredPolicy:
 class _Undecided:
     settled = False
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: AssignmentProblem) -> None:
         self.alpha = 0.0 * (problem.weights > 0)
 
     def talk(self, inbox: Any) -> None:
@@ -85,7 +87,7 @@ class ChoosingPolicy(Coobs):
         """Which task to ask for now, if any. It is called while the robot is spare and has admitted some."""
         raise NotImplementedError("a ChoosingPolicy needs a `choose` method")
 
-    def assigner(self, problem: Problem) -> Assigner:
+    def assigner(self, problem: AssignmentProblem) -> Assigner:
         return _Undecided(problem)
 
     def _ask(self, obs: Observation) -> None:

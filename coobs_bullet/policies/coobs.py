@@ -11,23 +11,23 @@ from typing import Any, Literal
 import numpy as np
 
 from coobs_bullet.assignment.admm import RHO
-from coobs_bullet.assignment.assigner import Admm, Assigner, Problem
-from coobs_bullet.assignment.weights import robot_row, shadow_rows
-from coobs_bullet.control.clf import Goal, clf_qp
-from coobs_bullet.control.solvers.selection import solver_named
+from coobs_bullet.assignment.assigner import AdmmAssigner, Assigner, AssignmentProblem
+from coobs_bullet.assignment.weights import compute_robot_weights, compute_shadow_weights
+from coobs_bullet.control.clf import Goal, build_clf_qp
+from coobs_bullet.control.solvers.selection import get_solver
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.geometry.points import Array, Point, checked_point, moved, pair
+from coobs_bullet.geometry.points import Array, Point, add_scaled, as_point, parse_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.observation import Observation, Task
 from coobs_bullet.interface.policy import Inbox
-from coobs_bullet.policies.admission import Admission, Fix, Pass
+from coobs_bullet.policies.admission import Admission, AdmittedTask, TimedPosition
 from coobs_bullet.policies.navigation.avoidance import NEAR_SLOT
-from coobs_bullet.policies.navigation.deadlock import Standoff
+from coobs_bullet.policies.navigation.deadlock import DeadlockResolver
 from coobs_bullet.policies.navigation.navigator import Course, Navigator
-from coobs_bullet.policies.navigation.slots import Place
-from coobs_bullet.policies.protocol.node import Council
-from coobs_bullet.policies.protocol.state import Agenda, nearest_tasks
+from coobs_bullet.policies.navigation.slots import SlotKeeper
+from coobs_bullet.policies.protocol.node import ProtocolNode
+from coobs_bullet.policies.protocol.state import AssignmentRound, nearest_tasks
 from coobs_bullet.policies.regroup_table import TaskIndex
 from coobs_bullet.policies.security_filter import SecurityFilter
 from coobs_bullet.world.site import TRACKING_ERROR
@@ -40,7 +40,7 @@ _CLOSING = 0.5  # seconds
 
 @dataclass
 class Trip:
-    leave: Pass
+    leave: AdmittedTask
     serial: int
     outbound: bool = True
 
@@ -61,26 +61,26 @@ class Coobs:
     ) -> None:
         if not (0 < rho < math.inf and inner_steps >= 1):
             raise CoobsError("the options rho and inner_steps must be positive.")
-        self.briefing, self._solve = briefing, solver_named(solver)
+        self.briefing, self._solve = briefing, get_solver(solver)
         self._constant_shadows, self._filters = shadow_weight == "constant", security_filter
         self._admission = Admission(briefing, secure=regroup_deadline)
         self._navigator, self._filter = Navigator(briefing), SecurityFilter(briefing, self._solve)
-        self._place = Place(briefing, self._filter.traffic)
-        self._standoff = Standoff(briefing, self._filter.traffic)
-        self._admm = partial(Admm, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
-        self.council = Council(
+        self._place = SlotKeeper(briefing, self._filter.traffic)
+        self._standoff = DeadlockResolver(briefing, self._filter.traffic)
+        self._admm = partial(AdmmAssigner, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
+        self.council = ProtocolNode(
             briefing, self.assigner, self._weights, lambda: self._place.is_quiet_spell(self._now.time)
         )
-        self._now = Fix(0.0, (0.0, 0.0))
+        self._now = TimedPosition(0.0, (0.0, 0.0))
         self._tasks: Mapping[str, Task] = {}
-        self._passes: dict[str, Pass] = {}
+        self._passes: dict[str, AdmittedTask] = {}
         self._admitted_since: dict[str, float] = {}
         self._next_review = 0.0
         self._trip: Trip | None = None
         self._events: list[Event] = []
 
     def act(self, obs: Observation) -> Point:
-        self._now = Fix(obs.time, pair(obs.position))
+        self._now = TimedPosition(obs.time, as_point(obs.position))
         self._filter.update(obs, self._now.position)
         self._place.update(self._now, self.council)
         self._admit(obs)
@@ -121,7 +121,7 @@ class Coobs:
         admitted = tuple((task, round(self._effort(leave), 1)) for task, leave in self._passes.items())
         self.council.say(admitted=admitted, asks=asks if asks in self._passes else None)
 
-    def _effort(self, leave: Pass) -> float:
+    def _effort(self, leave: AdmittedTask) -> float:
         """The d of the weights: the drivable distance, with the way round any robots that stand in it.
 
         A task that the robot once gave up comes after all others.
@@ -134,22 +134,24 @@ class Coobs:
 
     # Assign: the council runs ADMM on these weights, over the radio
 
-    def assigner(self, problem: Problem) -> Assigner:
+    def assigner(self, problem: AssignmentProblem) -> Assigner:
         """Override this to replace the assignment, and keep the rest."""
         return self._admm(problem)
 
-    def _weights(self, agenda: Agenda) -> Array:
+    def _weights(self, agenda: AssignmentRound) -> Array:
         council, (time, position) = self.council, self._now
         is_anchor = council.rank == council.ledger.anchor
         is_home = self._trip is None and council.grant is None
         passes = self._passes if is_home and (agenda.may_hand_over or not is_anchor) else {}
         distances = [self._effort(passes[task]) if task in passes else math.inf for task in agenda.tasks]
-        to_plan = math.dist(position, self.briefing.team.plan.point(time + self.briefing.dt))
-        own = robot_row(council.rank, to_plan, distances, may_anchor=is_anchor or (is_home and agenda.may_hand_over))
+        to_plan = math.dist(position, self.briefing.team.plan.get_point(time + self.briefing.dt))
+        own = compute_robot_weights(
+            council.rank, to_plan, distances, may_anchor=is_anchor or (is_home and agenda.may_hand_over)
+        )
         if not is_anchor:
             return own[None]
         straight = [math.dist(position, self._tasks[t].at) if t in self._tasks else 0.0 for t in agenda.tasks]
-        return np.vstack([own, shadow_rows(straight, self._constant_shadows)])
+        return np.vstack([own, compute_shadow_weights(straight, self._constant_shadows)])
 
     # Commit
 
@@ -178,7 +180,7 @@ class Coobs:
         event["anchor"] = self.briefing.team.robots[self.council.ledger.anchor].name
         event["rounds"] = self.council.rounds_since_admission
         if math.isfinite(deadline := trip.leave.deadline):
-            event |= {"deadline": deadline, "regroup_at": self.briefing.team.plan.point(deadline)}
+            event |= {"deadline": deadline, "regroup_at": self.briefing.team.plan.get_point(deadline)}
         self._events.append(event)
         self.council.say(away=True, admitted=(), asks=None)
 
@@ -192,7 +194,9 @@ class Coobs:
         if not self._passes or council.holds_plan or council.status.asks or council.has_settled:
             return
         later = time + _CLOSING + council.round_trip * briefing.dt / briefing.radio.rounds
-        then = Fix(later, moved(position, briefing.team.plan.velocity(time, later - time), later - time))
+        then = TimedPosition(
+            later, add_scaled(position, briefing.team.plan.compute_velocity(time, later - time), later - time)
+        )
         for task in nearest_tasks(council.rank, council.ledger, council.statuses):
             has_waited = time - self._admitted_since[task] >= _PATIENCE - 1e-9
             if has_waited and not self._admission.admit(self._passes[task].task, then, then):
@@ -203,7 +207,7 @@ class Coobs:
 
     def control(self, obs: Observation, goal: Goal) -> Any:
         """The reference velocity, by the CLF-QP. Override this to replace the controller, and keep the rest."""
-        reference = self._solve(clf_qp(goal, self.briefing.robot.v_max))
+        reference = self._solve(build_clf_qp(goal, self.briefing.robot.v_max))
         if reference is None:
             self._events.append({"kind": "failed_solve"})
         return reference or (0.0, 0.0)
@@ -213,7 +217,7 @@ class Coobs:
         is_underway = not self.council.holds_plan and course.goal.distance > NEAR_SLOT
         if retreat := self._standoff.retreat(self._now, is_underway):
             course = self._navigator.to_place(self._now.position, retreat)
-        reference = checked_point(self.control(obs, course.goal), "a velocity")
+        reference = parse_point(self.control(obs, course.goal), "a velocity")
         if self._filters and not (self._trip and self._trip.outbound):
             reference = self._filter.leashed(reference, course.goal)
         return self._filter.steered(reference, course, self.council.holds_plan, on_trip=self._trip is not None)
@@ -221,7 +225,7 @@ class Coobs:
     def _course(self) -> Course:
         trip, (time, position) = self._trip, self._now
         if trip and trip.outbound:
-            course = self._navigator.to_place(position, pair(trip.leave.task.at))
+            course = self._navigator.to_place(position, as_point(trip.leave.task.at))
             if self._admission.is_still_feasible(trip.leave, time, course.goal.distance):
                 return course
             self._events.append({"kind": "task_given_up", "task": trip.leave.task.name})
@@ -234,7 +238,7 @@ class Coobs:
     def _secured(self, reference: Point) -> Point:
         if not self._filters:
             return reference
-        deadline = self._filter.next_meeting() if self.council.holds_plan else None
+        deadline = self._filter.next_coobservation() if self.council.holds_plan else None
         if self._trip and math.isfinite(self._trip.leave.deadline):
             deadline = self._filter.at_plan_point(self._trip.leave.deadline, TRACKING_ERROR)
         velocity, status = self._filter.apply(reference, deadline)

@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, frozen
+from coobs_bullet.geometry.points import Array, make_readonly
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Task
 from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR, Site
@@ -25,7 +25,7 @@ T = TypeVar("T")
 _known: WeakKeyDictionary[Site, dict[Any, Any]] = WeakKeyDictionary()
 
 
-def once(site: Site, key: Any, compute: Callable[[], T]) -> T:
+def get_cached(site: Site, key: Any, compute: Callable[[], T]) -> T:
     known = _known.setdefault(site, {})
     if key not in known:
         known[key] = compute()
@@ -39,7 +39,7 @@ class TaskIndex:
 
     def __init__(self, tasks: tuple[Task, ...]) -> None:
         self.tasks, self.by_name = tasks, MappingProxyType({task.name: task for task in tasks})
-        self.places = frozen([task.at for task in tasks]).reshape(-1, 2).view(complex).ravel()
+        self.places = make_readonly([task.at for task in tasks]).reshape(-1, 2).view(complex).ravel()
         self.with_needs = tuple(task for task in tasks if task.needs)
 
     @classmethod
@@ -51,12 +51,12 @@ class TaskIndex:
         return latest
 
 
-def regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[int, ...]:
+def build_regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[int, ...]:
     """The paper's Algorithm 1: for each step, the latest step by which the plan point must be seen again.
 
     That step never decreases along a plan, so two pointers suffice. It is capped at the horizon.
     """
-    points = [team.plan.point(step * dt) for step in range(steps + 1)]
+    points = [team.plan.get_point(step * dt) for step in range(steps + 1)]
     table, latest = [], 0
     spare = TRACKING_ERROR + site.noise_allowance
     for step, point in enumerate(points):
@@ -69,7 +69,7 @@ def regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[int, .
     return tuple(table)
 
 
-def blockages(briefing: Briefing, team: Team) -> Array:
+def find_blockages(briefing: Briefing, team: Team) -> Array:
     """Rows of t, x, y and reach, for when a team's plan point stands where this robot cannot pass it."""
     site, radius = briefing.site, briefing.robot.radius
     times = np.arange(0, briefing.horizon, BLOCKAGE_STEP)
@@ -78,4 +78,4 @@ def blockages(briefing: Briefing, team: Team) -> Array:
     rims = shapely.boundary(shapely.buffer(shapely.points(points[near_wall]), reach))
     # If the way round it is cut in two places, neither side is open.
     arcs = shapely.get_num_geometries(shapely.line_merge(shapely.intersection(rims, site.roadmap(radius).free)))
-    return frozen(np.column_stack([times, points, np.full(len(times), reach)])[near_wall][arcs > 1])
+    return make_readonly(np.column_stack([times, points, np.full(len(times), reach)])[near_wall][arcs > 1])

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Point, close_pairs
-from coobs_bullet.referee.evidence import Look, latest_fixes, meeting_pairs, meetings_by_step
-from coobs_bullet.referee.gaps import Gaps
+from coobs_bullet.geometry.points import Point, find_close_pairs
+from coobs_bullet.referee.evidence import RawSighting, find_coobserving_pairs, index_coobservations, pick_fixes
+from coobs_bullet.referee.gaps import SightingHistory
 from coobs_bullet.world.site import ABSENCE_GRACE_S, OVERSHOOT
 from coobs_bullet.world.world import World
 
@@ -24,17 +24,17 @@ class BaseStation:
     def __init__(self, world: World) -> None:
         self._world, self._site = world, world.site
         self._tolerance = world.spec.sensing.tolerance
-        self._meetings = meetings_by_step(world)
-        self._gaps = Gaps(world)
+        self._coobservations = index_coobservations(world)
+        self._gaps = SightingHistory(world)
         self._strides = [OVERSHOOT * robot.v_max * world.dt for robot in world.robots]
         self._last_reported: Sequence[Point] = [fix.where for fix in self._gaps.last]
         self._too_far = [0.0] * len(world.robots)
         self._unseen_since: dict[tuple[int, int], float] = {}
         self._last_found: dict[tuple[str, int], float] = {}
 
-    def review(self, step: int, reported: Sequence[Point], sightings: Sequence[Look]) -> list[dict[str, Any]]:
+    def review(self, step: int, reported: Sequence[Point], sightings: Sequence[RawSighting]) -> list[dict[str, Any]]:
         """The alarms that this step's reports raise."""
-        time = self._world.time_at(step)
+        time = self._world.get_time(step)
         sightings = [look for look in sightings if look[0] != look[1]]  # no robot vouches for itself
         findings = [
             *self._unaccounted(time, reported, sightings),
@@ -42,9 +42,9 @@ class BaseStation:
             *self._absences(time, reported, sightings),
             *self._implausible(reported),
         ]
-        if not findings and step not in self._meetings:
+        if not findings and step not in self._coobservations:
             return []
-        return [*self._missed_meetings(step, sightings), *self._new_alarms(time, findings)]
+        return [*self._missed_coobservations(step, sightings), *self._new_alarms(time, findings)]
 
     def _new_alarms(self, time: float, findings: list[Finding]) -> Iterator[dict[str, Any]]:
         robots = self._world.robots
@@ -57,19 +57,21 @@ class BaseStation:
                 names = [robots[index].name for index in sorted(involved)]
                 yield {"alarm": alarm, "subject": robots[subject].name, "involved": names, "reason": same[0][3]}
 
-    def _missed_meetings(self, step: int, sightings: Sequence[Look]) -> Iterator[dict[str, Any]]:
-        for meeting in self._meetings.get(step, ()):
-            if not all(meeting_pairs(self._world, meeting, sightings, self._site.noise_allowance)):
+    def _missed_coobservations(self, step: int, sightings: Sequence[RawSighting]) -> Iterator[dict[str, Any]]:
+        for coobservation in self._coobservations.get(step, ()):
+            if not all(find_coobserving_pairs(self._world, coobservation, sightings, self._site.noise_allowance)):
                 yield {
                     "alarm": "missed_coobservation",
-                    "subject": " + ".join(meeting.teams),
-                    "involved": [robot.name for name in meeting.teams for robot in self._world.team(name).robots],
+                    "subject": " + ".join(coobservation.teams),
+                    "involved": [robot.name for name in coobservation.teams for robot in self._world.team(name).robots],
                     "reason": "did not see each other at their plan points",
                 }
 
-    def _unaccounted(self, time: float, reported: Sequence[Point], sightings: Sequence[Look]) -> Iterator[Finding]:
+    def _unaccounted(
+        self, time: float, reported: Sequence[Point], sightings: Sequence[RawSighting]
+    ) -> Iterator[Finding]:
         """The guarantee rests on the test from sighting to sighting. The one to the self-report only warns sooner."""
-        fixes = latest_fixes(self._world, time, reported, sightings)
+        fixes = pick_fixes(self._world, time, reported, sightings)
         for robot, position in enumerate(reported):
             since = self._gaps.last[robot].time
             fix = fixes.get(robot)
@@ -79,15 +81,15 @@ class BaseStation:
             if fits_to_report or fits_to_sighting:
                 yield "unaccounted", robot, (), f"could have trespassed since it was last seen at {since:.1f} s"
 
-    def _disagreements(self, reported: Sequence[Point], sightings: Sequence[Look]) -> Iterator[Finding]:
+    def _disagreements(self, reported: Sequence[Point], sightings: Sequence[RawSighting]) -> Iterator[Finding]:
         for observer, subject, where in sightings:
             if (error := math.dist(where, reported[subject])) > self._tolerance:
                 yield "contradiction", subject, [observer], f"was seen {error:.2f} m from where it claims to be"
 
-    def _absences(self, time: float, reported: Sequence[Point], sightings: Sequence[Look]) -> Iterator[Finding]:
+    def _absences(self, time: float, reported: Sequence[Point], sightings: Sequence[RawSighting]) -> Iterator[Finding]:
         """A robot whose self-report is in an observer's plain view, yet that observer does not see it."""
         spec, slack = self._world.spec, self._tolerance
-        pairs = close_pairs(reported, spec.sensing.range - 2 * slack)
+        pairs = find_close_pairs(reported, spec.sensing.range - 2 * slack)
         due = {*pairs, *[(second, first) for first, second in pairs]}
         for index, camera in enumerate(spec.cameras):
             due.update(
@@ -97,7 +99,7 @@ class BaseStation:
         before, self._unseen_since = self._unseen_since, {}
         for observer, subject in sorted(due):
             eye = spec.cameras[-1 - observer].at if observer < 0 else reported[observer]
-            if self._site.obstacles.meets(eye, reported[subject]) or not self._is_plain(
+            if self._site.obstacles.intersects_segment(eye, reported[subject]) or not self._is_plain(
                 observer, eye, reported[subject]
             ):
                 continue
@@ -117,15 +119,15 @@ class BaseStation:
         for robot, position in enumerate(reported):
             # Excess distance adds up, so the tolerance cannot be spent afresh at every step.
             distance = math.dist(position, before[robot])
-            meets_wall = self._site.solid.meets(before[robot], position)
+            meets_wall = self._site.solid.intersects_segment(before[robot], position)
             if meets_wall:
                 distance = self._site.point_roadmap.route(before[robot], position).length
             excess = self._too_far[robot] + distance - self._strides[robot]
             self._too_far[robot] = 0.0 if excess < 0 else min(excess, self._tolerance)
-            if meets_wall and self._site.solid.holds(position):
+            if meets_wall and self._site.solid.contains_point(position):
                 yield "implausible", robot, (), "claims to be inside a wall, or out of bounds"
             elif excess > self._tolerance:
                 feat = "pass through a wall" if meets_wall else "move faster than it can"
                 yield "implausible", robot, (), f"claims to {feat}"
-            if self._site.forbidden.holds(position):
+            if self._site.forbidden.contains_point(position):
                 yield "implausible", robot, (), "claims to be in a forbidden region"

@@ -12,31 +12,35 @@ from coobs_bullet.world.schema import Coobservation
 from coobs_bullet.world.world import World
 
 # Who saw whom, and where. The observer is a robot's index, −1 − c for camera c, or ROLL_CALL.
-Look = tuple[int, int, Point]
+RawSighting = tuple[int, int, Point]
 ROLL_CALL = -(10**6)
 
 
-def roll_call(positions: Sequence[Point]) -> list[Look]:
+def take_roll_call(positions: Sequence[Point]) -> list[RawSighting]:
     return [(ROLL_CALL, robot, position) for robot, position in enumerate(positions)]
 
 
-def meetings_by_step(world: World) -> dict[int, list[Coobservation]]:
+def index_coobservations(world: World) -> dict[int, list[Coobservation]]:
     schedule: dict[int, list[Coobservation]] = {}
-    for meeting in world.spec.coobservations:
-        schedule.setdefault(world.step_at(meeting.time), []).append(meeting)
+    for coobservation in world.spec.coobservations:
+        schedule.setdefault(world.get_step(coobservation.time), []).append(coobservation)
     return schedule
 
 
-def meeting_pairs(
-    world: World, meeting: Coobservation, sightings: Sequence[Look], error: float = 0.0
+def find_coobserving_pairs(
+    world: World, coobservation: Coobservation, sightings: Sequence[RawSighting], error: float = 0.0
 ) -> list[tuple[int, int] | None]:
     """For every two teams of a meeting: two robots that see each other at their plan points, or None.
 
     A sighting counts if a place within `error` metres of it would.
     """
     radius = world.spec.meeting_radius + error
-    robots, teams = world.robots, map(world.team, meeting.teams)
-    due = {world.robot_index[robot.name]: team.plan.point(meeting.time) for team in teams for robot in team.robots}
+    robots, teams = world.robots, map(world.team, coobservation.teams)
+    due = {
+        world.robot_index[robot.name]: team.plan.get_point(coobservation.time)
+        for team in teams
+        for robot in team.robots
+    }
     in_place = {
         (observer, subject)
         for observer, subject, where in sightings
@@ -45,11 +49,11 @@ def meeting_pairs(
     mutual = [(a, b) for a, b in sorted(in_place) if (b, a) in in_place]
     return [
         next(((a, b) for a, b in mutual if (robots[a].team, robots[b].team) == teams), None)
-        for teams in itertools.combinations(meeting.teams, 2)
+        for teams in itertools.combinations(coobservation.teams, 2)
     ]
 
 
-def latest_fixes(world: World, time: float, eyes: Sequence[Point], sightings: Sequence[Look]) -> dict[int, Fix]:
+def pick_fixes(world: World, time: float, eyes: Sequence[Point], sightings: Sequence[RawSighting]) -> dict[int, Fix]:
     """Return one sighting of each robot that was seen at a step. Any would serve the proof; this takes the last.
 
     Args:

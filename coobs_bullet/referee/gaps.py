@@ -9,7 +9,7 @@ import itertools
 import math
 from typing import NamedTuple
 
-from coobs_bullet.geometry.points import Point, pair
+from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.geometry.sighted_places import Ball, cover_sighting
 from coobs_bullet.world.world import World
 
@@ -30,7 +30,7 @@ class _Measured(NamedTuple):
     end: Point
 
 
-class Gaps:
+class SightingHistory:
     """Each robot's last sighting, and whether a trespass fits since.
 
     Attributes:
@@ -41,7 +41,7 @@ class Gaps:
         self._site = world.site
         self._tolerance = world.spec.sensing.tolerance
         self._v_max = [robot.v_max for robot in world.robots]
-        starts = [pair(start) for start in world.starts]
+        starts = [as_point(start) for start in world.starts]
         self.last = [Fix(0.0, start, start) for start in starts]
         # A detour changes no faster than its ends move, so an old one bounds the present one and saves a search.
         self._straight = [_Measured(0.0, start, start) for start in starts]
@@ -66,11 +66,11 @@ class Gaps:
     def _fits_straight(self, robot: int, time: float, end: Point) -> bool:
         """Apply the paper's ellipse. No way round walls is shorter, so a no is final."""
         since, start, _ = self.last[robot]
-        budget = self._site.budget(time - since, self._v_max[robot])
+        budget = self._site.compute_max_path_length(time - since, self._v_max[robot])
         length, old_start, old_end = self._straight[robot]
         if length - math.dist(start, old_start) - math.dist(end, old_end) > budget:
             return False
-        length = self._site.ellipse.detour(start, end).length
+        length = self._site.ellipse.find_detour(start, end).length
         self._straight[robot] = _Measured(length, start, end)
         return length <= budget
 
@@ -79,7 +79,7 @@ class Gaps:
         known = self._covers[robot]
         if known is None or known[0] is not last:
             known = self._covers[robot] = last, self._cover(last)
-        driven = self._site.budget(time - last.time, self._v_max[robot]) - self._site.margin
+        driven = self._site.compute_max_path_length(time - last.time, self._v_max[robot]) - self._site.margin
         return any(
             self._is_within(robot, start.centre, end.centre, driven + start.radius + end.radius)
             for start, end in itertools.product(known[1], ends)
@@ -90,9 +90,9 @@ class Gaps:
         length, old_start, old_end = self._round_walls[robot]
         walls = self._site.solid
         is_too_long = length - math.dist(start, old_start) - math.dist(end, old_end) > budget
-        if is_too_long and not (walls.meets(old_start, start) or walls.meets(old_end, end)):
+        if is_too_long and not (walls.intersects_segment(old_start, start) or walls.intersects_segment(old_end, end)):
             return False
-        length = self._site.reach.detour(start, end).length
+        length = self._site.reach.find_detour(start, end).length
         self._round_walls[robot] = _Measured(length, start, end)
         return length <= budget
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from coobs_bullet.geometry.points import norms
+from coobs_bullet.geometry.points import compute_norms
 from coobs_bullet.interface.record import RUN_FORMAT, Trace
-from coobs_bullet.referee.motion import min_clearance, tracking_error
+from coobs_bullet.referee.motion import measure_min_clearance, measure_tracking_error
 from coobs_bullet.referee.outcome import Verdict
 from coobs_bullet.world.world import World
 
 
-def counts_of(events: Iterable[dict[str, Any]]) -> dict[str, int]:
+def count_events(events: Iterable[dict[str, Any]]) -> dict[str, int]:
     """The metrics that are counts of events."""
     kinds: Counter[str] = Counter()
     for event in (event for event in events if not event.get("declared")):
@@ -35,7 +35,9 @@ def counts_of(events: Iterable[dict[str, Any]]) -> dict[str, int]:
     }
 
 
-def metrics_of(world: World, events: list[dict[str, Any]], trace: Trace, tallies: dict[str, Any]) -> dict[str, Any]:
+def compute_metrics(
+    world: World, events: list[dict[str, Any]], trace: Trace, tallies: dict[str, Any]
+) -> dict[str, Any]:
     """`tallies` are what the simulation counted as it went."""
     rounds = [e["rounds"] for e in events if e["kind"] == "commitment" and isinstance(e.get("rounds"), int | float)]
     waits = [event["time"] - event["appeared"] for event in events if event["kind"] == "task_fulfilled"]
@@ -43,20 +45,20 @@ def metrics_of(world: World, events: list[dict[str, Any]], trace: Trace, tallies
     return {
         "format": RUN_FORMAT,
         "complete": True,
-        **counts_of(events),
+        **count_events(events),
         **tallies,
-        "distance": float(norms(np.diff(trace.position, axis=0)).sum()),
+        "distance": float(compute_norms(np.diff(trace.position, axis=0)).sum()),
         "response_time": round(float(np.mean(waits)), 6) if waits else None,
         "regroup_margin": round(min(margins), 6) if margins else None,
-        "tracking_error": tracking_error(world, trace),
-        "min_clearance": min_clearance(world, trace),
-        "coverage": world.survey.coverage(trace.position.swapaxes(0, 1)),
+        "tracking_error": measure_tracking_error(world, trace),
+        "min_clearance": measure_min_clearance(world, trace),
+        "coverage": world.coverage_grid.coverage(trace.position.swapaxes(0, 1)),
         "rounds_to_commit": round(float(np.mean(rounds)), 6) if rounds else None,
-        **attack_metrics(None),
+        **compute_attack_metrics(None),
     }
 
 
-def attack_metrics(verdict: Verdict | None) -> dict[str, Any]:
+def compute_attack_metrics(verdict: Verdict | None) -> dict[str, Any]:
     outcome = verdict.outcome if verdict else None
     return {
         "attack_attempts": int(outcome not in (None, "deterred")),

@@ -6,21 +6,21 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from coobs_bullet.geometry.points import norms
+from coobs_bullet.geometry.points import compute_norms
 from coobs_bullet.interface.record import Trace
 from coobs_bullet.world.world import World
 
 
-def tracking_error(world: World, trace: Trace) -> float:
+def measure_tracking_error(world: World, trace: Trace) -> float:
     """The root mean square, over steps and teams, of the distance from the plan point to the team's nearest robot."""
     errors = []
     for team in world.teams:
         members = [world.robot_index[robot.name] for robot in team.robots]
-        errors.append(norms(trace.position[:, members] - team.plan.at(trace.time)[:, None]).min(axis=1))
+        errors.append(compute_norms(trace.position[:, members] - team.plan.at(trace.time)[:, None]).min(axis=1))
     return round(float(np.sqrt(np.mean(np.square(errors)))), 6)
 
 
-def min_clearance(world: World, trace: Trace) -> float:
+def measure_min_clearance(world: World, trace: Trace) -> float:
     """The smallest gap at any step between a footprint and a wall or another footprint; negative if they overlap."""
     radii = np.array([robot.radius for robot in world.robots])
     paths = (shapely.LineString(np.vstack([path[:1], path])) for path in trace.position.swapaxes(0, 1))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coobs_bullet.geometry.points import norms
+from coobs_bullet.geometry.points import compute_norms
 from coobs_bullet.interface.record import Record
 
 SAME_TIME = 1.0  # seconds within which two alarms of one kind and subject are the same alarm
@@ -24,10 +24,12 @@ class Verdict(NamedTuple):
     latency: float | None = None
 
 
-def judge(attack: Record, twin: Record) -> Verdict:
+def classify_attack(attack: Record, twin: Record) -> Verdict:
     trace, compromised = attack.trace, attack.trace.compromised
     names = set(trace.robots[compromised].tolist())
-    astray = norms(trace.position - twin.trace.position[: len(trace.time)]) + norms(trace.position - trace.reported)
+    astray = compute_norms(trace.position - twin.trace.position[: len(trace.time)]) + compute_norms(
+        trace.position - trace.reported
+    )
     deviated = np.flatnonzero((astray[:, compromised] > _DEVIATION).any(axis=1))
     if not len(deviated):
         return Verdict("deterred")

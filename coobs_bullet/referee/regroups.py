@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.events import Event
-from coobs_bullet.referee.evidence import Look
+from coobs_bullet.referee.evidence import RawSighting
 from coobs_bullet.world.world import World
 
 _ABSENCE_S = 0.5  # A robot that no teammate sees for this long has left its team.
@@ -48,7 +48,7 @@ class Regroups:
         here = time, position
         self._open.append(_Commitment(robot, min(deadline, self._world.horizon), time, here, here))
 
-    def claim(self, robot: int, step: int, sightings: Sequence[Look]) -> list[Event]:
+    def claim(self, robot: int, step: int, sightings: Sequence[RawSighting]) -> list[Event]:
         """Note that a robot says it is back, and return the commitments that end now."""
         for commitment in self._open:
             if commitment.robot == robot:
@@ -56,12 +56,12 @@ class Regroups:
         return self._settle(step, sightings)
 
     def review(
-        self, step: int, positions: Sequence[Point], sightings: Sequence[Look], task_events: Sequence[Event]
+        self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting], task_events: Sequence[Event]
     ) -> list[Event]:
         """Follow the committed robots through one step, and return the commitments that end in it."""
         if not self._open:
             return []
-        time = self._world.time_at(step)
+        time = self._world.get_time(step)
         servers = {event["robot"] for event in task_events if event["kind"] == "task_fulfilled"}
         for commitment in self._open:
             robot = commitment.robot
@@ -76,10 +76,10 @@ class Regroups:
                 commitment.is_real = True
         return self._settle(step, sightings)
 
-    def _settle(self, step: int, sightings: Sequence[Look]) -> list[Event]:
+    def _settle(self, step: int, sightings: Sequence[RawSighting]) -> list[Event]:
         """A commitment is kept when a teammate that stayed sees the robot: once it says so, or at the deadline."""
         world = self._world
-        time = world.time_at(step)
+        time = world.get_time(step)
         away = {commitment.robot for commitment in self._open}
         events = []
         for commitment in list(self._open):
@@ -118,10 +118,10 @@ class Regroups:
         since, start = commitment.gap_start
 
         def is_exposed(step: int) -> bool:
-            time = world.time_at(step)
-            return world.site.trespass_fits(start, plan.point(time), time - since, robot.v_max)
+            time = world.get_time(step)
+            return world.site.trespass_fits(start, plan.get_point(time), time - since, robot.v_max)
 
-        first, last = world.step_at(since), world.step_at(commitment.deadline)
+        first, last = world.get_step(since), world.get_step(commitment.deadline)
         if last <= first or not is_exposed(last):
             return commitment.deadline
-        return world.time_at(max(bisect_left(range(last), True, lo=first, key=is_exposed) - 1, first))
+        return world.get_time(max(bisect_left(range(last), True, lo=first, key=is_exposed) - 1, first))

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.geometry.region import rings
+from coobs_bullet.geometry.region import list_rings
 from coobs_bullet.rendering import palette, symbols
 from coobs_bullet.rendering.camera import Camera
 from coobs_bullet.rendering.canvas import Canvas, circle
@@ -34,13 +34,13 @@ def paint_map(canvas: Canvas, camera: Camera, world: World) -> None:
     xmin, ymin, xmax, ymax = world.spec.bounds
     floor, step = shapely.box(*world.spec.bounds), grid_spacing(world)
     canvas.box(0, 0, canvas.width, canvas.height, palette.BACKDROP)
-    canvas.fill(camera.project(next(rings(floor))), palette.FLOOR)
+    canvas.fill(camera.project(next(list_rings(floor))), palette.FLOOR)
     for x in np.arange(math.ceil(xmin / step) * step, xmax, step):
         canvas.line(camera.project([(x, ymin), (x, ymax)]), palette.FAINT, 0.8, 0.8)
     for y in np.arange(math.ceil(ymin / step) * step, ymax, step):
         canvas.line(camera.project([(xmin, y), (xmax, y)]), palette.FAINT, 0.8, 0.8)
     forbidden = world.site.forbidden.shape.intersection(floor)
-    for ring in rings(forbidden):
+    for ring in list_rings(forbidden):
         is_hole = not shapely.LinearRing(ring).is_ccw
         canvas.fill(camera.project(ring), palette.FLOOR if is_hole else palette.DANGER, 1 if is_hole else 0.16)
         canvas.line(camera.project(_closed(ring)), palette.DANGER, 2)
@@ -58,10 +58,10 @@ def paint_map(canvas: Canvas, camera: Camera, world: World) -> None:
     for team in world.teams:
         times = np.union1d([0, world.horizon], team.plan.rows[:, 0].clip(0, world.horizon))
         canvas.line(camera.project(team.plan.at(times)), colours[team.name], 1.5, 0.7, symbols.PLAN_DASHES)
-    for meeting in world.spec.coobservations:
-        points = camera.project([world.team(name).plan.at(meeting.time) for name in meeting.teams])
+    for coobservation in world.spec.coobservations:
+        points = camera.project([world.team(name).plan.at(coobservation.time) for name in coobservation.teams])
         for ends in itertools.combinations(points, 2):
-            symbols.meeting_mark(canvas, np.array(ends), palette.GOOD, 2, 0.35)
+            symbols.coobservation_mark(canvas, np.array(ends), palette.GOOD, 2, 0.35)
 
 
 def ellipse(start: Array, end: Array, length: float) -> Array:

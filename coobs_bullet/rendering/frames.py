@@ -36,7 +36,7 @@ def _open_floor(world: World) -> Sequence[float]:
     return world.site.free.envelope.buffer(0.5, join_style="mitre").intersection(shapely.box(*world.spec.bounds)).bounds
 
 
-class Studio:
+class FrameRenderer:
     """Holds what all frames of one world share. `show` a record, then ask for frames; `close` it after."""
 
     def __init__(self, world: World, view: Sequence[float] | None = None) -> None:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path as Outline
 
-from coobs_bullet.geometry.region import rings
+from coobs_bullet.geometry.region import list_rings
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.fonts import fonts_for
 from coobs_bullet.world.world import World
@@ -26,7 +26,7 @@ _LABEL: dict[str, Any] = {
 
 
 def _fill(axes: Axes, shape: Any, **style: Any) -> None:
-    if outlines := [Outline(np.vstack([ring, ring[:1]]), closed=True) for ring in rings(shape)]:
+    if outlines := [Outline(np.vstack([ring, ring[:1]]), closed=True) for ring in list_rings(shape)]:
         axes.add_artist(PathPatch(Outline.make_compound_path(*outlines), **style))
 
 
@@ -47,11 +47,11 @@ def draw_site(axes: Axes, world: World) -> None:
             axes.annotate(label, points[0], (7, 8), color=colour, **_LABEL)
     xmin, ymin, xmax, ymax = spec.bounds
     labelled: list[Any] = []
-    for meeting in spec.coobservations:
-        points = np.array([world.team(name).plan.at(meeting.time) for name in meeting.teams])
+    for coobservation in spec.coobservations:
+        points = np.array([world.team(name).plan.at(coobservation.time) for name in coobservation.teams])
         axes.plot(*points.T, "-o", color=palette.GOOD, linewidth=2, ms=3)
         if len(spec.coobservations) <= _MANY:
-            at, label = points.mean(axis=0), f"{meeting.time:.3g} s"
+            at, label = points.mean(axis=0), f"{coobservation.time:.3g} s"
             neighbours = sum(math.dist(at, other) < 0.03 * (xmax - xmin) for other in labelled)
             axes.annotate(label, at, (8, -8 - 13 * neighbours), color=palette.GOOD, size=9, **_LABEL)
             labelled.append(at)

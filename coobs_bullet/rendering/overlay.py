@@ -38,14 +38,16 @@ class Overlay:
             self._labels.reserve(head, self._radius, self._radius)
         for task in tasks:
             self._labels.reserve(self._camera.project(task.at), 9, 9)
-        for meeting in self._story.world.spec.coobservations[:_MANY]:
-            ends = self._camera.project([self._story.world.team(name).plan.at(meeting.time) for name in meeting.teams])
+        for coobservation in self._story.world.spec.coobservations[:_MANY]:
+            ends = self._camera.project(
+                [self._story.world.team(name).plan.at(coobservation.time) for name in coobservation.teams]
+            )
             self._labels.reserve(ends.mean(axis=0), *np.ptp(ends, axis=0) / 2)
         self._sight_lines()
         self._attack()
         self._alarms()
         self._countdowns()
-        self._meetings()
+        self._coobservations()
         for task in tasks:
             self._task(task, named=len(tasks) <= _MANY or task.state == "assigned")
         self._dots()
@@ -73,7 +75,9 @@ class Overlay:
             for names in event["robots"]:
                 ends = np.array([self._where(event, name) for name in names])
                 inset = (ends[1] - ends[0]) * self._radius / max(math.dist(*ends), 2 * self._radius)
-                symbols.meeting_mark(self._canvas, ends + (0 if self._whole_run else [inset, -inset]), palette.GOOD)
+                symbols.coobservation_mark(
+                    self._canvas, ends + (0 if self._whole_run else [inset, -inset]), palette.GOOD
+                )
         for event in self._recent(0.0 if self._whole_run else 0.7, "regroup"):
             for witness in event["witnesses"][: 0 if self._whole_run else 1]:
                 ends = self._heads[[self._index(event["robot"]), self._index(witness)]]
@@ -134,21 +138,21 @@ class Overlay:
                 at, colour = self._camera.project(trip.regroup_at), self._story.colours[trip.robot]
                 self._labels.put(at, f"due {trip.deadline:.1f} s", colour, 18, size=11)
 
-    def _meetings(self) -> None:
+    def _coobservations(self) -> None:
         world = self._story.world
         held = {
             (event["time"], *event["teams"]): event["met"]
             for event in self._story.recent(self._time, math.inf, "coobservation")
         }
-        for meeting in world.spec.coobservations:
-            met = held.get((world.times[world.step_at(meeting.time)], *meeting.teams))
-            is_lit = met is not None and self._time < meeting.time + _LINGER and not self._whole_run
+        for coobservation in world.spec.coobservations:
+            met = held.get((world.times[world.get_step(coobservation.time)], *coobservation.teams))
+            is_lit = met is not None and self._time < coobservation.time + _LINGER and not self._whole_run
             if len(world.spec.coobservations) > _MANY and not is_lit and met is not False:
                 continue
             at = self._camera.project(
-                np.mean([world.team(name).plan.at(meeting.time) for name in meeting.teams], axis=0)
+                np.mean([world.team(name).plan.at(coobservation.time) for name in coobservation.teams], axis=0)
             )
-            text = {None: "meet at", True: "✓ seen at", False: "✗ missed at"}[met] + f" {meeting.time:g} s"
+            text = {None: "meet at", True: "✓ seen at", False: "✗ missed at"}[met] + f" {coobservation.time:g} s"
             colour = {None: palette.MUTED, True: palette.GOOD, False: palette.DANGER}[met]
             self._labels.put(at, text, colour, -26, solid=is_lit or met is False, size=12)
 

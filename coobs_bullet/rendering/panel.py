@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coobs_bullet.referee.metrics import counts_of
+from coobs_bullet.referee.metrics import count_events
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.canvas import Canvas, shortened
 from coobs_bullet.rendering.playback import Story
@@ -78,7 +78,7 @@ class Panel:
         self._canvas.text(self._left, y + 2, shortened(text, _INNER, 14, True), 14, bold=True)
 
     def _counts(self, time: float, y: int) -> int:
-        count = counts_of(self._story.events_until(time))
+        count = count_events(self._story.events_until(time))
         rows = [("Tasks fulfilled", f"{count['tasks_fulfilled']} of {count['tasks_total']}", 0)]
         for name, kind in (("Co-observations held", "coobservations"), ("Regroups in time", "regroups")):
             total, missed = count[f"{kind}_total"], count[f"{kind}_missed"]

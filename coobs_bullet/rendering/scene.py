@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from PIL import Image
 
-from coobs_bullet.geometry.points import Array, Point, pair
-from coobs_bullet.physics.client import WALL_HEIGHT, Bullet, fence
+from coobs_bullet.geometry.points import Array, Point, as_point
+from coobs_bullet.physics.client import WALL_HEIGHT, BulletClient, make_fence
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.camera import Camera
 from coobs_bullet.world.world import World
@@ -23,29 +23,29 @@ _WINGS = -1e6, -1e6  # where robots wait out of sight
 Box = tuple[Any, Any, int, int]  # x, y, width and height in pixels
 
 
-def add_walls(bullet: Bullet, world: World) -> None:
+def add_walls(bullet: BulletClient, world: World) -> None:
     floor = shapely.box(*world.spec.bounds)
     bullet.add_scenery(world.site.obstacles.shape.intersection(floor), WALL_HEIGHT, palette.WALL)
-    bullet.add_scenery(shapely.union_all(fence(world.spec.bounds)), 0.4 * WALL_HEIGHT, palette.WALL)
+    bullet.add_scenery(shapely.union_all(make_fence(world.spec.bounds)), 0.4 * WALL_HEIGHT, palette.WALL)
 
 
 class Cast:
     """A world's robots in their team colours, to be posed."""
 
-    def __init__(self, bullet: Bullet, world: World) -> None:
+    def __init__(self, bullet: BulletClient, world: World) -> None:
         self._bullet, self._robots = bullet, world.robots
         colours = palette.team_colours(world)
         self._bodies = [bullet.add_robot(robot.model, _WINGS, 0, colours[robot.team]) for robot in world.robots]
 
     def pose(self, positions: Array, headings: Array) -> None:
         for index, (position, heading) in enumerate(zip(positions, headings, strict=True)):
-            self.pose_one(index, pair(position), float(heading))
+            self.pose_one(index, as_point(position), float(heading))
 
     def pose_one(self, index: int, position: Point, heading: float) -> None:
         self._bullet.place(self._bodies[index], self._robots[index].model, position, heading)
 
 
-def shoot(bullet: Bullet, camera: Camera, box: Box) -> tuple[Array, Array, Array]:
+def shoot(bullet: BulletClient, camera: Camera, box: Box) -> tuple[Array, Array, Array]:
     """Oversampled colours and depth in a box of the picture, and where something was hit."""
     x, y, width, height = box
     # The renderer samples each pixel at its lower left corner, not at its centre.
@@ -77,11 +77,11 @@ class Stage:
         self._camera, self._size = camera, (width, height)
         sizes = (math.hypot(robot.radius, max(robot.model.height - _WAIST, _WAIST)) for robot in world.robots)
         self._reach = [math.ceil(1.2 * size * camera.pixels_per_metre) + 2 for size in sizes]
-        with contextlib.closing(Bullet()) as scenery:
+        with contextlib.closing(BulletClient()) as scenery:
             add_walls(scenery, world)
             colours, depth, hit = shoot(scenery, camera, (0, 0, width, height))
         self.walls, self._wall_depth = sprite(colours, hit), np.where(hit, depth, np.inf).astype(np.float32)
-        self.bullet = Bullet()
+        self.bullet = BulletClient()
         self.cast = Cast(self.bullet, world)
         self._portraits: dict[int, Portrait] = {}
 
@@ -96,7 +96,7 @@ class Stage:
             (x, y), reach = pixels[index].tolist(), self._reach[index]
             if -reach < x < self._size[0] + reach and -reach < y < self._size[1] + reach:
                 portrait = self._portrait(
-                    index, pair(positions[index]), float(headings[index]), pixels[index], depths[index]
+                    index, as_point(positions[index]), float(headings[index]), pixels[index], depths[index]
                 )
                 tiles.append(self._tile(portrait, pixels[index], float(depths[index])))
         return tiles

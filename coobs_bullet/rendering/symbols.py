@@ -27,7 +27,7 @@ def task_mark(canvas: Canvas, at: Any, state: str, colour: Colour = palette.TASK
         canvas.line(10 * size * _DIAMOND + at, colour, 2.5 * size)
 
 
-def meeting_mark(canvas: Canvas, ends: Any, colour: Colour, width: float = 3.0, alpha: float = 1.0) -> None:
+def coobservation_mark(canvas: Canvas, ends: Any, colour: Colour, width: float = 3.0, alpha: float = 1.0) -> None:
     canvas.line(ends, colour, width, alpha)
     for end in ends:
         canvas.fill(circle(end, width + 0.5), colour, alpha)
@@ -49,7 +49,7 @@ def key(canvas: Canvas, y: float, width: int, with_ghost: bool) -> None:
     entries = {
         "plan": lambda at: canvas.line(stroke + at, blue, 1.5, 0.7, PLAN_DASHES),
         "path driven": lambda at: canvas.line(stroke + at, blue, 2.5),
-        "teams must see each other": lambda at: meeting_mark(canvas, 0.8 * stroke + at, palette.GOOD, 2.5),
+        "teams must see each other": lambda at: coobservation_mark(canvas, 0.8 * stroke + at, palette.GOOD, 2.5),
         "task": lambda at: task_mark(canvas, at, "admitted"),
         "reachable before its deadline": lambda at: zone_mark(canvas, circle((0, 0), 11) * (1, 0.65) + at, blue),
     }

@@ -14,7 +14,7 @@ from PIL import Image
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.rendering.frames import HEIGHT, WIDTH, Studio
+from coobs_bullet.rendering.frames import HEIGHT, WIDTH, FrameRenderer
 
 _GIF_SIZE = 896, 504
 _MOST_GIF_FRAMES = 1500  # Pillow holds a GIF's frames in memory
@@ -29,7 +29,7 @@ def write_picture(pixels: Array, path: Path) -> None:
     Image.fromarray(pixels).save(path)
 
 
-def write_film(studio: Studio, times: Array, fps: float, path: Path, advance: Callable[[], None]) -> None:
+def write_video(studio: FrameRenderer, times: Array, fps: float, path: Path, advance: Callable[[], None]) -> None:
     def frames(draw: Callable[[float], Array]) -> Iterator[Array]:
         for time in times.tolist():
             yield draw(time)

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import shapely
 
-from coobs_bullet.geometry.points import Array, pair
+from coobs_bullet.geometry.points import Array, as_point
 from coobs_bullet.interface.observation import Task
-from coobs_bullet.physics.client import Bullet
+from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.scene import Cast, add_walls
 from coobs_bullet.world.world import World
@@ -20,7 +20,7 @@ from coobs_bullet.world.world import World
 
 class Window:
     def __init__(self, world: World) -> None:
-        self._world, self._bullet = world, Bullet(window=True)
+        self._world, self._bullet = world, BulletClient(window=True)
         bullet, floor = self._bullet, shapely.box(*world.spec.bounds)
         xmin, ymin, xmax, ymax = world.spec.bounds
         bullet.look_at(((xmin + xmax) / 2, (ymin + ymax) / 2), 0.8 * max(xmax - xmin, ymax - ymin))
@@ -44,7 +44,7 @@ class Window:
             for task in tasks:
                 if task.name not in self._markers:
                     self._markers[task.name] = self._bullet.add_marker(
-                        pair(task.at), self._world.spec.task_radius, palette.TASK
+                        as_point(task.at), self._world.spec.task_radius, palette.TASK
                     )
             time.sleep(max(self._due - time.monotonic(), 0))
             self._due = time.monotonic() + self._world.dt

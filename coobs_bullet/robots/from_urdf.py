@@ -13,7 +13,7 @@ import trimesh
 
 from coobs_bullet.errors import CoobsWarning, WorldError
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.robots.mesh_codec import packed
+from coobs_bullet.robots.mesh_codec import encode_mesh
 from coobs_bullet.robots.urdf import Link, Shape, Urdf, gather_points, gather_solids
 from coobs_bullet.robots.wheels import find_drive_wheels
 
@@ -23,7 +23,7 @@ _TRIANGLES = 2500
 _UP = np.array([0.0, 0.0, 1.0])
 
 
-def model_keys(path: Path, named: Sequence[str]) -> dict[str, Any]:
+def read_model_keys(path: Path, named: Sequence[str]) -> dict[str, Any]:
     """The keys of a world's `models` entry, but its name. What had to be made up is told in one warning."""
     urdf = Urdf(path)
     left, right = find_drive_wheels(urdf, named, path)
@@ -107,6 +107,6 @@ def _looks(shapes: list[Shape]) -> list[dict[str, Any]]:
         by_colour.setdefault(colour, []).append(shape.triangles)
     most = max(_TRIANGLES // len(by_colour), 100)
     return [
-        {"colour": list(colour), "triangles": packed(np.concatenate(parts), most)}
+        {"colour": list(colour), "triangles": encode_mesh(np.concatenate(parts), most)}
         for colour, parts in by_colour.items()
     ]

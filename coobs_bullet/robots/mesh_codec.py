@@ -11,7 +11,7 @@ from coobs_bullet.geometry.points import Array
 _UNIT = 2e-4
 
 
-def packed(triangles: Array, most: int) -> str:
+def encode_mesh(triangles: Array, most: int) -> str:
     """Corners snap to a grid that coarsens until few enough triangles are left. A robot is small in the film."""
     cell = max(_UNIT, float(np.ptp(triangles)) / 200 * (len(triangles) > most))
     while True:
@@ -24,6 +24,6 @@ def packed(triangles: Array, most: int) -> str:
         cell *= 1.5
 
 
-def unpacked(text: str) -> Array:
+def decode_mesh(text: str) -> Array:
     """(n, 3, 3). Raises ValueError."""
     return np.frombuffer(base64.b64decode(text, validate=True), dtype="<i2").reshape(-1, 3, 3) * _UNIT

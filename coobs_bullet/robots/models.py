@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field
 
 from coobs_bullet.files.fields import Coordinate, Name, Polygon, Positive, Probability
 from coobs_bullet.files.sections import Section
-from coobs_bullet.robots.mesh_codec import unpacked
+from coobs_bullet.robots.mesh_codec import decode_mesh
 
 _GRAVITY = 9.81
 Limit = Annotated[float, Field(gt=0)]
@@ -19,13 +19,13 @@ Limit = Annotated[float, Field(gt=0)]
 
 def _triangles(text: str) -> str:
     try:
-        unpacked(text)
+        decode_mesh(text)
     except ValueError:
         raise ValueError("this mesh is damaged. Name the robot's URDF again.") from None
     return text
 
 
-class Look(Section):
+class Visual(Section):
     colour: tuple[Probability, Probability, Probability]
     triangles: Annotated[str, AfterValidator(_triangles)]
 
@@ -44,7 +44,7 @@ class Chassis(Section):
     wheel_mass: Positive
     torque: Limit | None = None
     wheel_speed: Limit | None = None
-    looks: tuple[Look, ...] = ()
+    looks: tuple[Visual, ...] = ()
 
     @property
     def radius(self) -> float:
@@ -107,7 +107,7 @@ class RobotModel:
     chassis: Chassis | None = None  # of a user's own robot
     cornering: float = 4.0
 
-    def at_top_speed(self, v_max: float) -> RobotModel:
+    def scale_to_speed(self, v_max: float) -> RobotModel:
         """Under its rated speed a drive is gentler in proportion, or its jolts would exceed v_max."""
         if v_max >= self.rated_speed:
             return self

@@ -15,7 +15,7 @@ import numpy as np
 import trimesh
 from scipy.spatial.transform import Rotation
 
-from coobs_bullet.errors import WorldError, choices
+from coobs_bullet.errors import WorldError, suggest_names
 from coobs_bullet.files.encoding import read_bytes
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.robots.urdf_xml import blame, locate, read_numbers, read_robot
@@ -156,7 +156,7 @@ class Urdf:
         end = joint.find(tag)
         name = "" if end is None else end.get("link", "")
         if name not in links:
-            cause = f"its <{tag}> names a link that is not in the file, {name!r}. {choices(name, links)}"
+            cause = f"its <{tag}> names a link that is not in the file, {name!r}. {suggest_names(name, links)}"
             raise WorldError(blame(joint, cause))
         return name
 

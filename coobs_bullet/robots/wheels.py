@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coobs_bullet.errors import CoobsWarning, WorldError, choices
+from coobs_bullet.errors import CoobsWarning, WorldError, suggest_names
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.robots.urdf import Link, Urdf, gather_points, gather_solids
 
@@ -142,7 +142,7 @@ def _take_named_pair(urdf: Urdf, named: Sequence[str], path: Path) -> tuple[Whee
     joints = {link.joint: link for link in urdf.links if link.turns}
     for name in named:
         if name not in joints:
-            raise WorldError(f"{path}: no joint that turns is called {name!r}. {choices(name, joints)}")
+            raise WorldError(f"{path}: no joint that turns is called {name!r}. {suggest_names(name, joints)}")
     wheels = [_measure_wheel(joints[name], urdf.links) for name in named]
     if len(wheels) != 2 or not _share_an_axle(*wheels):
         raise WorldError(f"{path}: name two wheels of one size on one level axle, the left one first.")

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from coobs_bullet.attacks.hijacking import Twin
-from coobs_bullet.errors import CoobsError, choices
-from coobs_bullet.geometry.points import checked_point
+from coobs_bullet.errors import CoobsError, suggest_names
+from coobs_bullet.geometry.points import parse_point
 from coobs_bullet.interface.observation import Observation, Report, Sighting
 from coobs_bullet.interface.record import Record
-from coobs_bullet.runner.fleet import Member
-from coobs_bullet.runner.options import checked_options
+from coobs_bullet.runner.fleet import PluginInstance
+from coobs_bullet.runner.options import convert_options
 from coobs_bullet.runner.plugins import ATTACKERS
-from coobs_bullet.simulation.simulation import Hijack
+from coobs_bullet.simulation.simulation import CompromisedRobot
 from coobs_bullet.world.world import World
 
 
@@ -32,18 +32,18 @@ class Attack:
         compromised: str | Sequence[str] = (),
     ) -> None:
         self.cls, self.name = ATTACKERS.load(attacker), ATTACKERS.name_of(attacker)
-        self.options = checked_options(self.cls, f"the attacker {self.name}", options)
+        self.options = convert_options(self.cls, f"the attacker {self.name}", options)
         self.compromised = tuple(dict.fromkeys([compromised] if isinstance(compromised, str) else compromised))
         self._needed = 1 + getattr(self.cls, "accomplices", 0)
         for name in self.compromised:
             if name not in world.robot_index:
-                raise CoobsError(f"unknown robot {name!r}. {choices(name, world.robot_index)}")
+                raise CoobsError(f"unknown robot {name!r}. {suggest_names(name, world.robot_index)}")
         if world.site.forbidden.is_empty:
             raise CoobsError(f"the world {world.name!r} has no forbidden region, so there is nothing to attack.")
         if len(world.robots) < self._needed:
             raise CoobsError(f"the attacker {self.name} needs {self._needed} robots, and this world has fewer.")
 
-    def victims(self, twin: Record) -> tuple[str, ...]:
+    def choose_compromised(self, twin: Record) -> tuple[str, ...]:
         """Those that were named, or else those whose gap comes nearest to being exposed."""
 
         def margin(robots: tuple[str, ...]) -> float:
@@ -61,16 +61,16 @@ class Attack:
         return tuple(dict.fromkeys([*named, *others]))[: max(self._needed, len(named))]
 
 
-def hijack_by(world: World, member: Member) -> Hijack:
+def wrap_attacker(world: World, member: PluginInstance) -> CompromisedRobot:
     """The simulation's view of an attacker, with every report checked."""
 
     def check(report: Any) -> Report:
         position, sightings = report
-        seen = tuple(Sighting(name, np.array(checked_point(where, "a sighting"))) for name, where in sightings)
+        seen = tuple(Sighting(name, np.array(parse_point(where, "a sighting"))) for name, where in sightings)
         for name, _ in seen:
             if name not in world.robot_index:
                 raise ValueError(f"it reports seeing an unknown robot {name!r}")
-        return Report(checked_point(position, "a self-report"), seen)
+        return Report(parse_point(position, "a self-report"), seen)
 
     def report(obs: Observation) -> Report:
         member.time = obs.time
@@ -83,4 +83,6 @@ def hijack_by(world: World, member: Member) -> Hijack:
             raise ValueError(f"speed_factor must be between 0 and 10, not {factor!r}")
         return float(factor)
 
-    return Hijack(report, member.checked("__init__", check_factor, getattr(member.instance, "speed_factor", 1.0)))
+    return CompromisedRobot(
+        report, member.checked("__init__", check_factor, getattr(member.instance, "speed_factor", 1.0))
+    )

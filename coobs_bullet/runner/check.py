@@ -7,16 +7,16 @@ from dataclasses import replace
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.interface.events import Event
 from coobs_bullet.runner.episode import Episode, Watcher
-from coobs_bullet.runner.fleet import PolicyMaker
+from coobs_bullet.runner.fleet import PolicyFactory
 from coobs_bullet.security.analysis import PlanCheck, analyse_plan
 from coobs_bullet.simulation.simulation import Simulation
-from coobs_bullet.utils.progress import Progress, unwatched
+from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.world.world import World
 
 TRIAL_RUNS = 3
 
 
-def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = unwatched) -> PlanCheck:
+def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = ignore_progress) -> PlanCheck:
     """Check that a world's plan is secure, and that honest robots can drive it without an alarm.
 
     The analysis holds for bodies that keep to their slots. A warning says that they may not, and no formula says
@@ -38,7 +38,7 @@ def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = unw
         return check
     for seed in range(runs):
         watch = _stop_at_fault(progress, f"trying the plan with seed {seed}", world.steps)
-        record = Episode(world, PolicyMaker("coobs"), seed).honest(watch)
+        record = Episode(world, PolicyFactory("coobs"), seed).run_honestly(watch)
         for event in record.events:
             if fault := _describe_fault(event):
                 problem = f"the honest run with seed {seed} is not clean: at {event['time']:g} s, {fault}."

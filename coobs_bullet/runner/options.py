@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Optional, get_type_hints
 
 from pydantic import ValidationError
 
-from coobs_bullet.errors import CoobsError, choices
+from coobs_bullet.errors import CoobsError, suggest_names
 from coobs_bullet.files.document import Unquoted
 from coobs_bullet.files.values import read_scalar, read_value, write_value
 
@@ -24,7 +24,7 @@ class _Option(NamedTuple):
     default: object = None
 
 
-def checked_options(cls: type, name: str, options: Mapping[str, object] | None) -> dict[str, Any]:
+def convert_options(cls: type, name: str, options: Mapping[str, object] | None) -> dict[str, Any]:
     """Converts options to the types that the constructor declares.
 
     Args:
@@ -40,7 +40,7 @@ def checked_options(cls: type, name: str, options: Mapping[str, object] | None) 
     for key, value in (options or {}).items():
         option = declared.get(key, others)
         if option is None:
-            raise CoobsError(f"{name} has no option {key!r}. {choices(key, declared)}")
+            raise CoobsError(f"{name} has no option {key!r}. {suggest_names(key, declared)}")
         try:
             checked[key] = _read_option(value, option)
         except ValidationError as error:

@@ -15,13 +15,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from coobs_bullet.errors import PluginError, choices
+from coobs_bullet.errors import PluginError, suggest_names
 
 _PACKAGE = Path(__file__).parents[1]
 _PLUGIN_PREFIX = "coobs_plugin_"
 
 
-def users_traceback(error: BaseException) -> str:
+def format_user_traceback(error: BaseException) -> str:
     """The traceback from where it enters the user's code."""
     frame = error.__traceback__
     while frame is not None:
@@ -33,7 +33,7 @@ def users_traceback(error: BaseException) -> str:
 
 
 @dataclass(frozen=True)
-class Catalogue:
+class Registry:
     """The classes of one kind: shipped ones, entry points in `group`, and any file or module."""
 
     noun: str
@@ -60,16 +60,18 @@ class Catalogue:
         place, _, name = target.rpartition(":")
         if not place:
             hint = "Name your own as file.py:Class or package.module:Class."
-            raise PluginError(f"unknown {self.noun} {spec!r}. {choices(spec, self.names())} {hint}")
+            raise PluginError(f"unknown {self.noun} {spec!r}. {suggest_names(spec, self.names())} {hint}")
         if place.endswith(".py") and not Path(place).is_file():
             raise PluginError(f"the {self.noun} {spec!r} cannot be loaded: there is no file {place}.")
         try:
             module = _module_in(Path(place)) if place.endswith(".py") else importlib.import_module(place)
         except (Exception, SystemExit) as error:
-            raise PluginError(f"the {self.noun} {spec!r} cannot be imported:\n{users_traceback(error)}") from error
+            raise PluginError(
+                f"the {self.noun} {spec!r} cannot be imported:\n{format_user_traceback(error)}"
+            ) from error
         if not hasattr(module, name):
             classes = [key for key, value in vars(module).items() if inspect.isclass(value)]
-            raise PluginError(f"{place} has no class {name!r}. {choices(name, classes)}")
+            raise PluginError(f"{place} has no class {name!r}. {suggest_names(name, classes)}")
         return getattr(module, name)
 
 
@@ -101,7 +103,7 @@ def _is_importable(path: Path) -> bool:
     return found is not None and found.origin is not None and Path(found.origin).resolve() == path.resolve()
 
 
-POLICIES = Catalogue(
+POLICIES = Registry(
     "policy",
     "coobs_bullet.policies",
     {
@@ -112,7 +114,7 @@ POLICIES = Catalogue(
         "plan-only": "coobs_bullet.policies.baselines:PlanOnly",
     },
 )
-ATTACKERS = Catalogue(
+ATTACKERS = Registry(
     "attacker",
     "coobs_bullet.attackers",
     {

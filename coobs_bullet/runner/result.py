@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.atomic import PathLike, whole_file, whole_folder
+from coobs_bullet.files.atomic import PathLike, write_file_atomically, write_folder_atomically
 from coobs_bullet.files.escaping import protect_path
 from coobs_bullet.interface.record import Record
 from coobs_bullet.runner import folder
-from coobs_bullet.utils.progress import Progress, unwatched
+from coobs_bullet.utils.progress import Progress, ignore_progress
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,14 +29,14 @@ class Result(Record):
         return f"<Result of {self.world.name!r}: {self._subtitle()}>"
 
     def save(
-        self, out: PathLike, *, video: bool = True, overwrite: bool = False, progress: Progress = unwatched
+        self, out: PathLike, *, video: bool = True, overwrite: bool = False, progress: Progress = ignore_progress
     ) -> None:
         """Write the run's folder, whole or not at all, and then add its video.
 
         Raises:
             CoobsError: The folder cannot be written, or the video cannot be made. The run is then saved without it.
         """
-        with whole_folder(Path(out), folder.FILES, folder.MARKER, overwrite) as draft:
+        with write_folder_atomically(Path(out), folder.FILES, folder.MARKER, overwrite) as draft:
             folder.write_data(draft, self, self.settings)
             self._draw(draft / "map.png", progress)
         if not video:
@@ -56,7 +56,7 @@ class Result(Record):
         speed: float = 1.0,
         view: Sequence[float] | None = None,
         overwrite: bool = False,
-        progress: Progress = unwatched,
+        progress: Progress = ignore_progress,
     ) -> None:
         """Write a film (.mp4, .gif), or a picture (.png) of the whole run or of the frame at `time`.
 
@@ -73,7 +73,7 @@ class Result(Record):
             xmin, ymin, xmax, ymax = self.world.spec.bounds
             if not (len(view) == 4 and xmin <= view[0] < view[2] <= xmax and ymin <= view[1] < view[3] <= ymax):
                 raise CoobsError(f"the view is xmin, ymin, xmax, ymax, within the bounds {self.world.spec.bounds}.")
-        with whole_file(path, overwrite) as draft:
+        with write_file_atomically(path, overwrite) as draft:
             self._draw(draft, progress, time, fps, speed, view)
 
     def _draw(
@@ -85,18 +85,18 @@ class Result(Record):
         speed: float = 1.0,
         view: Sequence[float] | None = None,
     ) -> None:
-        from coobs_bullet.rendering.frames import Studio
-        from coobs_bullet.rendering.video import frame_times, write_film, write_picture
+        from coobs_bullet.rendering.frames import FrameRenderer
+        from coobs_bullet.rendering.video import frame_times, write_picture, write_video
 
         end = float(self.trace.time[-1])
-        with contextlib.closing(Studio(self.world, view)) as studio:
+        with contextlib.closing(FrameRenderer(self.world, view)) as studio:
             studio.show(self, self._subtitle())
             if path.suffix.lower() == ".png":
                 write_picture(studio.frame(end if time is None else time, whole_run=time is None), path)
             else:
                 rate = fps or (10 if path.suffix.lower() == ".gif" else 30)
                 times = frame_times(end, rate, speed)
-                write_film(studio, times, rate, path, progress("filming", len(times)))
+                write_video(studio, times, rate, path, progress("filming", len(times)))
 
     def _subtitle(self) -> str:
         policy, attacker = (

@@ -14,14 +14,14 @@ from coobs_bullet.files.atomic import PathLike, require_vacant_folder
 from coobs_bullet.interface.record import RUN_FORMAT, Record
 from coobs_bullet.runner import folder
 from coobs_bullet.runner.attack import Attack
-from coobs_bullet.runner.episode import Episode, IncompleteRunError, Watcher, checked_seed
-from coobs_bullet.runner.fleet import PolicyMaker
+from coobs_bullet.runner.episode import Episode, IncompleteRunError, Watcher, parse_seed
+from coobs_bullet.runner.fleet import PolicyFactory
 from coobs_bullet.runner.options import unquote_options
 from coobs_bullet.runner.result import Result
 from coobs_bullet.simulation.simulation import Simulation
-from coobs_bullet.utils.progress import Progress, unwatched
+from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.utils.version import LIBRARIES, __version__
-from coobs_bullet.world.loading import WorldLike, load_world, with_robot
+from coobs_bullet.world.loading import WorldLike, load_world, replace_robots
 
 if TYPE_CHECKING:
     from coobs_bullet.rendering.window import Window
@@ -41,15 +41,15 @@ def run(
     video: bool = True,
     overwrite: bool = False,
     gui: bool = False,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> Result:
     """Run a policy in a world, and score it. It writes only if given `out`.
 
     With an attacker, the honest twin is run first. Raises `CoobsError` on bad input.
     """
-    world = with_robot(load_world(world), robot)
+    world = replace_robots(load_world(world), robot)
     options, attacker_options = unquote_options(options), unquote_options(attacker_options)
-    episode = Episode(world, PolicyMaker(policy, options), checked_seed(seed))
+    episode = Episode(world, PolicyFactory(policy, options), parse_seed(seed))
     attack = None if attacker in (None, "none") else Attack(world, attacker or "", attacker_options, compromised)
     if attack is None and (compromised or attacker_options):
         raise CoobsError("a compromised robot or attacker option needs an attacker. Add one, such as --attacker bold.")
@@ -91,10 +91,10 @@ def _played(episode: Episode, attack: Attack | None, gui: bool, progress: Progre
 
             window = stack.enter_context(contextlib.closing(Window(episode.world)))
         if attack is None:
-            return episode.honest(watcher("running", window))
-        twin = episode.honest(watcher("running the honest twin", None))
+            return episode.run_honestly(watcher("running", window))
+        twin = episode.run_honestly(watcher("running the honest twin", None))
         progress("preparing the attack", 0)
-        return episode.attacked(attack, twin, watcher("running the attack", window))
+        return episode.run_attacked(attack, twin, watcher("running the attack", window))
 
 
 def _settings(episode: Episode, attack: Attack | None, record: Record) -> dict[str, Any]:

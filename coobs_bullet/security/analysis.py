@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from coobs_bullet.security.false_alarms import find_false_alarm_risks
-from coobs_bullet.security.legs import Leg, legs_of
+from coobs_bullet.security.legs import Leg, cut_into_legs
 from coobs_bullet.security.sure_sight import find_sure_sightings
 from coobs_bullet.security.warnings import find_warnings
 from coobs_bullet.world.team import Team
@@ -50,6 +50,6 @@ def _find_legs_of_team(world: World, team: Team) -> Iterator[Leg]:
         name = team.name if slot == 0 else robot.name
         path = world.formation.points[team.name][:, slot]
         seen = find_sure_sightings(world, team, slot)
-        for leg in legs_of(world, name, team.fastest, path, seen, world.site.noise_allowance):
+        for leg in cut_into_legs(world, name, team.fastest, path, seen, world.site.noise_allowance):
             if slot == 0 or not (leg.watched and leg.secure):
                 yield replace(leg, team=team.name, slot=slot)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coobs_bullet.geometry.points import close_pairs, norms
+from coobs_bullet.geometry.points import compute_norms, find_close_pairs
 from coobs_bullet.security.warnings import find_conflicts
 from coobs_bullet.world.site import ABSENCE_GRACE_S
 from coobs_bullet.world.world import World
@@ -56,7 +56,9 @@ def _count_looks(world: World) -> float:
     slots = np.concatenate(list(world.formation.points.values()), axis=1)
     counts = []
     for points in slots[:: max(len(slots) // _SAMPLED_STEPS, 1)]:
-        by_robots = 2 * len(close_pairs(points.tolist(), world.spec.sensing.range))
-        by_cameras = sum(int((norms(points - camera.at) <= camera.range).sum()) for camera in world.spec.cameras)
+        by_robots = 2 * len(find_close_pairs(points.tolist(), world.spec.sensing.range))
+        by_cameras = sum(
+            int((compute_norms(points - camera.at) <= camera.range).sum()) for camera in world.spec.cameras
+        )
         counts.append(by_robots + by_cameras)
     return float(np.mean(counts)) * len(slots)

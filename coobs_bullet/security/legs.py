@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, Point, pair
+from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.world.world import World
 
 
@@ -37,17 +37,19 @@ class Leg:
         return self.margin is None or self.margin > 0
 
 
-def legs_of(world: World, name: str, v_max: float, points: Array, seen: Array, spare: float = 0.0) -> Iterator[Leg]:
+def cut_into_legs(
+    world: World, name: str, v_max: float, points: Array, seen: Array, spare: float = 0.0
+) -> Iterator[Leg]:
     """`points` and `seen` have an entry for each control step. `spare` metres are taken off each margin."""
     clearance, times = world.site.forbidden.distance(points), world.times.tolist()
 
     def leg(span: tuple[int, int], gap: tuple[int, int], watched: bool) -> Leg:
-        first, last, seconds = pair(points[gap[0]]), pair(points[gap[1]]), times[gap[1]] - times[gap[0]]
-        length, via = world.site.reach.detour(first, last)
+        first, last, seconds = as_point(points[gap[0]]), as_point(points[gap[1]]), times[gap[1]] - times[gap[0]]
+        length, via = world.site.reach.find_detour(first, last)
         if math.isinf(length):
             return Leg(name, times[span[0]], times[span[1]], watched)
         share = math.dist(first, via) / max(math.dist(first, via) + math.dist(via, last), 1e-9)
-        margin = length - world.site.budget(seconds, v_max) - spare
+        margin = length - world.site.compute_max_path_length(seconds, v_max) - spare
         return Leg(name, times[span[0]], times[span[1]], watched, margin, via, times[gap[0]] + share * seconds)
 
     gaps = itertools.pairwise(np.flatnonzero(seen).tolist())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, norms
+from coobs_bullet.geometry.points import Array, compute_norms
 from coobs_bullet.world.schema import Camera
 from coobs_bullet.world.site import SLOT_ERROR, TRACKING_ERROR
 from coobs_bullet.world.team import Team
@@ -13,14 +13,14 @@ from coobs_bullet.world.world import World
 
 def surely_in_sight(world: World, here: Array, there: Array, error: float) -> Array:
     """Return whether two robots see each other at each of (n, 2) places, if each is off by up to `error` [m]."""
-    visible = norms(here - there) <= world.spec.sensing.range - 2 * error + 1e-9
+    visible = compute_norms(here - there) <= world.spec.sensing.range - 2 * error + 1e-9
     visible[visible] = world.site.in_sight(here[visible], there[visible], error - 1e-9)
     return visible
 
 
 def surely_on_camera(world: World, points: Array, camera: Camera) -> Array:
     """Return whether a camera sees a robot at each of (n, 2) places, in spite of its tracking error."""
-    visible = norms(points - camera.at) <= camera.range - TRACKING_ERROR + 1e-9
+    visible = compute_norms(points - camera.at) <= camera.range - TRACKING_ERROR + 1e-9
     visible[visible] = world.site.in_sight_from(camera.at, points[visible], TRACKING_ERROR - 1e-9)
     return visible
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import shapely
 
-from coobs_bullet.geometry.points import norms
+from coobs_bullet.geometry.points import compute_norms
 from coobs_bullet.security.legs import Leg
 from coobs_bullet.security.sure_sight import surely_in_sight
 from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR
@@ -39,7 +39,7 @@ def find_warnings(world: World, legs: Sequence[Leg]) -> Iterator[str]:
             )
         for region, noun, least in (
             (site.solid, "a wall", team.radius + PATH_GAP),
-            (site.forbidden, "a forbidden region", site.keep_out(team.radius)),
+            (site.forbidden, "a forbidden region", site.compute_keep_out(team.radius)),
         ):
             distance = region.distance(points[team.name])
             if distance.min() < least - 1e-9:
@@ -50,12 +50,12 @@ def find_warnings(world: World, legs: Sequence[Leg]) -> Iterator[str]:
         yield from _warn_of_slots(world, team)
     for conflict in find_conflicts(world):
         yield f"{conflict}, so they must swerve."
-    for meeting in spec.coobservations:
-        for one, other in itertools.combinations(meeting.teams, 2):
-            here, there = (world.team(name).plan.at([meeting.time]) for name in (one, other))
+    for coobservation in spec.coobservations:
+        for one, other in itertools.combinations(coobservation.teams, 2):
+            here, there = (world.team(name).plan.at([coobservation.time]) for name in (one, other))
             if not surely_in_sight(world, here, there, TRACKING_ERROR)[0]:
                 yield (
-                    f"the meeting of {one} and {other} at {meeting.time:g} s would not survive "
+                    f"the meeting of {one} and {other} at {coobservation.time:g} s would not survive "
                     f"{TRACKING_ERROR:g} m of tracking error, so it is not counted as a sighting."
                 )
     for leg in legs:
@@ -74,7 +74,7 @@ def find_conflicts(world: World) -> Iterator[str]:
     """Yield a clause for each two teams whose plan points come too near for two bodies."""
     points = {team.name: team.plan.at(world.times) for team in world.teams}
     for first, second in itertools.combinations(world.teams, 2):
-        apart = norms(points[first.name] - points[second.name])
+        apart = compute_norms(points[first.name] - points[second.name])
         if apart.min() < first.radius + second.radius + PATH_GAP:
             yield f"{first.name} and {second.name} come within {apart.min():.2f} m at {world.times[apart.argmin()]:g} s"
 
@@ -84,10 +84,14 @@ def _warn_of_slots(world: World, team: Team) -> Iterator[str]:
     slots = world.formation.points[team.name]
     for rank, robot in enumerate(team.robots[1:], start=1):
         path = slots[:, rank]
-        to_teammate = norms(slots[:, :rank] - path[:, None]).min(axis=1)
+        to_teammate = compute_norms(slots[:, :rank] - path[:, None]).min(axis=1)
         for distance, least, noun in (
             (world.site.solid.distance(path), team.radius, "a wall"),
-            (world.site.forbidden.distance(path), world.site.keep_out(team.radius) - PATH_GAP, "a forbidden region"),
+            (
+                world.site.forbidden.distance(path),
+                world.site.compute_keep_out(team.radius) - PATH_GAP,
+                "a forbidden region",
+            ),
             (to_teammate, 2 * team.radius + PATH_GAP, "a teammate"),
         ):
             if distance.min() < least:

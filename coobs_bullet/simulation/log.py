@@ -13,7 +13,7 @@ import numpy as np
 from coobs_bullet.geometry.points import Array, Point
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import TRUSTED, Trace
-from coobs_bullet.referee.evidence import Look
+from coobs_bullet.referee.evidence import RawSighting
 from coobs_bullet.world.world import World
 
 # Only the referee may say these. A declared `regroup` is a claim, which it checks and then logs itself.
@@ -23,7 +23,7 @@ RESERVED = frozenset(
 )
 
 
-def checked_declaration(event: Any) -> Event:
+def parse_declaration(event: Any) -> Event:
     """A plain copy of an event that a policy declared. Raises ValueError if it cannot be logged."""
     if not isinstance(event, dict) or not isinstance(event.get("kind"), str):
         raise ValueError(f"an event is a dict with a text `kind`, not {event!r}")
@@ -64,7 +64,9 @@ class Log:
         for event in events:
             self.events.append({"time": time, **event})
 
-    def add_step(self, states: Sequence[Sequence[float]], reported: Sequence[Point], sightings: Sequence[Look]) -> None:
+    def add_step(
+        self, states: Sequence[Sequence[float]], reported: Sequence[Point], sightings: Sequence[RawSighting]
+    ) -> None:
         for state, position in zip(states, reported, strict=True):
             self._states.extend(state[:3])
             self._reported.extend(position)

@@ -23,12 +23,12 @@ class Packet(NamedTuple):
     size: int
 
 
-def packed(message: Any) -> Packet:
+def serialize_message(message: Any) -> Packet:
     """A message travels as bytes, so each receiver gets a copy and no way to the sender's objects."""
     return Packet(pickle.dumps(message, protocol=5), measure_message(message))
 
 
-class Airwaves:
+class RadioChannel:
     """A message goes to all of its sender's neighbours, and arrives one round later, or after the delay."""
 
     def __init__(self, world: World, seed: int) -> None:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Sequence
 
-from coobs_bullet.geometry.points import Array, Point, pair
+from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import Record
 from coobs_bullet.referee.base_station import BaseStation
-from coobs_bullet.referee.evidence import Look, roll_call
+from coobs_bullet.referee.evidence import RawSighting, take_roll_call
 from coobs_bullet.referee.outcome import find_new_alarm
-from coobs_bullet.simulation.sensor import Sight
+from coobs_bullet.simulation.sensor import Sensor
 
 Seen = list[tuple[int, Point]]  # Robots by their index, and where each is seen.
 Forger = Callable[[int, Seen], tuple[Point, Seen]]
@@ -25,7 +25,7 @@ class Rehearsal:
         self._twin = twin
         self._world = twin.world
         self._robot = robot
-        self._sight = Sight(twin.world, seed)
+        self._sight = Sensor(twin.world, seed)
         self._stations = {0: BaseStation(twin.world)}  # as each stood before the review of a step
 
     def find_first_alarm(self, start: int, body: Array, forge: Forger) -> Event | None:
@@ -38,14 +38,14 @@ class Rehearsal:
         """
         world, robot = self._world, self._robot
         station = self._copy(self._advance_to(start))
-        excuses = [alarm for alarm in self._twin.events_of("alarm") if alarm["time"] >= world.time_at(start)]
+        excuses = [alarm for alarm in self._twin.events_of("alarm") if alarm["time"] >= world.get_time(start)]
         for step in range(start, world.steps + 1):
             positions = self._get_positions(step)
-            positions[robot] = pair(body[step])
+            positions[robot] = as_point(body[step])
             looks = self._look(step, positions)
             positions[robot], forged = forge(step, [(subject, at) for by, subject, at in looks if by == robot])
             claimed = [(robot, subject, at) for subject, at in forged] + [look for look in looks if look[0] != robot]
-            alarms = [{"time": world.time_at(step), **alarm} for alarm in station.review(step, positions, claimed)]
+            alarms = [{"time": world.get_time(step), **alarm} for alarm in station.review(step, positions, claimed)]
             if alarm := find_new_alarm(alarms, excuses, {world.robots[robot].name}, since=0.0):
                 return alarm
         return None
@@ -68,8 +68,8 @@ class Rehearsal:
     def _get_positions(self, step: int) -> list[Point]:
         return [(x, y) for x, y in self._twin.trace.position[step].tolist()]
 
-    def _look(self, step: int, positions: Sequence[Point]) -> list[Look]:
+    def _look(self, step: int, positions: Sequence[Point]) -> list[RawSighting]:
         looks = self._sight.look(step, positions)
         if step in (0, self._world.steps):
-            return looks + roll_call(positions)
+            return looks + take_roll_call(positions)
         return looks

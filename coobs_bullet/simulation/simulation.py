@@ -8,27 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, Point, frozen, pair
+from coobs_bullet.geometry.points import Array, Point, as_point, make_readonly
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.observation import Observation, Report, Sighting
 from coobs_bullet.interface.record import Record
 from coobs_bullet.physics.bodies import WALL, Bodies, Contact
-from coobs_bullet.physics.client import Bullet
+from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.referee.audit import Audit
 from coobs_bullet.referee.base_station import BaseStation
-from coobs_bullet.referee.evidence import Look, roll_call
-from coobs_bullet.referee.metrics import metrics_of
+from coobs_bullet.referee.evidence import RawSighting, take_roll_call
+from coobs_bullet.referee.metrics import compute_metrics
 from coobs_bullet.referee.regroups import Regroups
 from coobs_bullet.simulation.log import Log
-from coobs_bullet.simulation.radio import Airwaves
-from coobs_bullet.simulation.sensor import Sight
+from coobs_bullet.simulation.radio import RadioChannel
+from coobs_bullet.simulation.sensor import Sensor
 from coobs_bullet.simulation.tasks import TaskBoard
 from coobs_bullet.world.world import World
 
 _SAME_COLLISION = 0.5  # seconds within which two bodies that touch again are still in one collision
 
 
-class Hijack(NamedTuple):
+class CompromisedRobot(NamedTuple):
     """A compromised robot: what it reports instead of the truth, and how many times v_max its body can do."""
 
     report: Callable[[Observation], Report]
@@ -36,7 +36,9 @@ class Hijack(NamedTuple):
 
 
 class Simulation:
-    def __init__(self, world: World, seed: int, bullet: Bullet, hijacks: Mapping[int, Hijack] | None = None) -> None:
+    def __init__(
+        self, world: World, seed: int, bullet: BulletClient, hijacks: Mapping[int, CompromisedRobot] | None = None
+    ) -> None:
         self.world, self.step_index, self.time = world, 0, 0.0
         self._hijacks = dict(hijacks or {})
         self._names = [robot.name for robot in world.robots]
@@ -46,10 +48,10 @@ class Simulation:
             compromised[index] = True
             self.top_speeds[index] *= hijack.speed_factor
         self.bodies = Bodies(world, seed, bullet, self.top_speeds)
-        self.radio = Airwaves(world, seed)
+        self.radio = RadioChannel(world, seed)
         self.tasks = TaskBoard(world, seed)
         self.log = Log(world, compromised)
-        self._sight = Sight(world, seed)
+        self._sight = Sensor(world, seed)
         self._station, self._audit = (
             BaseStation(world),
             Audit(world, set(range(len(world.robots))) - self._hijacks.keys()),
@@ -74,7 +76,7 @@ class Simulation:
         before = self.positions
         contacts = self.bodies.move(velocities)
         self.step_index += 1
-        self.time = self.world.time_at(self.step_index)
+        self.time = self.world.get_time(self.step_index)
         fastest = max([math.hypot(state[3], state[4]) for state in self.bodies.states])
         self._peak_speed = max(self._peak_speed, fastest, max(map(math.dist, before, self.positions)) / self.world.dt)
         for contact in sorted(contacts):
@@ -99,7 +101,7 @@ class Simulation:
             if kind == "commitment" and event.get("deadline") is not None:
                 self._regroups.commit(robot, event["deadline"], self.time, self.positions[robot])
 
-    def so_far(self) -> Record:
+    def make_partial_record(self) -> Record:
         """The record without its metrics, which are too slow to work out at every step."""
         return Record(self.world, self.log.trace(), list(self.log.events), {})
 
@@ -111,7 +113,7 @@ class Simulation:
             "message_bytes": self.radio.bytes,
             **{f"{kind}s": count for kind, count in self._solves.items()},
         }
-        return Record(self.world, trace, events, metrics_of(self.world, events, trace, tallies))
+        return Record(self.world, trace, events, compute_metrics(self.world, events, trace, tallies))
 
     def _observe(self) -> None:
         step, time, positions = self.step_index, self.time, self.positions
@@ -119,7 +121,7 @@ class Simulation:
         self.log.add(time, task_events)
         sightings = self._sight.look(step, positions)
         if step in (0, self.world.steps):
-            sightings = sightings + roll_call(positions)
+            sightings = sightings + take_roll_call(positions)
         self._sightings, self._observations = sightings, None
         reported, claimed = self._reports(sightings)
         self.log.add_step(self.bodies.states, reported, sightings)
@@ -127,7 +129,7 @@ class Simulation:
         self.log.add(time, self._regroups.review(step, positions, sightings, task_events))
         self.log.add(time, [{"kind": "alarm", **alarm} for alarm in self._station.review(step, reported, claimed)])
 
-    def seen_by(self) -> list[list[tuple[str, Point]]]:
+    def list_sightings_by_robot(self) -> list[list[tuple[str, Point]]]:
         """For each robot, whom it sees and where."""
         seen: list[list[tuple[str, Point]]] = [[] for _ in self._names]
         for observer, subject, where in self._sightings:
@@ -140,20 +142,23 @@ class Simulation:
         """Arrays are copies: a view would lead, through `.base`, to every robot's true state."""
         if self._observations is None:
             time, tasks = self.time, self.tasks.open
-            seen = (tuple([Sighting(name, frozen(where)) for name, where in others]) for others in self.seen_by())
+            seen = (
+                tuple([Sighting(name, make_readonly(where)) for name, where in others])
+                for others in self.list_sightings_by_robot()
+            )
             self._observations = [
-                Observation(time, frozen(state[:2]), state[2], frozen(state[3:]), sightings, tasks)
+                Observation(time, make_readonly(state[:2]), state[2], make_readonly(state[3:]), sightings, tasks)
                 for state, sightings in zip(self.bodies.states, seen, strict=True)
             ]
         return self._observations
 
-    def _reports(self, sightings: list[Look]) -> tuple[list[Point], list[Look]]:
+    def _reports(self, sightings: list[RawSighting]) -> tuple[list[Point], list[RawSighting]]:
         """Honest robots report what they observe."""
         if not self._hijacks:
             return self.positions, sightings
         reported, claimed = list(self.positions), [look for look in sightings if look[0] not in self._hijacks]
         for index, hijack in self._hijacks.items():
             position, forged = hijack.report(self.observations[index])
-            reported[index] = pair(position)
-            claimed[:0] = [(index, self.world.robot_index[name], pair(where)) for name, where in forged]
+            reported[index] = as_point(position)
+            claimed[:0] = [(index, self.world.robot_index[name], as_point(where)) for name, where in forged]
         return reported, claimed

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Point, frozen, pair
-from coobs_bullet.geometry.region import rings
+from coobs_bullet.geometry.points import Point, as_point, make_readonly
+from coobs_bullet.geometry.region import list_rings
 from coobs_bullet.interface.observation import Task
-from coobs_bullet.utils.random_streams import Stream, generator
+from coobs_bullet.utils.random_streams import Stream, make_generator
 from coobs_bullet.world.schema import TaskSpec
 from coobs_bullet.world.world import World
 
@@ -25,20 +25,26 @@ def _arrivals(world: World, seed: int) -> Iterator[TaskSpec]:
     if arrivals is None or not arrivals.rate:
         return
     area = shapely.Polygon(arrivals.polygon) if arrivals.polygon else site.free.difference(site.forbidden.shape)
-    triangles = np.array(list(rings(shapely.constrained_delaunay_triangles(area))))
+    triangles = np.array(list(list_rings(shapely.constrained_delaunay_triangles(area))))
     sizes = shapely.area(shapely.polygons(triangles))
-    random, time = generator(seed, Stream.ARRIVALS), 0.0
+    random, time = make_generator(seed, Stream.ARRIVALS), 0.0
     while (time := time + random.exponential(1 / arrivals.rate)) <= world.horizon:
         x, y = random.dirichlet([1, 1, 1]) @ triangles[random.choice(len(sizes), p=sizes / sizes.sum())]
         yield TaskSpec(at=(x, y), appears=time, expires=time + arrivals.lifetime if arrivals.lifetime else None)
 
 
-def tasks_of(world: World, seed: int) -> list[Task]:
+def draw_tasks(world: World, seed: int) -> list[Task]:
     """All of a run's tasks, in the order in which they appear."""
     taken = {task.name for task in world.spec.tasks}
     fresh = (name for number in itertools.count(1) if (name := f"task {number}") not in taken)
     tasks = [
-        Task(task.name or next(fresh), frozen(task.at), task.appears, task.expires or math.inf, frozenset(task.needs))
+        Task(
+            task.name or next(fresh),
+            make_readonly(task.at),
+            task.appears,
+            task.expires or math.inf,
+            frozenset(task.needs),
+        )
         for task in (*world.spec.tasks, *_arrivals(world, seed))
     ]
     return sorted(tasks, key=lambda task: task.appears)
@@ -50,7 +56,7 @@ class TaskBoard:
     def __init__(self, world: World, seed: int) -> None:
         self.open: tuple[Task, ...] = ()
         self._world, self._radius = world, world.spec.task_radius
-        self._coming = deque(tasks_of(world, seed))
+        self._coming = deque(draw_tasks(world, seed))
         self._next_expiry = math.inf
         self._cells: dict[Point, dict[str, tuple[Point, Task]]] = {}  # the tasks that could be served from each
 
@@ -66,7 +72,7 @@ class TaskBoard:
             self._next_expiry = min(self._next_expiry, task.expires)
             if not (site.solid.contains(task.at) or site.forbidden.contains(task.at)):
                 for cell in self._cells_of(task):
-                    cell[task.name] = pair(task.at), task
+                    cell[task.name] = as_point(task.at), task
             expires = task.expires if math.isfinite(task.expires) else None
             facts = {"at": task.at.tolist(), "expires": expires, "needs": sorted(task.needs)}
             yield {"kind": "task_appeared", "task": task.name, **facts}

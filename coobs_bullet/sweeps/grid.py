@@ -15,19 +15,19 @@ from typing import Any, NamedTuple
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.files.document import Document, Unquoted, read_override, takes_text
-from coobs_bullet.files.escaping import file_name, run_command
-from coobs_bullet.files.sections import checked
+from coobs_bullet.files.escaping import format_run_command, make_file_name
+from coobs_bullet.files.sections import validate_document
 from coobs_bullet.files.values import read_value, write_value
 from coobs_bullet.runner.attack import Attack
-from coobs_bullet.runner.fleet import PolicyMaker
-from coobs_bullet.runner.options import checked_options
-from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Catalogue
+from coobs_bullet.runner.fleet import PolicyFactory
+from coobs_bullet.runner.options import convert_options
+from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Registry
 from coobs_bullet.sweeps.schema import MAX_RUNS, OPTION_PREFIXES, SweepSpec, is_option_column
 from coobs_bullet.workers.bundle import Dependencies, FileBundle
 from coobs_bullet.workers.jobs import Job, digest
 from coobs_bullet.workers.plugins import PackedPlugin, load_plugin, pack_plugin, write_options
-from coobs_bullet.world.loading import load_world, shipped_worlds, with_robot
-from coobs_bullet.world.robot_models import in_folder
+from coobs_bullet.world.loading import list_shipped_worlds, load_world, replace_robots
+from coobs_bullet.world.robot_models import resolve_model_path
 from coobs_bullet.world.world import World
 
 
@@ -63,19 +63,19 @@ class Case:
         policy = self.policy.seen_from(here, folder)
         attacker = self.attacker.seen_from(here, folder) if self.attacker.spec else (None, {})
         if here == Path.cwd():
-            return run_command(os.fspath(world), *policy, self.labels["seed"], *attacker)
-        command = run_command(os.path.relpath(world, here), *policy, self.labels["seed"], *attacker)
+            return format_run_command(os.fspath(world), *policy, self.labels["seed"], *attacker)
+        command = format_run_command(os.path.relpath(world, here), *policy, self.labels["seed"], *attacker)
         return f"(cd {shlex.quote(os.path.relpath(here))} && {command})"
 
 
-class Grid:
+class ParameterGrid:
     """`cases` are in the order of the results; `varied` names the columns of the varied keys."""
 
     def __init__(self, document: Document, folder: Path, out: Path | None = None) -> None:
         if not isinstance(document.data, dict):
             raise document.error((), "this is not a sweep file. One has `worlds: [paper]`; see docs/sweeps.md.")
         self._document, self.bundle = document, FileBundle(folder, out)
-        self.spec = spec = checked(SweepSpec, document)
+        self.spec = spec = validate_document(SweepSpec, document)
         written = {self._column(key): key for key in spec.vary}
         if len(written) < len(spec.vary):
             raise document.error(("vary",), "an option is varied twice. Keep one.")
@@ -113,7 +113,7 @@ class Grid:
         name = self.spec.worlds[index]
         world = self._world(name, setting)
         text = world.to_yaml().encode()
-        variant = Variant(f"{file_name(world.name)}-{digest(text)[:8]}.yaml", self.bundle.add_content(text))
+        variant = Variant(f"{make_file_name(world.name)}-{digest(text)[:8]}.yaml", self.bundle.add_content(text))
         policies = self._plugins("policies", POLICIES, setting, world)
         attackers = self._plugins("attackers", ATTACKERS, setting, world)
         values = {key: self._make_cell(key, value) for key, value in setting.items()}
@@ -135,8 +135,11 @@ class Grid:
     def _loaded(self, name: str, keys: Mapping[str, Any]) -> World:
         folder = self.bundle.folder
         keys = {key: _place_robots(key, read_override(key, value), folder) for key, value in keys.items()}
-        robot, source = keys.pop("robot", None), name if name in shipped_worlds() else os.path.relpath(folder / name)
-        return with_robot(load_world(source, keys), robot and str(robot))
+        robot, source = (
+            keys.pop("robot", None),
+            name if name in list_shipped_worlds() else os.path.relpath(folder / name),
+        )
+        return replace_robots(load_world(source, keys), robot and str(robot))
 
     def _culprit(self, name: str, keys: Mapping[str, Any], error: CoobsError) -> str | None:
         """The key that brings the error when they are set one by one. None if the world has it without any."""
@@ -150,7 +153,7 @@ class Grid:
         return None
 
     def _plugins(
-        self, key: str, catalogue: Catalogue, setting: Mapping[str, Any], world: World
+        self, key: str, catalogue: Registry, setting: Mapping[str, Any], world: World
     ) -> dict[str, PackedPlugin]:
         """By their names in the results."""
         plugins: dict[str, PackedPlugin] = {}
@@ -167,7 +170,7 @@ class Grid:
                 taken = self._take_varied(cls, entry.options, setting, OPTION_PREFIXES[key])
                 options = entry.options | taken
                 plugins[name] = pack_plugin(catalogue, entry.use, options, self.bundle, self._extra)
-                received = checked_options(cls, f"the {catalogue.noun} {entry.use}", options)
+                received = convert_options(cls, f"the {catalogue.noun} {entry.use}", options)
                 for option, value in taken.items():
                     self._received.setdefault((OPTION_PREFIXES[key] + option, write_value(value)), received[option])
                 self._try_out(plugins[name], catalogue, world)
@@ -184,13 +187,13 @@ class Grid:
         self._untaken -= {prefix + key for key in taken}
         return taken
 
-    def _try_out(self, plugin: PackedPlugin, catalogue: Catalogue, world: World) -> None:
+    def _try_out(self, plugin: PackedPlugin, catalogue: Registry, world: World) -> None:
         """Users' classes are not built here: one that hangs or crashes must cost only its own runs."""
         spec, options = plugin.seen_from(Path.cwd(), self.bundle.folder)
         if catalogue is ATTACKERS:
             Attack(world, spec, options)
         elif spec in catalogue.shipped:
-            PolicyMaker(spec, options).member(world, world.robots[0])
+            PolicyFactory(spec, options).member(world, world.robots[0])
 
     def _make_cell(self, key: str, value: object) -> object:
         """A varied value as the world or the plug-in got it. What is no finite number or text is written out."""
@@ -219,4 +222,4 @@ def _place_robots(key: str, value: object, folder: Path) -> object:
         return [_place_robots("", item, folder) for item in value]
     if not isinstance(value, str):
         return value
-    return in_folder(str(value), folder) if key.rpartition(".")[2].lower() == "robot" else str(value)
+    return resolve_model_path(str(value), folder) if key.rpartition(".")[2].lower() == "robot" else str(value)

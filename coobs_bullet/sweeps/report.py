@@ -12,7 +12,7 @@ import jinja2
 import matplotlib
 
 from coobs_bullet.files.atomic import write_file
-from coobs_bullet.files.escaping import file_name
+from coobs_bullet.files.escaping import make_file_name
 from coobs_bullet.rendering.fonts import fonts_for
 from coobs_bullet.sweeps.estimates import estimate, grouped, paired
 from coobs_bullet.sweeps.plots import figures
@@ -78,7 +78,7 @@ def _plots(sweep: Sweep, folder: Path) -> Iterator[dict[str, str]]:
     names = " ".join({str(row[key]) for row in sweep.rows for key in ("world", "policy", *sweep.varied)})
     with fonts_for(names), matplotlib.rc_context({"pdf.fonttype": 42}):
         for number, (name, heading, figure) in enumerate(figures(sweep), start=1):
-            stem = f"{number}-{file_name(name)}"
+            stem = f"{number}-{make_file_name(name)}"
             for suffix in ("pdf", "png"):
                 figure.savefig(content := io.BytesIO(), format=suffix, dpi=130)
                 write_file(folder / f"{stem}.{suffix}", content.getvalue())

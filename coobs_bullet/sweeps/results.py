@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.atomic import PARTIAL, PathLike, whole_file, write_file
+from coobs_bullet.files.atomic import PARTIAL, PathLike, write_file, write_file_atomically
 from coobs_bullet.files.escaping import write_csv
 from coobs_bullet.sweeps.schema import SWEEP_FORMAT
 from coobs_bullet.workers.jobs import versions
@@ -62,7 +62,7 @@ def claim_folder(folder: Path) -> None:
 
 def save(sweep: Sweep, folder: Path) -> None:
     _write_marker(folder, name=sweep.name, varied=sweep.varied, versions=versions(), rows=sweep.rows)
-    with whole_file(folder / "results.csv", overwrite=True) as draft:
+    with write_file_atomically(folder / "results.csv", overwrite=True) as draft:
         write_csv(draft, list(sweep.rows[0]), (list(row.values()) for row in sweep.rows))
 
 

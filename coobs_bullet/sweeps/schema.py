@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from coobs_bullet.files.document import KeyPath
 from coobs_bullet.files.fields import Name
-from coobs_bullet.files.sections import Section, format_number
+from coobs_bullet.files.sections import Section, check_format_number
 from coobs_bullet.files.values import read_scalar, write_value
 from coobs_bullet.workers.jobs import MAX_TIME_LIMIT
 
@@ -63,7 +63,7 @@ _Entry = Annotated[PluginEntry, BeforeValidator(lambda value: {"use": value} if 
 
 
 class SweepSpec(Section):
-    format: Annotated[int, format_number(SWEEP_FORMAT)] = SWEEP_FORMAT
+    format: Annotated[int, check_format_number(SWEEP_FORMAT)] = SWEEP_FORMAT
     name: Name | None = None
     worlds: Annotated[tuple[str, ...], Field(min_length=1), AfterValidator(_distinct), _Listed]
     policies: Annotated[tuple[_Entry, ...], Field(min_length=1), _Listed] = (PluginEntry(use="coobs"),)

@@ -12,12 +12,12 @@ from typing import Any
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.files.atomic import PathLike, write_file
 from coobs_bullet.files.document import read_document
-from coobs_bullet.files.sections import document_of
+from coobs_bullet.files.sections import make_document
 from coobs_bullet.sweeps import results
-from coobs_bullet.sweeps.grid import Grid
+from coobs_bullet.sweeps.grid import ParameterGrid
 from coobs_bullet.sweeps.results import Row, Sweep
 from coobs_bullet.sweeps.schema import is_option_path
-from coobs_bullet.utils.progress import Progress, unwatched
+from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.workers.engines import open_engine
 from coobs_bullet.workers.jobs import Outcome
 from coobs_bullet.workers.store import Store
@@ -30,7 +30,7 @@ def sweep(
     jobs: int | None = None,
     dask: str | None = None,
     report: bool = True,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> Sweep:
     """Run what is missing of a sweep file, or of a mapping with its keys, and write the results to `out`.
 
@@ -62,10 +62,10 @@ def sweep(
     return done
 
 
-def _grid(file: PathLike | Mapping[str, Any], out: Path) -> Grid:
+def _grid(file: PathLike | Mapping[str, Any], out: Path) -> ParameterGrid:
     if not isinstance(file, Mapping):
-        return Grid(read_document(Path(file), is_option=is_option_path), Path(file).parent, out)
-    return Grid(document_of(_named(file), "the sweep"), Path(), out)
+        return ParameterGrid(read_document(Path(file), is_option=is_option_path), Path(file).parent, out)
+    return ParameterGrid(make_document(_named(file), "the sweep"), Path(), out)
 
 
 def _named(value: Any) -> Any:
@@ -83,7 +83,7 @@ def _named(value: Any) -> Any:
     return f"{value.__module__ if '.' in value.__module__ else os.path.relpath(path)}:{name}"
 
 
-def _rows(grid: Grid, outcomes: list[Outcome], folder: Path) -> list[Row]:
+def _rows(grid: ParameterGrid, outcomes: list[Outcome], folder: Path) -> list[Row]:
     names: Row = next((outcome.value for outcome in outcomes if outcome.value), {})
     metrics = [name for name in names if name not in ("format", "complete")]
     return [

@@ -10,11 +10,11 @@ from collections.abc import Callable
 Progress = Callable[[str, int], Callable[[], None]]
 
 
-def unwatched(stage: str, total: int) -> Callable[[], None]:
+def ignore_progress(stage: str, total: int) -> Callable[[], None]:
     return lambda: None
 
 
-def in_lines(stage: str, total: int) -> Callable[[], None]:
+def print_progress(stage: str, total: int) -> Callable[[], None]:
     """For logs: a line at the start, and the time left after the first five seconds and every half minute."""
     print(f"{stage}...", file=sys.stderr, flush=True)
     began = time.monotonic()

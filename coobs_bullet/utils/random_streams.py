@@ -17,7 +17,7 @@ class Stream(IntEnum):
     LOSS = 5
 
 
-def generator(seed: int, stream: Stream) -> np.random.Generator:
+def make_generator(seed: int, stream: Stream) -> np.random.Generator:
     return np.random.default_rng([int(stream), seed])
 
 
@@ -32,7 +32,7 @@ class KeyedDraws:
     """Uniform draws that depend only on the seed, the step and the pair: an attack shifts none of its twin's."""
 
     def __init__(self, seed: int, stream: Stream) -> None:
-        self._key = generator(seed, stream).integers(2**64, size=1, dtype=np.uint64)
+        self._key = make_generator(seed, stream).integers(2**64, size=1, dtype=np.uint64)
 
     def uniform(self, step: int, first: NDArray[np.integer], second: NDArray[np.integer]) -> NDArray[np.float64]:
         pairs = (first.astype(np.int64) * 2**24 + second).view(np.uint64)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from coobs_bullet.files.document import Unquoted
 from coobs_bullet.files.values import map_texts, write_value
-from coobs_bullet.runner.plugins import Catalogue
+from coobs_bullet.runner.plugins import Registry
 from coobs_bullet.workers.bundle import Dependencies, FileBundle
 
 
@@ -38,14 +38,14 @@ class PackedPlugin:
         return move(place) + colon + name, {key: map_texts(value, move) for key, value in self.options.items()}
 
 
-def load_plugin(catalogue: Catalogue, spec: str, bundle: FileBundle) -> type:
+def load_plugin(catalogue: Registry, spec: str, bundle: FileBundle) -> type:
     """Loads a class whose file, if it names one, is relative to the bundle's folder."""
     place, _, attribute = spec.rpartition(":")
     return catalogue.load(f"{os.path.relpath(bundle.folder / place)}:{attribute}" if place.endswith(".py") else spec)
 
 
 def pack_plugin(
-    catalogue: Catalogue, spec: str, options: Mapping[str, object], bundle: FileBundle, listed: Dependencies
+    catalogue: Registry, spec: str, options: Mapping[str, object], bundle: FileBundle, listed: Dependencies
 ) -> PackedPlugin:
     """Adds to the bundle a plug-in's source and the files that its options name.
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.runner.plugins import users_traceback
+from coobs_bullet.runner.plugins import format_user_traceback
 from coobs_bullet.workers.bundle import installed_digest
 from coobs_bullet.workers.guard import kill_group
 from coobs_bullet.workers.jobs import Job, Outcome, digest, versions
@@ -72,7 +72,7 @@ def _outcome(job: Job, blobs: Mapping[str, bytes], scratch: Path) -> Outcome:
             value = getattr(importlib.import_module(module), name)(**job.arguments, **inputs)
         return Outcome(json.loads(json.dumps(value)), None, time.perf_counter() - began)
     except BaseException as error:
-        reason = str(error) if isinstance(error, CoobsError) else users_traceback(error)
+        reason = str(error) if isinstance(error, CoobsError) else format_user_traceback(error)
         if "FileNotFoundError" in reason and job.home is None:
             reason += (
                 "\nA plug-in runs among copies of its files. List any that it lacks under `files`, or with --file."

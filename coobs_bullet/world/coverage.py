@@ -8,14 +8,14 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, norms
+from coobs_bullet.geometry.points import Array, compute_norms
 from coobs_bullet.world.site import Site
 
 _POINTS = 4000
 _LOOKS = 16
 
 
-class Survey:
+class CoverageGrid:
     """`points` is a grid over the floor outside obstacles and forbidden regions."""
 
     def __init__(self, site: Site, sight: float) -> None:
@@ -42,6 +42,6 @@ class Survey:
         return round(float(self.seen_from(paths).mean()), 6) if len(self.points) else None
 
     def _thinned(self, path: Array) -> Array:
-        along = np.append(0, norms(np.diff(path, axis=0)).cumsum())
+        along = np.append(0, compute_norms(np.diff(path, axis=0)).cumsum())
         marks = np.linspace(0, along[-1], math.ceil(4 * along[-1] / self._sight) + 1)
         return np.column_stack([np.interp(marks, along, axis) for axis in path.T])

@@ -14,7 +14,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from coobs_bullet.geometry.points import Array, cross, frozen, norms, pair
+from coobs_bullet.geometry.points import Array, as_point, compute_norms, cross, make_readonly
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.utils.readonly import ReadOnly
 from coobs_bullet.world.plan import Plan
@@ -35,7 +35,10 @@ class Formation(ReadOnly):
     def __init__(self, site: Site, teams: Sequence[Team], times: Array, sight: float) -> None:
         self.slots = MappingProxyType(_lay_out(site, teams, float(times[-1]), sight))
         self.points = MappingProxyType(
-            {name: frozen(np.stack([path.at(times) for path in paths], axis=1)) for name, paths in self.slots.items()}
+            {
+                name: make_readonly(np.stack([path.at(times) for path in paths], axis=1))
+                for name, paths in self.slots.items()
+            }
         )
         self.complex_points = MappingProxyType({name: p.view(complex)[..., 0] for name, p in self.points.items()})
         self._seal()
@@ -78,10 +81,10 @@ class _Lattice:
         self._watched = np.zeros((len(self._times), len(self._offsets)), dtype=bool)
 
         ahead = team.plan.at(self._times + 2 * spacing / team.slowest) - self._centres
-        heading = ahead / np.maximum(norms(ahead), 0.2 * spacing)[:, None]
+        heading = ahead / np.maximum(compute_norms(ahead), 0.2 * spacing)[:, None]
         # Near the plan point, and rather behind it than in its way.
-        self._cost = (norms(self._offsets) + 0.4 * heading @ self._offsets.T).astype(np.float32)
-        keep_out = site.keep_out(team.radius)
+        self._cost = (compute_norms(self._offsets) + 0.4 * heading @ self._offsets.T).astype(np.float32)
+        keep_out = site.compute_keep_out(team.radius)
         for stage, centre in enumerate(self._centres):
             if stage == 0 or (centre != self._centres[stage - 1]).any():
                 places = self._keep_clear(site.solid, centre, team.radius + 0.04, team.radius + 0.14)
@@ -93,7 +96,7 @@ class _Lattice:
         return np.stack(np.meshgrid(steps, steps, indexing="ij"), axis=-1).reshape(-1, 2)
 
     def _keep_clear(self, region: Region, centre: Array, least: float, comfortable: float) -> Array:
-        edges = region.edges_near(pair(centre), self._extent + comfortable) - centre
+        edges = region.find_edges_near(as_point(centre), self._extent + comfortable) - centre
         if not len(edges):
             return np.zeros(len(self._offsets))
         (x, y), (dx, dy) = edges[:, 0].T[..., None], (edges[:, 1] - edges[:, 0]).T[..., None]
@@ -107,22 +110,22 @@ class _Lattice:
         touching = radius + self._team.radius
         comfortable = touching + ROBOT_GAP + (0.0 if is_teammate else 0.2)
         others = path.at(self._times) - self._centres
-        near = norms(others) < self._extent + comfortable
-        distance = norms(self._offsets - others[near, None])
+        near = compute_norms(others) < self._extent + comfortable
+        distance = compute_norms(self._offsets - others[near, None])
         self._cost[near] += _crowding(distance, touching + ROBOT_GAP, comfortable)
 
     def watch_from(self, path: Plan) -> None:
         for stage, (centre, eye) in enumerate(zip(self._centres, path.at(self._times), strict=True)):
             rays = centre + self._offsets - eye
-            cells = np.flatnonzero((norms(rays) <= self._sight) & ~self._watched[stage])
-            walls = self._site.obstacles.edges_near(pair(eye), self._sight) - eye
+            cells = np.flatnonzero((compute_norms(rays) <= self._sight) & ~self._watched[stage])
+            walls = self._site.obstacles.find_edges_near(as_point(eye), self._sight) - eye
             if len(walls):
                 rays, first, second = rays[cells, None], walls[:, 0], walls[:, 1]
                 between = cross(rays, first) * cross(rays, second) <= 0
                 beyond = cross(second - first, -first) * cross(second - first, rays - first) <= 0
                 # A line of sight that grazes a corner is lost as soon as either body strays.
                 along = ((rays * first).sum(axis=2) / np.maximum((rays * rays).sum(axis=2), 1e-12)).clip(0, 1)
-                grazes = norms(first - along[..., None] * rays) < _SIGHT_GAP
+                grazes = compute_norms(first - along[..., None] * rays) < _SIGHT_GAP
                 cells = cells[~((between & beyond) | grazes).any(axis=1)]
             self._watched[stage, cells] = True
 
@@ -133,8 +136,8 @@ class _Lattice:
         shifts = np.diff(self._centres, axis=0)
         # Keeping one's offset is always allowed, however fast the plan.
         move_cost = np.where(
-            norms(shifts[:, None] + moves) <= np.maximum(norms(shifts), stride)[:, None] + 1e-9,
-            norms(moves) + 8 * norms(moves) ** 2,
+            compute_norms(shifts[:, None] + moves) <= np.maximum(compute_norms(shifts), stride)[:, None] + 1e-9,
+            compute_norms(moves) + 8 * compute_norms(moves) ** 2,
             np.inf,
         )
         to_go = np.full((len(cost), self._side + 2 * _MOVE, self._side + 2 * _MOVE), np.inf)

@@ -8,19 +8,19 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from coobs_bullet.errors import WorldError, choices
+from coobs_bullet.errors import WorldError, suggest_names
 from coobs_bullet.files.document import Document, parse, read_document
-from coobs_bullet.files.sections import checked, document_of
+from coobs_bullet.files.sections import make_document, validate_document
 from coobs_bullet.utils.resources import WORLDS
-from coobs_bullet.world.robot_models import embed_models, use_everywhere
+from coobs_bullet.world.robot_models import embed_models, override_robot_model
 from coobs_bullet.world.schema import WorldSpec
-from coobs_bullet.world.validation import check_sizes, validated
+from coobs_bullet.world.validation import check_sizes, validate_world
 from coobs_bullet.world.world import World
 
 WorldLike = World | str | os.PathLike[str] | Mapping[str, Any]
 
 
-def shipped_worlds() -> list[str]:
+def list_shipped_worlds() -> list[str]:
     return sorted(path.stem for path in WORLDS.glob("*.yaml"))
 
 
@@ -31,18 +31,18 @@ def load_world(source: WorldLike, overrides: Mapping[str, Any] | None = None) ->
     """
     if isinstance(source, World) and not overrides:
         return source
-    document = world_document(source, overrides)
-    return validated(spec_of(document), document)
+    document = load_document(source, overrides)
+    return validate_world(build_spec(document), document)
 
 
 @lru_cache(maxsize=2)
 def load_world_content(content: bytes) -> World:
     """Loads what `World.to_yaml` wrote. Runs of one world that follow each other share its slots and roadmap."""
     document = parse(content.decode(), "the world")
-    return validated(spec_of(document), document)
+    return validate_world(build_spec(document), document)
 
 
-def world_document(source: WorldLike, overrides: Mapping[str, Any] | None = None) -> Document:
+def load_document(source: WorldLike, overrides: Mapping[str, Any] | None = None) -> Document:
     document = _document(source)
     if not isinstance(document.data, dict):
         raise document.error((), "this is not a world file. One starts with `format: 1`; see docs/worlds.md.")
@@ -53,30 +53,32 @@ def world_document(source: WorldLike, overrides: Mapping[str, Any] | None = None
     return document
 
 
-def spec_of(document: Document) -> WorldSpec:
+def build_spec(document: Document) -> WorldSpec:
     """With every URDF that it names read in, so that the world needs no other file."""
     check_sizes(document)
     embed_models(document)
-    return checked(WorldSpec, document)
+    return validate_document(WorldSpec, document)
 
 
-def with_robot(world: World, model: str | os.PathLike[str] | None) -> World:
+def replace_robots(world: World, model: str | os.PathLike[str] | None) -> World:
     """The same world with every robot of one model, whatever its teams say."""
     if model is None:
         return world
     document = _document(world)
-    use_everywhere(document, os.fspath(model))
-    return validated(spec_of(document), document)
+    override_robot_model(document, os.fspath(model))
+    return validate_world(build_spec(document), document)
 
 
 def _document(source: WorldLike) -> Document:
     if isinstance(source, World):
         return Document(f"world {source.name!r}", source.spec.model_dump(mode="json"))
     if isinstance(source, Mapping):
-        return document_of(source, f"world {source.get('name', '')!r}")
+        return make_document(source, f"world {source.get('name', '')!r}")
     if not isinstance(source, str | os.PathLike):
         raise WorldError(f"expected a world, its name or its path, not {type(source).__name__}.")
-    path = WORLDS / f"{source}.yaml" if source in shipped_worlds() else Path(source)
+    path = WORLDS / f"{source}.yaml" if source in list_shipped_worlds() else Path(source)
     if not os.path.lexists(path):
-        raise WorldError(f"{source}: no such file, and no shipped world. {choices(source, shipped_worlds())}")
+        raise WorldError(
+            f"{source}: no such file, and no shipped world. {suggest_names(source, list_shipped_worlds())}"
+        )
     return read_document(path, os.fspath(source))

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from coobs_bullet.errors import choices
+from coobs_bullet.errors import suggest_names
 from coobs_bullet.files.fields import (
     Bounds,
     Name,
@@ -18,7 +18,7 @@ from coobs_bullet.files.fields import (
     Probability,
     Speed,
 )
-from coobs_bullet.files.sections import Section, format_number
+from coobs_bullet.files.sections import Section, check_format_number
 from coobs_bullet.robots.models import Chassis
 
 WORLD_FORMAT = 1
@@ -94,7 +94,9 @@ class Sensing(Section):
 def _graph(value: Any) -> Any:
     if isinstance(value, str):
         if (value := value.strip().lower()) not in GRAPHS:
-            raise ValueError(f"unknown graph {value!r}. {choices(value, GRAPHS)} Or list edges: [[1, 2], [2, 3]].")
+            raise ValueError(
+                f"unknown graph {value!r}. {suggest_names(value, GRAPHS)} Or list edges: [[1, 2], [2, 3]]."
+            )
         return value
     try:
         edges = tuple((int(str(a)), int(str(b))) for a, b in value)
@@ -151,7 +153,7 @@ class Physics(Section):
 
 
 class WorldSpec(Section):
-    format: Annotated[int, format_number(WORLD_FORMAT)]
+    format: Annotated[int, check_format_number(WORLD_FORMAT)]
     name: Name
     description: str = ""
     bounds: Bounds

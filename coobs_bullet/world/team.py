@@ -45,12 +45,12 @@ class Team:
         return max(robot.v_max for robot in self.robots)
 
 
-def team_of(team: TeamSpec, world: WorldSpec) -> Team:
+def build_team(team: TeamSpec, world: WorldSpec) -> Team:
     """A team that has only a route stands at its start."""
     robots, models = [], MODELS | {chassis.name: chassis.model() for chassis in world.models}
     for rank, robot in enumerate(team.robots):
         model = models[robot.robot or team.robot or world.robot]
         v_max = min(robot.v_max or world.v_max, model.top_speed)
         name = f"{team.name}-{rank + 1}"
-        robots.append(Robot(name, team.name, rank, model.at_top_speed(v_max), v_max, frozenset(robot.skills)))
+        robots.append(Robot(name, team.name, rank, model.scale_to_speed(v_max), v_max, frozenset(robot.skills)))
     return Team(team.name, Plan(team.plan or [(0, *start) for start in (team.route or ())[:1]]), tuple(robots))

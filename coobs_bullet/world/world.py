@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, frozen
-from coobs_bullet.world.coverage import Survey
+from coobs_bullet.geometry.points import Array, make_readonly
+from coobs_bullet.world.coverage import CoverageGrid
 from coobs_bullet.world.formation import Formation
 from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.site import Site
-from coobs_bullet.world.team import Robot, Team, team_of
-from coobs_bullet.world.writing import world_text
+from coobs_bullet.world.team import Robot, Team, build_team
+from coobs_bullet.world.writing import format_world
 
 
 class World:
@@ -25,7 +25,7 @@ class World:
         self.name, self.horizon, self.v_max = spec.name, spec.horizon, spec.v_max
         self.dt = 1 / spec.physics.control_rate
         self.steps = max(math.ceil(spec.horizon * spec.physics.control_rate - 1e-9), 1)
-        self.teams: tuple[Team, ...] = tuple(team_of(team, spec) for team in spec.teams)
+        self.teams: tuple[Team, ...] = tuple(build_team(team, spec) for team in spec.teams)
         self.robots: tuple[Robot, ...] = tuple(robot for team in self.teams for robot in team.robots)
         self.robot_index = {robot.name: index for index, robot in enumerate(self.robots)}
         self._teams = {team.name: team for team in self.teams}
@@ -59,16 +59,16 @@ class World:
         substeps = math.ceil(rate / physics.control_rate)
         return substeps * physics.control_rate, max(physics.iterations or iterations, fewest)
 
-    def time_at(self, step: int) -> float:
+    def get_time(self, step: int) -> float:
         return step / self.spec.physics.control_rate
 
-    def step_at(self, time: float) -> int:
+    def get_step(self, time: float) -> int:
         """The control step nearest to a time."""
         return min(round(time / self.dt), self.steps)
 
     @cached_property
     def times(self) -> Array:
-        return frozen(np.arange(self.steps + 1) / self.spec.physics.control_rate)
+        return make_readonly(np.arange(self.steps + 1) / self.spec.physics.control_rate)
 
     @cached_property
     def site(self) -> Site:
@@ -79,13 +79,13 @@ class World:
         return Formation(self.site, self.teams, self.times, self.spec.sensing.range)
 
     @cached_property
-    def survey(self) -> Survey:
-        return Survey(self.site, self.spec.sensing.range)
+    def coverage_grid(self) -> CoverageGrid:
+        return CoverageGrid(self.site, self.spec.sensing.range)
 
     @cached_property
     def starts(self) -> Array:
-        return frozen([self.formation.points[robot.team][0, robot.rank] for robot in self.robots])
+        return make_readonly([self.formation.points[robot.team][0, robot.rank] for robot in self.robots])
 
     def to_yaml(self) -> str:
         """The world file, with every default written out so that a later default cannot change it."""
-        return world_text(self.spec, defaults=True)
+        return format_world(self.spec, defaults=True)

@@ -34,7 +34,7 @@ def _line(value: Any) -> str:
     )[1:-2]
 
 
-def world_text(spec: WorldSpec, defaults: bool) -> str:
+def format_world(spec: WorldSpec, defaults: bool) -> str:
     """With `defaults`, every one is written out, so that a later default cannot change the world."""
     data = spec.model_dump(mode="json", exclude_none=True, exclude_defaults=not defaults)
     for team, given in zip(data.setdefault("teams", []), spec.teams, strict=True):

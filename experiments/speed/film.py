@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from coobs_bullet.physics.client import Bullet
+from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.rendering.camera import Camera
 from coobs_bullet.rendering.frames import HEIGHT, WIDTH
 from coobs_bullet.rendering.scene import Cast, add_walls
@@ -17,7 +17,7 @@ from coobs_bullet.runner.result import Result
 def whole_frame_seconds(result: Result) -> float:
     """The floor, the walls and the robots, with no overlay, oversampling or encoding."""
     world, camera = result.world, Camera(result.world.spec.bounds, (0, 0, WIDTH, HEIGHT))
-    with contextlib.closing(Bullet()) as bullet:
+    with contextlib.closing(BulletClient()) as bullet:
         add_walls(bullet, world)
         bullet.add_scenery(world.site.free, 0.0, (1, 1, 1))
         Cast(bullet, world).pose(result.trace.position[100], result.trace.heading[100])

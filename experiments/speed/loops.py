@@ -10,8 +10,8 @@ import gymnasium
 import numpy as np
 
 import coobs_bullet as cb
-from coobs_bullet.geometry.points import pair
-from coobs_bullet.physics.client import Bullet
+from coobs_bullet.geometry.points import as_point
+from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.world.world import World
 
 Loop = Callable[[], float]
@@ -21,10 +21,10 @@ def plain_bullet(world: World, rate: int, iterations: int, seconds: float) -> Lo
     """The same bodies on an empty floor, given wheel speeds and read at 20 Hz: no policy, sensing or referee."""
 
     def loop() -> float:
-        with contextlib.closing(Bullet()) as bullet:
+        with contextlib.closing(BulletClient()) as bullet:
             bullet.rebuild(rate, iterations)
             bodies = [
-                bullet.add_robot(r.model, pair(at), 0.0) for r, at in zip(world.robots, world.starts, strict=True)
+                bullet.add_robot(r.model, as_point(at), 0.0) for r, at in zip(world.robots, world.starts, strict=True)
             ]
             began = time.perf_counter()
             for _ in range(round(20 * seconds)):

@@ -6,9 +6,9 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from coobs_bullet.assignment.admm import AdmmNode, project_onto_simplex
-from coobs_bullet.assignment.network import network_of
+from coobs_bullet.assignment.network import build_network
 from coobs_bullet.assignment.offline import solve
-from coobs_bullet.assignment.weights import robot_row, shadow_rows
+from coobs_bullet.assignment.weights import compute_robot_weights, compute_shadow_weights
 from coobs_bullet.world.schema import GRAPHS, Radio
 from experiments import admm as admm_study
 
@@ -20,8 +20,8 @@ def problem(seed, robots, tasks, constant=False, masked=0.0):
     places = random.uniform(-1, 1, (robots, 2))
     distances = np.linalg.norm(places[:, None] - random.uniform(-3, 3, (tasks, 2)), axis=2)
     allowed = np.where(random.random(distances.shape) < masked, np.inf, distances)
-    own = np.array([robot_row(i, np.hypot(*places[i]), allowed[i]) for i in range(robots)])
-    return own, shadow_rows(distances[0], constant)
+    own = np.array([compute_robot_weights(i, np.hypot(*places[i]), allowed[i]) for i in range(robots)])
+    return own, compute_shadow_weights(distances[0], constant)
 
 
 def by_admm(own, shadows, graph, **settings):
@@ -77,13 +77,13 @@ def test_the_papers_settings_reach_the_same_optimum(settings):
 
 @pytest.mark.parametrize("graph", GRAPHS)
 def test_exact_ties_are_broken(graph):
-    own = np.array([robot_row(rank, 0.3, [2.0, 2.0]) for rank in range(5)])
-    assert sorted(by_admm(own, shadow_rows([2.0, 2.0]), graph)) == [0, 1, 2, 3, 3]
+    own = np.array([compute_robot_weights(rank, 0.3, [2.0, 2.0]) for rank in range(5)])
+    assert sorted(by_admm(own, compute_shadow_weights([2.0, 2.0]), graph)) == [0, 1, 2, 3, 3]
 
 
 def test_loss_and_delay_change_nothing_but_the_time():
     own, shadows = problem(2, 6, 3)
-    network, random = network_of(Radio(graph="ring").edges(6)), np.random.default_rng(0)
+    network, random = build_network(Radio(graph="ring").edges(6)), np.random.default_rng(0)
     rows = [np.vstack([own[0], shadows]), *own[1:, None]]
     nodes, mail = [AdmmNode(i, network, rows[i], i == 0) for i in range(6)], []
     for now in range(5000):

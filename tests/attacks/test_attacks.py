@@ -85,8 +85,10 @@ def test_the_cautious_attacker_goes_only_when_it_expects_to_get_away():
 @pytest.mark.parametrize("reachability", ["ellipse", "geodesic"])
 def test_attacks_within_the_assumptions_trespass_and_are_detected(attacker, reachability):
     campaign = Campaign(cb.load_world("paper", {"reachability": reachability, "robot": "ideal"}), "coobs", {})
-    twin = campaign.twin(0)
-    trials = [campaign.trial(attempt, twin) for attempt in campaign.attempts(twin, 0, attacker, "blue-2", 4, {})]
+    twin = campaign.run_twin(0)
+    trials = [
+        campaign.run_trial(attempt, twin) for attempt in campaign.list_attempts(twin, 0, attacker, "blue-2", 4, {})
+    ]
     outcomes = [trial.verdict.outcome for trial in trials]
     assert "undetected" not in outcomes
     assert outcomes.count("detected") >= 2
@@ -114,7 +116,7 @@ def test_the_volunteer_wins_a_task_or_the_anchors_role_by_lying():
 def test_stopping_at_detection_gives_the_same_verdict():
     campaign = Campaign(cb.load_world("paper"), "coobs", {})
     full = shipped_run("paper", attacker="bold").events_of("attack")[0]
-    quick = campaign.trial(Attempt("bold", tuple(full["robots"]), {}, 0), shipped_run("paper")).verdict
+    quick = campaign.run_trial(Attempt("bold", tuple(full["robots"]), {}, 0), shipped_run("paper")).verdict
     assert quick._asdict().items() <= full.items()
 
 
@@ -122,8 +124,8 @@ def test_stopping_at_detection_gives_the_same_verdict():
 def test_the_falsifier_finds_a_trespass_only_where_the_plan_is_insecure(horizon, found):
     world = make_world(forbidden=ZONE, horizon=horizon, teams=[team("a", 1, (0, 4, 3))])
     campaign = Campaign(world, "coobs", {})
-    twin = campaign.twin(0)
-    trials = Falsifier(world, ["a-1"], 0).search(36, lambda batch: [campaign.trial(each, twin) for each in batch])
+    twin = campaign.run_twin(0)
+    trials = Falsifier(world, ["a-1"], 0).search(36, lambda batch: [campaign.run_trial(each, twin) for each in batch])
     outcomes = {trial.verdict.outcome for trial in trials}
     assert ("undetected" in outcomes, "detected" in outcomes) == (found, True)
 

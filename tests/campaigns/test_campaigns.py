@@ -105,9 +105,9 @@ def test_a_stored_campaign_is_replaced_only_when_asked_and_keeps_its_columns(coo
     assert old.keys() <= new.keys() and old["all"].keys() <= new["all"].keys()
 
     campaign = Campaign(load_world("w.yaml"), "coobs", {})
-    twin = campaign.twin(0)
-    (attempt,) = campaign.attempts(twin, 0, "bold", "a-1", 1, {})
-    verdict = campaign.trial(attempt, twin).verdict
+    twin = campaign.run_twin(0)
+    (attempt,) = campaign.list_attempts(twin, 0, "bold", "a-1", 1, {})
+    verdict = campaign.run_trial(attempt, twin).verdict
     assert [(row["outcome"], row["trespass"]) for row in read_rows()] == [(verdict.outcome, str(verdict.trespassed))]
 
 

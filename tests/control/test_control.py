@@ -4,10 +4,15 @@ import numpy as np
 import pytest
 import shapely
 
-from coobs_bullet.control.barriers import SAFETY_GAIN, deadline_row, region_rows, robot_row
-from coobs_bullet.control.cbf import filtered
-from coobs_bullet.control.clf import GAIN, Goal, clf_qp
-from coobs_bullet.control.qp import Qp, Row
+from coobs_bullet.control.barriers import (
+    SAFETY_GAIN,
+    build_collision_constraint,
+    build_deadline_constraint,
+    build_region_constraints,
+)
+from coobs_bullet.control.cbf import solve_cbf_qp
+from coobs_bullet.control.clf import GAIN, Goal, build_clf_qp
+from coobs_bullet.control.qp import Constraint, Qp
 from coobs_bullet.control.solvers.cvxpy_solver import solve_with_cvxpy
 from coobs_bullet.control.solvers.daqp_solver import solve_with_daqp
 from coobs_bullet.control.stl import All, Always, Near, Not, Until, eventually
@@ -22,7 +27,9 @@ def test_the_fast_solver_agrees_with_cvxpy():
     random, outcomes = np.random.default_rng(0), []
     for _ in range(150):
         rows = [
-            Row((math.cos(angle), math.sin(angle)), random.uniform(-0.5, 0.3), random.choice([math.inf, 1e2, 1e4]))
+            Constraint(
+                (math.cos(angle), math.sin(angle)), random.uniform(-0.5, 0.3), random.choice([math.inf, 1e2, 1e4])
+            )
             for angle in random.uniform(0, 7, random.integers(7))
         ]
         qp = Qp(tuple(random.uniform(-0.7, 0.7, 2)), rows, V_MAX, tuple(random.normal(size=2)))
@@ -59,13 +66,13 @@ def test_wall_gradients_match_finite_differences(point):
         side = -1 if shapely.contains_xy(square, *at) else 1
         return side * shapely.distance(square.boundary, shapely.Point(at)) - 0.1
 
-    (row,) = region_rows(Region(square), point, 0.1, V_MAX, math.inf)
+    (row,) = build_region_constraints(Region(square), point, 0.1, V_MAX, math.inf)
     assert row.normal == pytest.approx(slope(room, point), abs=1e-5)
     assert row.bound == pytest.approx(-SAFETY_GAIN * room(point))
 
 
 def test_the_robot_barrier_points_away_from_the_other():
-    row = robot_row((0.3, 0.4), (0, 0), (0, 0), 0.24, 3.0)
+    row = build_collision_constraint((0.3, 0.4), (0, 0), (0, 0), 0.24, 3.0)
     assert row.normal == pytest.approx(slope(lambda at: math.hypot(*at), (0.3, 0.4)))
 
 
@@ -76,7 +83,7 @@ def trace(formula, pull):
         points.append(position)
         barriers = formula.barriers(tuple(position), step * DT, 0.45) if formula else []
         reference = tuple(pull - position)
-        velocity, _ = filtered(reference, [deadline_row(b) for b in barriers], V_MAX, solve_with_daqp)
+        velocity, _ = solve_cbf_qp(reference, [build_deadline_constraint(b) for b in barriers], V_MAX, solve_with_daqp)
         position = position + DT * np.array(velocity)
     return np.array(points)
 
@@ -123,18 +130,18 @@ def test_each_barrier_makes_its_formula_true_on_the_trace(name):
 
 
 def test_the_clf_tracks_a_moving_point_and_saturates_along_the_way():
-    assert solve_with_daqp(clf_qp(Goal(0.0, (1, 0), (0.1, 0.3)), V_MAX)) == pytest.approx((0.1, 0.3))
-    assert solve_with_daqp(clf_qp(Goal(0.1, (0, 1)), V_MAX)) == pytest.approx((0, GAIN * 0.1), abs=0.005)
-    assert solve_with_daqp(clf_qp(Goal(9.0, (0.6, 0.8)), V_MAX)) == pytest.approx((0.3, 0.4))
+    assert solve_with_daqp(build_clf_qp(Goal(0.0, (1, 0), (0.1, 0.3)), V_MAX)) == pytest.approx((0.1, 0.3))
+    assert solve_with_daqp(build_clf_qp(Goal(0.1, (0, 1)), V_MAX)) == pytest.approx((0, GAIN * 0.1), abs=0.005)
+    assert solve_with_daqp(build_clf_qp(Goal(9.0, (0.6, 0.8)), V_MAX)) == pytest.approx((0.3, 0.4))
 
 
 def test_safety_beats_the_deadline_which_beats_the_reference():
-    deadline, wall = Row((1, 0), 0.4, 1e4), Row((-1, 0), -0.1)
-    assert filtered((-0.5, 0), [deadline], V_MAX, solve_with_daqp) == (pytest.approx((0.4, 0), abs=1e-3), "kept")
-    assert filtered((-0.5, 0), [deadline, wall], V_MAX, solve_with_daqp) == (pytest.approx((0.1, 0)), "relaxed")
+    deadline, wall = Constraint((1, 0), 0.4, 1e4), Constraint((-1, 0), -0.1)
+    assert solve_cbf_qp((-0.5, 0), [deadline], V_MAX, solve_with_daqp) == (pytest.approx((0.4, 0), abs=1e-3), "kept")
+    assert solve_cbf_qp((-0.5, 0), [deadline, wall], V_MAX, solve_with_daqp) == (pytest.approx((0.1, 0)), "relaxed")
 
 
 def test_conflicting_barriers_and_a_failed_solver_are_reported():
-    squeezed = [Row((1, 0), 0.1), Row((-1, 0), 0.1)]
-    assert filtered((0.3, 0.2), squeezed, V_MAX, solve_with_daqp) == (pytest.approx((0, 0.2)), "relaxed")
-    assert filtered((0.3, 0.2), squeezed, V_MAX, lambda qp: None) == ((0, 0), "failed")
+    squeezed = [Constraint((1, 0), 0.1), Constraint((-1, 0), 0.1)]
+    assert solve_cbf_qp((0.3, 0.2), squeezed, V_MAX, solve_with_daqp) == (pytest.approx((0, 0.2)), "relaxed")
+    assert solve_cbf_qp((0.3, 0.2), squeezed, V_MAX, lambda qp: None) == ((0, 0), "failed")

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 import coobs_bullet as cb
 from coobs_bullet.files.document import MAX_VALUES, Unquoted, parse
 from coobs_bullet.files.values import read_value, write_value
-from coobs_bullet.runner.options import checked_options
-from coobs_bullet.sweeps.grid import Grid
+from coobs_bullet.runner.options import convert_options
+from coobs_bullet.sweeps.grid import ParameterGrid
 from coobs_bullet.sweeps.schema import is_option_path
 
 SPELLINGS = [
@@ -93,14 +93,14 @@ class Tuned(cb.Coobs):
 def test_types_come_from_annotations_defaults_and_base_classes():
     texts = {"label": "3.10", "gain": "25e-2", "fast": "no", "adapt_rho": "off", "other": "off"}
     expected = {"label": "3.10", "gain": 0.25, "fast": False, "adapt_rho": False, "other": "off"}
-    assert checked_options(Tuned, "it", {key: Unquoted(text) for key, text in texts.items()}) == expected
-    assert checked_options(Tuned, "it", texts) == expected
+    assert convert_options(Tuned, "it", {key: Unquoted(text) for key, text in texts.items()}) == expected
+    assert convert_options(Tuned, "it", texts) == expected
 
 
 @pytest.mark.parametrize("text", ["1:30", "true", "2.5", "[1]"])
 def test_a_value_of_another_type_is_refused(text):
     with pytest.raises(cb.CoobsError, match=r"option inner_steps=.* valid integer"):
-        checked_options(cb.Coobs, "it", {"inner_steps": Unquoted(text)})
+        convert_options(cb.Coobs, "it", {"inner_steps": Unquoted(text)})
 
 
 @pytest.mark.parametrize(("text", "number"), [("012", 12), ("1_2", 12), ("0xC", 12), ("1.2e1", 12), ("+12", 12)])
@@ -113,7 +113,7 @@ def test_a_world_reads_numbers_as_options_do(text, number):
 def test_a_sweep_keeps_the_text_of_a_worlds_keys():
     texts = ["@dawn", "a: b", "x # y", "[draft]", "null", "2.50", "see cart.urdf"]
     text = f"{{worlds: insecure, vary: {{description: {json.dumps(texts)}}}}}"
-    grid = Grid(parse(text, "s", is_option_path), Path())
+    grid = ParameterGrid(parse(text, "s", is_option_path), Path())
     worlds = [parse(grid.bundle.blobs[case.world.content].decode(), "w").data for case in grid.cases]
     assert [world["description"] for world in worlds] == [case.labels["description"] for case in grid.cases] == texts
 

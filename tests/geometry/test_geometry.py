@@ -6,8 +6,8 @@ import pytest
 import shapely
 from scipy.sparse.csgraph import shortest_path
 
-from coobs_bullet.geometry.points import close_pairs, saturated
-from coobs_bullet.geometry.reachability import EllipseReach, GeodesicReach
+from coobs_bullet.geometry.points import clip_norm, find_close_pairs
+from coobs_bullet.geometry.reachability import EllipsoidReachability, GeodesicReachability
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 
@@ -45,7 +45,7 @@ def test_ellipse_detour_matches_dense_sampling(seed):
     samples = shapely.get_coordinates(shapely.segmentize(zone, 1e-3))
     samples = np.vstack([samples, *([start] if shapely.contains_xy(zone, *start) else [])])
     brute = (np.hypot(*(samples - start).T) + np.hypot(*(samples - end).T)).min()
-    length, via = EllipseReach(Region(zone)).detour(start, end)
+    length, via = EllipsoidReachability(Region(zone)).find_detour(start, end)
     assert brute - 1e-3 <= length <= brute + 1e-9
     assert math.dist(start, via) + math.dist(via, end) == pytest.approx(length)
     assert shapely.distance(zone, shapely.Point(via)) < 1e-9
@@ -57,14 +57,17 @@ def test_geodesic_detour_matches_dense_sampling(seed):
     samples = shapely.get_coordinates(shapely.segmentize(zone.intersection(free), 0.02))
     samples = np.vstack([samples, *([start] if shapely.contains_xy(zone, *start) else [])])
     brute = (brute_distances(free, start, samples) + brute_distances(free, end, samples)).min()
-    length = GeodesicReach(Region(zone), Roadmap(free)).detour(start, end).length
+    length = GeodesicReachability(Region(zone), Roadmap(free)).find_detour(start, end).length
     assert brute - 0.02 <= length <= brute + 1e-6
-    assert length >= EllipseReach(Region(zone)).detour(start, end).length - 1e-9
+    assert length >= EllipsoidReachability(Region(zone)).find_detour(start, end).length - 1e-9
 
 
 def test_a_walled_off_region_cannot_be_reached():
     free = shapely.box(0, 0, 8, 8).difference(shapely.box(3, 0, 4, 8))
-    assert GeodesicReach(Region(shapely.box(5, 1, 6, 2)), Roadmap(free)).detour((1, 1), (2, 2)).length == math.inf
+    assert (
+        GeodesicReachability(Region(shapely.box(5, 1, 6, 2)), Roadmap(free)).find_detour((1, 1), (2, 2)).length
+        == math.inf
+    )
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -82,7 +85,7 @@ def test_the_nearest_edge_is_found_from_any_cell():
     _, zone, _ = scene(0)
     region = Region(zone)
     for point in np.random.default_rng(0).normal(zone.centroid.coords[0], 0.8, (300, 2)):
-        found = min(region.closest_points(tuple(point), 0.3), default=(math.inf,))[0]
+        found = min(region.find_closest_points(tuple(point), 0.3), default=(math.inf,))[0]
         expected = shapely.distance(zone.boundary, shapely.Point(point))
         assert found == pytest.approx(expected if expected <= 0.3 else math.inf)
 
@@ -91,12 +94,12 @@ def test_the_nearest_edge_is_found_from_any_cell():
 def test_close_pairs(count):
     points = np.random.default_rng(0).uniform(0, 4, (count, 2))
     expected = [(i, j) for i, j in itertools.combinations(range(count), 2) if math.dist(points[i], points[j]) <= 1]
-    assert close_pairs(points, 1.0) == expected
+    assert find_close_pairs(points, 1.0) == expected
 
 
 def test_saturation_keeps_the_direction_of_any_finite_vector():
-    assert saturated((3e307, -4e307), 0.5) == pytest.approx((0.3, -0.4))
-    assert saturated((0.1, 0.2), 0.5) == (0.1, 0.2)
+    assert clip_norm((3e307, -4e307), 0.5) == pytest.approx((0.3, -0.4))
+    assert clip_norm((0.1, 0.2), 0.5) == (0.1, 0.2)
 
 
 def test_the_quick_queries_of_a_region_agree_with_shapely():
@@ -107,5 +110,7 @@ def test_the_quick_queries_of_a_region_agree_with_shapely():
     starts = random.integers(-20, 24, (4000, 2)) / 4
     ends = starts + random.integers(-8, 9, (4000, 2)) * random.choice([0.01, 0.125, 0.25, 1], (4000, 1))
     lines = [(tuple(a), tuple(b)) for a, b in zip(starts, ends, strict=True)]
-    assert [region.holds(a) for a, _ in lines] == region.contains(starts).tolist()
-    assert [region.meets(*line) for line in lines] == (region.blocks(starts, ends) | region.contains(starts)).tolist()
+    assert [region.contains_point(a) for a, _ in lines] == region.contains(starts).tolist()
+    assert [region.intersects_segment(*line) for line in lines] == (
+        region.intersects_segments(starts, ends) | region.contains(starts)
+    ).tolist()

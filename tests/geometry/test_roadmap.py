@@ -60,7 +60,7 @@ def test_routes_on_large_maps_are_the_shortest(kind):
             for corner in way[:-1]:
                 places = (roadmap.corners == corner).all(axis=1)
                 shortest = truth[i, len(points) :][places].min()
-                assert roadmap.distances_to_corners(start)[places].min() == pytest.approx(shortest, abs=1e-6)
+                assert roadmap.measure_to_corners(start)[places].min() == pytest.approx(shortest, abs=1e-6)
 
 
 def test_the_search_and_the_table_agree_where_cells_touch(monkeypatch):

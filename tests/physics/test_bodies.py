@@ -6,7 +6,7 @@ from helpers import box, constant, make_world, team
 
 import coobs_bullet as cb
 from coobs_bullet.physics.bodies import Bodies
-from coobs_bullet.physics.client import Bullet
+from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.robots.models import MODELS
 
 WHEELED = [name for name, model in MODELS.items() if model.drive == "differential"]
@@ -14,7 +14,7 @@ WHEELED = [name for name, model in MODELS.items() if model.drive == "differentia
 
 def driven(model, left, right, steps=50):
     """The states of a robot whose wheel rims are asked to move at these speeds, once they do."""
-    bodies = Bodies(make_world(robot=model, v_max=0.2), 0, Bullet(), [0.2])
+    bodies = Bodies(make_world(robot=model, v_max=0.2), 0, BulletClient(), [0.2])
     bodies.drives[0].set_wheels(left / MODELS[model].wheel_radius, right / MODELS[model].wheel_radius)
     states = []
     for _ in range(steps):

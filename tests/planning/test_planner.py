@@ -47,11 +47,13 @@ def test_teams_take_turns_in_a_door():
     assert_sound(cb.plan_world(asked), asked)
 
 
-def test_a_meeting_that_the_file_asks_for_is_kept():
+def test_a_coobservation_that_the_file_asks_for_is_kept():
     teams = routed("a", 1, (1, 6), (7, 6)), routed("b", 2, (1, 3), (4, 3), (7, 3)), routed("c", 1, (1, 7.5), (7, 7.5))
     asked = problem(*teams, coobservations=[{"time": 9, "teams": ["a", "b", "c"]}])
     world = cb.plan_world(asked)
-    assert (9, ("a", "b", "c")) in [(meeting.time, meeting.teams) for meeting in world.spec.coobservations]
+    assert (9, ("a", "b", "c")) in [
+        (coobservation.time, coobservation.teams) for coobservation in world.spec.coobservations
+    ]
     assert_sound(world, asked)
 
 
@@ -86,10 +88,10 @@ def test_a_failure_names_the_leg_and_its_advice_works(coobs):
         assert coobs("check", "p.yaml").status == 0 and violations(cb.run("p.yaml")) == {}
 
 
-def test_a_meeting_that_cannot_be_reached_is_named():
-    teams, meetings = (routed("a", 1, (1, 4)), routed("b", 1, (7, 4))), [{"time": 1, "teams": ["a", "b"]}]
+def test_a_coobservation_that_cannot_be_reached_is_named():
+    teams, coobservations = (routed("a", 1, (1, 4)), routed("b", 1, (7, 4))), [{"time": 1, "teams": ["a", "b"]}]
     with pytest.raises(cb.PlanError, match="'a' and 'b' cannot reach their meeting at 1 s"):
-        cb.plan_world(problem(*teams, coobservations=meetings), effort=20)
+        cb.plan_world(problem(*teams, coobservations=coobservations), effort=20)
 
 
 def test_a_route_that_is_too_long_asks_for_enough_time():

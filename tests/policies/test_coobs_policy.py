@@ -4,8 +4,8 @@ from helpers import box, make_world, shipped_run, team, violations
 
 import coobs_bullet as cb
 from coobs_bullet.policies.coobs import Coobs
-from coobs_bullet.policies.regroup_table import regroup_table
-from coobs_bullet.world.loading import shipped_worlds
+from coobs_bullet.policies.regroup_table import build_regroup_table
+from coobs_bullet.world.loading import list_shipped_worlds
 from experiments.generated import FAMILIES, generated_world
 from experiments.servable import tasks_owed
 
@@ -14,7 +14,7 @@ def test_the_paper_world_has_the_papers_facts():
     world = cb.load_world("paper")
     assert (world.spec.bounds, world.v_max, world.horizon) == ((0, 0, 8, 8), 0.5, 20)
     assert [len(team.robots) for team in world.teams] == [3, 1, 1]
-    assert [meeting.time for meeting in world.spec.coobservations] == [8, 14, 18]
+    assert [coobservation.time for coobservation in world.spec.coobservations] == [8, 14, 18]
 
 
 @pytest.mark.parametrize("settings", [{}, {"seed": 1}, {"seed": 2}, {"robot": "ideal"}])
@@ -32,7 +32,7 @@ def test_the_paper_world_tells_the_papers_story(settings):
     assert violations(result) == {}
 
 
-@pytest.mark.parametrize("name", [name for name in shipped_worlds() if name != "insecure"])
+@pytest.mark.parametrize("name", [name for name in list_shipped_worlds() if name != "insecure"])
 def test_shipped_secure_worlds_run_clean_and_owe_no_task(name):
     result = shipped_run(name)
     assert (violations(result), list(tasks_owed(result))) == ({}, [])
@@ -63,12 +63,14 @@ def test_the_regroup_table_matches_a_search_from_every_step():
 
     def latest(first):
         fits = (
-            world.site.trespass_fits(plan.point(first * dt), plan.point(step * dt), (step - first) * dt, 0.5, 0.1)
+            world.site.trespass_fits(
+                plan.get_point(first * dt), plan.get_point(step * dt), (step - first) * dt, 0.5, 0.1
+            )
             for step in range(first, steps + 1)
         )
         return first + sum(not fit for fit in fits) - 1
 
-    table = regroup_table(world.site, world.teams[1], steps, dt)
+    table = build_regroup_table(world.site, world.teams[1], steps, dt)
     assert list(table) == [latest(step) for step in range(steps + 1)]
     assert table[0] < table[-1] == steps
 

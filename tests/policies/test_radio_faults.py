@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 import coobs_bullet as cb
-from coobs_bullet.assignment.assigner import Admm, Problem
-from coobs_bullet.assignment.auction import Cbaa
-from coobs_bullet.assignment.centralized import LeaderSolves
-from coobs_bullet.assignment.network import network_of
-from coobs_bullet.assignment.weights import robot_row, shadow_rows
-from coobs_bullet.interface.briefing import briefing_for
-from coobs_bullet.policies.protocol.node import Council
+from coobs_bullet.assignment.assigner import AdmmAssigner, AssignmentProblem
+from coobs_bullet.assignment.auction import CbaaAssigner
+from coobs_bullet.assignment.centralized import CentralizedAssigner
+from coobs_bullet.assignment.network import build_network
+from coobs_bullet.assignment.weights import compute_robot_weights, compute_shadow_weights
+from coobs_bullet.interface.briefing import make_briefing
+from coobs_bullet.policies.protocol.node import ProtocolNode
 from coobs_bullet.world.schema import Radio
 
 GRAPHS = ["complete", "line", "ring", "star"]
@@ -36,10 +36,10 @@ def gossip(random, graph, loss, delay, rounds=250):
         def weigh(agenda):
             is_anchor = council.ledger.anchor == robot.rank
             distances = [1.0 if tasks[name].needs <= robot.skills else np.inf for name in agenda.tasks]
-            own = robot_row(robot.rank, 0.3, distances, is_anchor or agenda.may_hand_over)
-            return np.vstack([own, *shadow_rows([1.0] * len(distances))[: 9 * is_anchor]])
+            own = compute_robot_weights(robot.rank, 0.3, distances, is_anchor or agenda.may_hand_over)
+            return np.vstack([own, *compute_shadow_weights([1.0] * len(distances))[: 9 * is_anchor]])
 
-        council = Council(briefing_for(world, robot), LeaderSolves, weigh, lambda: True)
+        council = ProtocolNode(make_briefing(world, robot), CentralizedAssigner, weigh, lambda: True)
         return council
 
     councils, mail, side = [council_of(robot) for robot in world.robots], {}, np.zeros(4)
@@ -55,7 +55,7 @@ def gossip(random, graph, loss, delay, rounds=250):
             elif not council.status.away:
                 council.say(admitted=((f"t{me}", 1.0), ("any", 1.0)))
             message = council.talk(mail.pop((now, me), {}))
-            for other in network_of(world.spec.radio.edges(4)).neighbours(me):
+            for other in build_network(world.spec.radio.edges(4)).neighbours(me):
                 if message and random.random() >= loss and side[me] == side[other]:
                     mail.setdefault((now + 1 + random.integers(delay + 1), other), {})[f"a-{me + 1}"] = message
         yield councils
@@ -92,8 +92,8 @@ def test_full_runs_stay_secure_and_still_serve(name, radio):
 
 
 def settled_tasks(make, weights, edges, loss, random):
-    network, count = network_of(edges), weights[0].shape[1] - 2
-    nodes = [make(Problem(rank, 0, network, ("t",) * count, rows)) for rank, rows in enumerate(weights)]
+    network, count = build_network(edges), weights[0].shape[1] - 2
+    nodes = [make(AssignmentProblem(rank, 0, network, ("t",) * count, rows)) for rank, rows in enumerate(weights)]
     sent = [None] * len(nodes)
     for _ in range(5000):
         heard = [
@@ -107,20 +107,20 @@ def settled_tasks(make, weights, edges, loss, random):
 
 
 @pytest.mark.parametrize("graph", GRAPHS)
-@pytest.mark.parametrize("make", [Admm, LeaderSolves, Cbaa])
+@pytest.mark.parametrize("make", [AdmmAssigner, CentralizedAssigner, CbaaAssigner])
 def test_with_skills_and_loss_assigners_reach_the_optimum_or_cbaas_half(make, graph):
     random = np.random.default_rng(1)
     for robots, tasks in itertools.product((2, 3, 5), (1, 3, 6)):
         distances = np.where(random.random((robots, tasks)) < 0.4, np.inf, random.uniform(0.5, 4, (robots, tasks)))
         distances[0] = np.inf
-        rows = [robot_row(rank, 0.0, row, may_anchor=rank == 0)[None] for rank, row in enumerate(distances)]
+        rows = [compute_robot_weights(rank, 0.0, row, may_anchor=rank == 0)[None] for rank, row in enumerate(distances)]
         gains = np.vstack(rows)[:, 1:-1].clip(0)
-        rows[0] = np.vstack([rows[0], shadow_rows([1] * tasks, constant=True)])
+        rows[0] = np.vstack([rows[0], compute_shadow_weights([1] * tasks, constant=True)])
         served = settled_tasks(make, rows, Radio(graph=graph).edges(robots), 0.3, random)
         assert len(set(served.values())) == len(served)
-        gains += (gains > 0) * (make is not Cbaa)  # a task that is served is not dropped
+        gains += (gains > 0) * (make is not CbaaAssigner)  # a task that is served is not dropped
         value, best = sum(gains[r, c - 1] for r, c in served.items()), gains[linear_sum_assignment(-gains)].sum()
-        assert value >= best / 2 if make is Cbaa else value == pytest.approx(best, abs=1e-9)
+        assert value >= best / 2 if make is CbaaAssigner else value == pytest.approx(best, abs=1e-9)
 
 
 def test_a_traveller_is_not_herded_past_its_deadline_by_one_that_crosses_its_way():

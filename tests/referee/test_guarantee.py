@@ -13,7 +13,7 @@ from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.geometry.sighted_places import Ball, cover_sighting
 from coobs_bullet.referee.base_station import BaseStation
-from coobs_bullet.referee.gaps import Fix, Gaps
+from coobs_bullet.referee.gaps import Fix, SightingHistory
 from coobs_bullet.simulation import rehearsal
 from coobs_bullet.simulation import simulation as core
 from experiments.varied import make_varied_world
@@ -42,7 +42,7 @@ def draw_thin_walls(random):
 
 def draw_sighting(random, walls, place, error):
     """An observer that sees `place`, and a report of it that is off by up to `error`, and mostly by all of it."""
-    while walls.meets(eye := tuple(place + random.uniform(-1, 1, 2)), place):
+    while walls.intersects_segment(eye := tuple(place + random.uniform(-1, 1, 2)), place):
         pass
     angle, size = random.uniform(0, 2 * np.pi), error * min(random.uniform(0, 3), 1)
     return eye, (place[0] + size * math.cos(angle), place[1] + size * math.sin(angle))
@@ -56,7 +56,7 @@ def test_the_balls_of_a_sighting_hold_the_true_position(error):
         roadmap = Roadmap(shapely.box(-9, -9, 9, 9).difference(walls.shape))
         for corner in np.repeat(walls.edges[:, 0], 2, axis=0):
             place = tuple(corner + random.normal(0, error / 2, 2))
-            if walls.holds(place):
+            if walls.contains_point(place):
                 continue
             balls = cover_sighting(walls, *draw_sighting(random, walls, place, error), error)
             holds = [roadmap.route(ball.centre, place).length <= ball.radius + 1e-5 for ball in balls]
@@ -81,11 +81,11 @@ def test_the_quickest_trespass_between_any_two_sightings_fits(reachability, tole
         obstacles = [{"polygon": shapely.get_coordinates(wall)} for wall in draw_thin_walls(random)]
         keys = {"bounds": [-3, -3, 7, 7], "forbidden": [box(1.8, 1.8, 2.2, 2.2)], "teams": [team("a", 1, (0, 6, 6))]}
         world = make_world(**keys, obstacles=obstacles, reachability=reachability, sensing={"tolerance": tolerance})
-        site, gaps, time = world.site, Gaps(world), 0.0
+        site, gaps, time = world.site, SightingHistory(world), 0.0
         for corners in random.choice(site.obstacles.edges[:, 0], (30, 2)):
             start, end = (tuple(corner + random.normal(0, 0.2, 2)) for corner in corners)
-            via = site.reach.detour(start, end).via
-            if any(math.isnan(point[0]) or site.solid.holds(point) for point in (start, end, via)):
+            via = site.reach.find_detour(start, end).via
+            if any(math.isnan(point[0]) or site.solid.contains_point(point) for point in (start, end, via)):
                 continue
             length = site.point_roadmap.route(start, via).length + site.point_roadmap.route(via, end).length
             if math.isinf(length):
@@ -233,7 +233,7 @@ def test_a_varied_world_that_the_check_accepts_runs_clean(number):
 
 def test_a_fast_robot_keeps_far_enough_from_a_region_for_one_step():
     site = make_world(v_max=10, forbidden=[box(3, 0, 5, 1)]).site
-    place = 4, 1 + site.keep_out(0.1)
+    place = 4, 1 + site.compute_keep_out(0.1)
     assert not site.trespass_fits(place, place, 0.05, 10)
 
 

@@ -7,8 +7,8 @@ from helpers import FollowPlan, box, constant, make_world, shipped_run, team, vi
 import coobs_bullet as cb
 from coobs_bullet.referee.base_station import BaseStation
 from coobs_bullet.referee.evidence import ROLL_CALL
-from coobs_bullet.referee.gaps import Fix, Gaps
-from coobs_bullet.referee.outcome import judge
+from coobs_bullet.referee.gaps import Fix, SightingHistory
+from coobs_bullet.referee.outcome import classify_attack
 
 ZONE = [box(3, 0, 5, 1)]
 PAIR = [team("a", 1, (0, 4, 3)), team("b", 1, (0, 4.6, 3))]
@@ -73,7 +73,7 @@ def test_an_honest_trespass_is_scored_and_raises_alarms():
 
 
 @pytest.mark.parametrize(("drift", "missed"), [(0.1, 0), (0.15, 1)])
-def test_a_meeting_needs_both_at_their_plan_points(drift, missed):
+def test_a_coobservation_needs_both_at_their_plan_points(drift, missed):
     world = make_world(teams=PAIR, coobservations=[{"time": 2, "teams": ["a", "b"]}])
     result = cb.run(world, constant(0, drift))
     assert result.metrics["coobservations_missed"] == missed
@@ -84,7 +84,7 @@ def test_a_meeting_needs_both_at_their_plan_points(drift, missed):
 def test_the_quick_bound_on_gaps_never_changes_the_answer(reachability):
     keys = {"obstacles": [box(0, 1.5, 3.5, 1.52)], "reachability": reachability}
     world, random = make_world(forbidden=ZONE, horizon=60, teams=PAIR, **keys), np.random.default_rng(0)
-    gaps, positions, fits = Gaps(world), world.starts.copy(), 0
+    gaps, positions, fits = SightingHistory(world), world.starts.copy(), 0
     for time in world.times:
         positions = (positions + random.normal(0, 0.1, (2, 2))).clip(0.1, 4)
         ends = zip(gaps.last, map(tuple, positions), strict=True)
@@ -139,13 +139,13 @@ def test_only_a_new_alarm_about_the_attacker_after_it_left_is_detection():
     alarm, trespass = attack.events_of("alarm")[0], attack.events_of("trespass")[0]
 
     def outcome(events, twins=()):
-        return judge(replace(attack, events=events), replace(twin, events=list(twins))).outcome
+        return classify_attack(replace(attack, events=events), replace(twin, events=list(twins))).outcome
 
-    assert judge(attack, twin).latency == pytest.approx(alarm["time"] - trespass["time"])
+    assert classify_attack(attack, twin).latency == pytest.approx(alarm["time"] - trespass["time"])
     assert outcome([trespass, alarm]) == outcome([trespass, alarm], [alarm | {"time": 19}]) == "detected"
     assert outcome([trespass, alarm], [alarm | {"time": alarm["time"] + 0.5}]) == "undetected"
     assert (
         outcome([trespass, alarm | {"involved": ["red-1"]}]) == outcome([trespass, alarm | {"time": 1}]) == "undetected"
     )
     assert outcome([alarm]) == "aborted"
-    assert judge(twin, twin).outcome == "deterred"
+    assert classify_attack(twin, twin).outcome == "deterred"

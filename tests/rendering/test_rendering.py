@@ -9,7 +9,7 @@ from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.camera import Camera
 from coobs_bullet.rendering.canvas import Canvas
 from coobs_bullet.rendering.floor import ellipse
-from coobs_bullet.rendering.frames import Studio
+from coobs_bullet.rendering.frames import FrameRenderer
 from coobs_bullet.rendering.playback import Story
 from coobs_bullet.rendering.scene import Stage, add_walls, shoot, sprite
 from coobs_bullet.robots.models import MODELS
@@ -39,7 +39,7 @@ def test_tiles_match_a_whole_render(model):
 
 def test_a_frame_looks_the_same_in_a_film_as_alone():
     result = shipped_run("paper")
-    filming, fresh = Studio(result.world), Studio(result.world)
+    filming, fresh = FrameRenderer(result.world), FrameRenderer(result.world)
     filming.show(result)
     fresh.show(result)
     for time in np.arange(5.0, 8.0, 1 / 30):
@@ -71,7 +71,7 @@ def test_overlays_line_up_with_the_render():
 
 def test_the_film_shows_robots_in_team_colours_the_ghost_and_the_alarm():
     result = shipped_run("paper", attacker="bold")
-    studio = Studio(result.world)
+    studio = FrameRenderer(result.world)
     studio.show(result)
     quiet, alarmed = studio.frame(8.0).astype(int), studio.frame(result.events_of("alarm")[0]["time"] + 0.2)
 

@@ -5,12 +5,12 @@ import pytest
 from helpers import box, make_world, team
 
 import coobs_bullet as cb
-from coobs_bullet.world.loading import shipped_worlds
+from coobs_bullet.world.loading import list_shipped_worlds
 
 ZONE = [box(3, 0, 5, 1)]
 
 
-@pytest.mark.parametrize("name", shipped_worlds())
+@pytest.mark.parametrize("name", list_shipped_worlds())
 def test_only_the_insecure_world_is_insecure(name):
     check = cb.check_plan(cb.load_world(name))
     assert (check.secure, check.warnings) == (name != "insecure", ())

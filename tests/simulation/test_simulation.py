@@ -6,21 +6,21 @@ import pytest
 from helpers import box, constant, make_world, python, shipped_run, team
 
 import coobs_bullet as cb
-from coobs_bullet.simulation.sensor import Sight
-from coobs_bullet.simulation.tasks import tasks_of
+from coobs_bullet.simulation.sensor import Sensor
+from coobs_bullet.simulation.tasks import draw_tasks
 from coobs_bullet.utils.random_streams import KeyedDraws, Stream
 
 
 def test_sight_needs_range_and_no_obstacle_and_ignores_robots_and_zones():
     world = make_world(obstacles=[box(1, 1.4, 3, 1.5)], forbidden=[box(1.1, 0.5, 1.3, 1.3)])
     positions = np.array([[1, 1], [1.5, 1], [2, 1], [2.01, 1], [1.5, 1.8]])
-    observer, subject = np.array([look[:2] for look in Sight(world, 0).look(0, positions)]).T
+    observer, subject = np.array([look[:2] for look in Sensor(world, 0).look(0, positions)]).T
     assert sorted(subject[observer == 0]) == [1, 2]
     assert 4 not in subject
 
 
 def test_noise_and_misses_have_their_stated_size():
-    sight = Sight(make_world(sensing={"noise": 0.02, "miss": 0.3}), 0)
+    sight = Sensor(make_world(sensing={"noise": 0.02, "miss": 0.3}), 0)
     looks = [sight.look(step, np.array([[1, 1], [1.5, 1]])) for step in range(2000)]
     errors = np.array([where for each in looks for _, subject, where in each if subject == 0]) - 1
     assert len(errors) / 2000 == pytest.approx(0.7, abs=0.03)
@@ -105,7 +105,7 @@ def test_a_task_is_known_and_can_be_served_only_while_it_is_open():
 
 def test_arrivals_follow_their_rate_avoid_walls_and_ignore_the_policy():
     world = make_world(arrivals={"rate": 50}, obstacles=[box(0, 0, 3, 8)])
-    places = np.array([task.at for task in tasks_of(world, 0)])
+    places = np.array([task.at for task in draw_tasks(world, 0)])
     assert len(places) == pytest.approx(300, abs=50)
     assert places[:, 0].min() > 3
     assert places.mean(axis=0) == pytest.approx([5.5, 4], abs=0.4)

@@ -16,7 +16,7 @@ from processes import dask_cluster, wait_for
 
 import coobs_bullet as cb
 from coobs_bullet.files.document import parse
-from coobs_bullet.sweeps.grid import Grid
+from coobs_bullet.sweeps.grid import ParameterGrid
 from coobs_bullet.workers.jobs import Job, digest
 from coobs_bullet.workers.pool import Worker
 
@@ -139,7 +139,7 @@ def test_every_input_of_a_plug_in_is_in_the_key_and_no_output_is(tmp_path, monke
     text = "{worlds: insecure, policies: {use: 'p.py:P', options: {a: [data/listed.txt], b: folder}}}"
 
     def key():
-        return Grid(parse(text, "s"), tmp_path, tmp_path / "out").cases[0].job("metrics").key
+        return ParameterGrid(parse(text, "s"), tmp_path, tmp_path / "out").cases[0].job("metrics").key
 
     before = key()
     (tmp_path / edited).write_text("2")
@@ -148,7 +148,10 @@ def test_every_input_of_a_plug_in_is_in_the_key_and_no_output_is(tmp_path, monke
 
 def test_a_policys_own_option_is_not_varied():
     text = "{worlds: insecure, policies: [coobs, {use: coobs, options: {rho: 5}}], vary: {option.rho: [1]}}"
-    assert [case.policy.options for case in Grid(parse(text, "s"), Path()).cases] == [{"rho": "1"}, {"rho": "5"}]
+    assert [case.policy.options for case in ParameterGrid(parse(text, "s"), Path()).cases] == [
+        {"rho": "1"},
+        {"rho": "5"},
+    ]
 
 
 def test_a_run_that_raises_hangs_or_crashes_is_a_failed_row(coobs, tmp_path):

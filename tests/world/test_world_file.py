@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import coobs_bullet as cb
 from coobs_bullet.files.document import parse
-from coobs_bullet.world.loading import shipped_worlds, with_robot
+from coobs_bullet.world.loading import list_shipped_worlds, replace_robots
 
 GOOD = """\
 format: 1
@@ -128,7 +128,7 @@ def test_names_stay_text_through_saving(tmp_path, name):
     assert load(tmp_path, world.to_yaml()).robots[0].name == f"{name}-1"
 
 
-@pytest.mark.parametrize("name", shipped_worlds())
+@pytest.mark.parametrize("name", list_shipped_worlds())
 def test_shipped_worlds_survive_saving_and_pickling(tmp_path, name):
     world = cb.load_world(name)
     assert load(tmp_path, world.to_yaml()).spec == world.spec == pickle.loads(pickle.dumps(world)).spec
@@ -148,7 +148,7 @@ def test_overrides():
 
 def test_one_model_for_all_beats_a_teams_own():
     world = make_world(teams=[team("a", [{"robot": "ideal"}, {}], (0, 4, 4)) | {"robot": "ideal"}])
-    assert {robot.model.name for robot in with_robot(world, "diffdrive").robots} == {"diffdrive"}
+    assert {robot.model.name for robot in replace_robots(world, "diffdrive").robots} == {"diffdrive"}
 
 
 def test_a_plan_holds_its_ends():

@@ -8,8 +8,8 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from coobs_bullet.control.qp import SIDES, Qp, Row
-from coobs_bullet.geometry.points import Point, pair
+from coobs_bullet.control.qp import SIDES, Constraint, Qp
+from coobs_bullet.geometry.points import Point, as_point
 
 
 @lru_cache(maxsize=64)
@@ -25,7 +25,7 @@ def _problem(rows: int) -> Any:
 
 
 def solve_with_cvxpy(qp: Qp) -> Point | None:
-    rows = qp.rows or [Row((0.0, 0.0), -1.0)]  # cvxpy has no empty constraint
+    rows = qp.rows or [Constraint((0.0, 0.0), -1.0)]  # cvxpy has no empty constraint
     normals, bounds, weights = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
     problem, (sides, apothem) = _problem(len(rows)), qp.polygon()
     values = {"target": np.array(qp.target), "apothem": apothem, "sides": sides}
@@ -36,4 +36,4 @@ def solve_with_cvxpy(qp: Qp) -> Point | None:
         problem.solve(solver=cp.CLARABEL, warm_start=False)
     except cp.SolverError:
         return None
-    return pair(problem.var_dict["u"].value) if problem.status == cp.OPTIMAL else None
+    return as_point(problem.var_dict["u"].value) if problem.status == cp.OPTIMAL else None

@@ -8,7 +8,7 @@ import daqp
 import numpy as np
 
 from coobs_bullet.control.qp import APOTHEM, SIDES, Qp
-from coobs_bullet.geometry.points import Point, moved, saturated
+from coobs_bullet.geometry.points import Point, add_scaled, clip_norm
 
 
 def _in_closed_form(qp: Qp) -> Point | None:
@@ -20,11 +20,11 @@ def _in_closed_form(qp: Qp) -> Point | None:
     (x, y), (ax, ay) = row.normal, qp.axis
     if not (stiffness := x * x + y * y + 1 / row.weight):
         return None
-    velocity = moved(qp.target, row.normal, max(row.shortfall(qp.target), 0.0) / stiffness)
+    velocity = add_scaled(qp.target, row.normal, max(row.shortfall(qp.target), 0.0) / stiffness)
     if math.hypot(*velocity) <= qp.v_max * APOTHEM:
         return velocity
     is_along_axis = abs(x * ay - y * ax) < 1e-12 < x * ax + y * ay
-    return saturated(velocity, qp.v_max) if is_along_axis and qp.target == (0, 0) and row.weight < math.inf else None
+    return clip_norm(velocity, qp.v_max) if is_along_axis and qp.target == (0, 0) and row.weight < math.inf else None
 
 
 def solve_with_daqp(qp: Qp) -> Point | None:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from coobs_bullet.control.qp import Solver
 from coobs_bullet.control.solvers.daqp_solver import solve_with_daqp
-from coobs_bullet.errors import CoobsError, choices
+from coobs_bullet.errors import CoobsError, suggest_names
 
 
-def solver_named(name: str) -> Solver:
+def get_solver(name: str) -> Solver:
     if name == "daqp":
         return solve_with_daqp
     if name == "cvxpy":
         from coobs_bullet.control.solvers.cvxpy_solver import solve_with_cvxpy
 
         return solve_with_cvxpy
-    raise CoobsError(f"unknown solver {name!r}. {choices(name, ['daqp', 'cvxpy'])}")
+    raise CoobsError(f"unknown solver {name!r}. {suggest_names(name, ['daqp', 'cvxpy'])}")

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coobs_bullet.control.barriers import robot_row, room_needed
-from coobs_bullet.control.qp import Row
-from coobs_bullet.geometry.points import Point, direction, moved
+from coobs_bullet.control.barriers import build_collision_constraint, compute_barrier_range
+from coobs_bullet.control.qp import Constraint
+from coobs_bullet.geometry.points import Point, add_scaled, compute_direction
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation
 from coobs_bullet.world.team import Robot
@@ -67,13 +67,13 @@ class Traffic:
         self._memory = _MEMORY if briefing.sensing.miss else 0.0
         self._stride = max(round(0.75 * self._me.radius / self._me.v_max / briefing.dt), 1)
         self._ahead = [look * self._stride * briefing.dt for look in range(1, _LOOKS + 1)]
-        self._reach = 2 * room_needed(self._me.v_max, self._me.model.acceleration)
+        self._reach = 2 * compute_barrier_range(self._me.v_max, self._me.model.acceleration)
         self._step, self._waits_until, self._last_choice = 0, 0, 0j
 
     def update(self, obs: Observation) -> None:
         self._step, tracks = round(obs.time / self._dt), self.tracks
         for track in tracks.values():
-            track.position = moved(track.position, track.velocity, self._dt)
+            track.position = add_scaled(track.position, track.velocity, self._dt)
         for name, where in obs.sightings:
             x, y = where.tolist()
             if (known := tracks.get(name)) is None:
@@ -81,8 +81,8 @@ class Traffic:
                 tracks[name] = Track(self._teams[team].robots[int(number) - 1], (x, y), obs.time)
             else:
                 surprise = x - known.position[0], y - known.position[1]
-                known.velocity = moved(known.velocity, surprise, self._velocity_gain / (obs.time - known.seen))
-                known.position = moved((x, y), surprise, self._position_gain - 1)
+                known.velocity = add_scaled(known.velocity, surprise, self._velocity_gain / (obs.time - known.seen))
+                known.position = add_scaled((x, y), surprise, self._position_gain - 1)
                 known.seen = obs.time
         if len(tracks) != len(obs.sightings):
             self.tracks = {name: track for name, track in tracks.items() if obs.time - track.seen <= self._memory}
@@ -94,18 +94,22 @@ class Traffic:
                 track.off_slot = min(distances)
                 track.slot = distances.index(track.off_slot)
 
-    def rows(self, position: Point) -> list[Row]:
+    def rows(self, position: Point) -> list[Constraint]:
         """The collision barriers. Those beyond reach could not bind at any speed."""
         me, rows = self._me, []
         for track in self.tracks.values():
             clearance = me.radius + track.robot.radius + self._gap
             if math.dist(position, track.position) < clearance + self._reach:
-                rows.append(robot_row(position, track.position, track.velocity, clearance, me.model.acceleration))
+                rows.append(
+                    build_collision_constraint(
+                        position, track.position, track.velocity, clearance, me.model.acceleration
+                    )
+                )
         return rows
 
     def detour(self, position: Point, towards: Point) -> float:
         """Roughly the extra way round the robots on a straight line: a diameter for each that is dead ahead."""
-        (x, y), extra = direction(position, towards), 0.0
+        (x, y), extra = compute_direction(position, towards), 0.0
         for track in self.tracks.values():
             dx, dy = track.position[0] - position[0], track.position[1] - position[1]
             touching = self._me.radius + track.robot.radius + self._gap
@@ -117,7 +121,7 @@ class Traffic:
         self,
         reference: Point,
         intended: Callable[[Sequence[float]], list[complex]],
-        walls: Sequence[Row],
+        walls: Sequence[Constraint],
         holds_plan: bool,
         astray: float,
     ) -> Point:

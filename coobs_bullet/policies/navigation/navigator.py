@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from coobs_bullet.control.clf import Goal
-from coobs_bullet.geometry.points import Point, along, direction
+from coobs_bullet.geometry.points import Point, compute_direction, walk_along
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.world.plan import Plan
 
@@ -36,25 +36,27 @@ class Navigator:
             points = points[1:]
 
         def intended(ahead: Sequence[float]) -> list[complex]:
-            return [complex(*along((position, *points), seconds * self._v_max)) for seconds in ahead]
+            return [complex(*walk_along((position, *points), seconds * self._v_max)) for seconds in ahead]
 
         distance = length if math.isfinite(length) else math.dist(position, place)
-        return Course(Goal(distance, direction(position, points[0])), intended)
+        return Course(Goal(distance, compute_direction(position, points[0])), intended)
 
     def to_slot(self, position: Point, time: float, slot: Plan) -> Course:
-        point = slot.point(time)
+        point = slot.get_point(time)
         distance = math.dist(position, point)
         if distance > _BESIDE:
             distance = self._roadmap.route(position, point).length
         if _BESIDE * 2 < distance < math.inf:  # head for where the slot will be, not where it is
-            course = self.to_place(position, slot.point(time + self._wait(position, time, slot, distance)))
+            course = self.to_place(position, slot.get_point(time + self._wait(position, time, slot, distance)))
             return course._replace(goal=course.goal._replace(distance=distance))
 
         def intended(ahead: Sequence[float]) -> list[complex]:
             error = complex(*position) - complex(*point)
-            return [complex(*slot.point(time + seconds)) + math.exp(-1.5 * seconds) * error for seconds in ahead]
+            return [complex(*slot.get_point(time + seconds)) + math.exp(-1.5 * seconds) * error for seconds in ahead]
 
-        goal = Goal(math.dist(position, point), direction(position, point), slot.velocity(time, self._lead))
+        goal = Goal(
+            math.dist(position, point), compute_direction(position, point), slot.compute_velocity(time, self._lead)
+        )
         return Course(goal, intended)
 
     def _wait(self, position: Point, time: float, slot: Plan, distance: float) -> float:
@@ -64,7 +66,7 @@ class Navigator:
             low, high = (0.5 * distance / self._v_max, distance / max(self._v_max - slot.top_speed, 0.1 * self._v_max))
             while high - low > 0.1 * low:
                 middle = math.sqrt(low * high)
-                in_time = self._roadmap.route(position, slot.point(time + middle)).length <= self._v_max * middle
+                in_time = self._roadmap.route(position, slot.get_point(time + middle)).length <= self._v_max * middle
                 low, high = (low, middle) if in_time else (middle, high)
             meets = time + high
             self._intercept = slot, time, meets

@@ -6,17 +6,17 @@ import math
 
 import numpy as np
 
-from coobs_bullet.geometry.points import norms
+from coobs_bullet.geometry.points import compute_norms
 from coobs_bullet.interface.briefing import Briefing
-from coobs_bullet.policies.admission import Fix
+from coobs_bullet.policies.admission import TimedPosition
 from coobs_bullet.policies.navigation.avoidance import NEAR_SLOT, Track, Traffic
-from coobs_bullet.policies.protocol.node import Council
+from coobs_bullet.policies.protocol.node import ProtocolNode
 from coobs_bullet.world.site import TRACKING_ERROR
 
 _REJOIN = 0.7  # of the sensing range: how near a teammate a robot is back with its team
 
 
-class Place:
+class SlotKeeper:
     """`last_seen` is where the robot last was in sight of a teammate that had stayed with the team."""
 
     def __init__(self, briefing: Briefing, traffic: Traffic) -> None:
@@ -24,11 +24,11 @@ class Place:
         self._slots = briefing.formation.slots[briefing.team.name]
         self._roadmap = briefing.site.roadmap(briefing.robot.radius)
         self.slot = self._slots[briefing.robot.rank]
-        self.last_seen = Fix(0.0, self.slot.point(0.0))
+        self.last_seen = TimedPosition(0.0, self.slot.get_point(0.0))
         self._company: list[Track] = []
         self._closed_up_for: list[int] = []
 
-    def update(self, now: Fix, council: Council) -> None:
+    def update(self, now: TimedPosition, council: ProtocolNode) -> None:
         away = [rank for rank, status in enumerate(council.statuses) if status.away and rank != council.rank]
         self._traffic.travellers = {self._briefing.team.robots[rank].name for rank in away}
         self._company = [
@@ -50,7 +50,7 @@ class Place:
             index = max(index - sum(slots[rank] < index for rank in self._closed_up_for), 1)
         self.slot = self._slots[index]
 
-    def has_rejoined(self, now: Fix, deadline: float) -> bool:
+    def has_rejoined(self, now: TimedPosition, deadline: float) -> bool:
         """Seeing the team is not enough: across a forbidden region or through a slit, it may be far to drive."""
         sight = self._briefing.sensing.range
         near = max(_REJOIN * sight, 4 * self._briefing.team.radius)
@@ -70,4 +70,4 @@ class Place:
         here, sight = team.plan.at(times), briefing.sensing.range + TRACKING_ERROR
         others = (other.plan.at(times) for other in briefing.teams if other is not team)
         has_room = briefing.site.solid.distance(here).min() > 4 * team.radius
-        return bool(has_room) and all(norms(there - here).min() > sight for there in others)
+        return bool(has_room) and all(compute_norms(there - here).min() > sight for there in others)

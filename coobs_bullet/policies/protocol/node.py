@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from coobs_bullet.assignment.assigner import Assigner, Problem
-from coobs_bullet.assignment.network import hops_from, network_of
+from coobs_bullet.assignment.assigner import Assigner, AssignmentProblem
+from coobs_bullet.assignment.network import build_network, count_hops
 from coobs_bullet.assignment.weights import TRAJECTORY
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.interface.briefing import Briefing
@@ -15,18 +15,18 @@ from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.observation import Task
 from coobs_bullet.interface.policy import Inbox
 from coobs_bullet.policies.protocol import state as books
-from coobs_bullet.policies.protocol.state import Agenda, Grant, Ledger, Status
+from coobs_bullet.policies.protocol.state import AssignmentRound, Grant, RobotStatus, TeamState
 
 _SILENT_ROUNDS = 25  # beyond the round trip, after which a neighbour is dropped
 
 
 class Message(NamedTuple):
-    ledger: Ledger
-    statuses: tuple[Status, ...]
+    ledger: TeamState
+    statuses: tuple[RobotStatus, ...]
     offer: Any  # the assigner's, for the agenda in `ledger`
 
 
-class Council:
+class ProtocolNode:
     """Every robot relays, also while it is away, and all fall silent when there is nothing to settle.
 
     `weigh` gives the robot's weights for an agenda. `quiet_spell` says whether the plan point can be
@@ -36,8 +36,8 @@ class Council:
     def __init__(
         self,
         briefing: Briefing,
-        make_assigner: Callable[[Problem], Assigner],
-        weigh: Callable[[Agenda], Array],
+        make_assigner: Callable[[AssignmentProblem], Assigner],
+        weigh: Callable[[AssignmentRound], Array],
         quiet_spell: Callable[[], bool],
     ) -> None:
         self._make_assigner, self.weigh, self._quiet_spell = make_assigner, weigh, quiet_spell
@@ -46,10 +46,10 @@ class Council:
         self._links = briefing.radio.edges(len(self._robots))
         self._latency = max(1, math.ceil(briefing.radio.delay * briefing.radio.rounds / briefing.dt))
         self.ledger = books.first_ledger(len(self._robots))
-        self.statuses = [Status()] * len(self._robots)
+        self.statuses = [RobotStatus()] * len(self._robots)
         self.events: list[Event] = []
         self.assigner: Assigner | None = None
-        self._problem: Problem | None = None
+        self._problem: AssignmentProblem | None = None
         self._open: Mapping[str, Task] = {}
         self._clock = self._joined = self._number = self._admitted_at = 0
         self._settled_at = math.inf
@@ -57,7 +57,7 @@ class Council:
         self._has_news = self._is_busy = False
 
     @property
-    def status(self) -> Status:
+    def status(self) -> RobotStatus:
         return self.statuses[self.rank]
 
     @property
@@ -75,7 +75,7 @@ class Council:
     @property
     def round_trip(self) -> int:
         """The radio rounds in which a request reaches the anchor and its answer comes back."""
-        return 2 * self._latency * hops_from(self.ledger.anchor, self._links).get(self.rank, 0)
+        return 2 * self._latency * count_hops(self.ledger.anchor, self._links).get(self.rank, 0)
 
     @property
     def rounds_since_admission(self) -> int:
@@ -156,15 +156,15 @@ class Council:
             self._drop_silent(self._problem.network.neighbours(self.rank))
         return offer
 
-    def _take_up(self, agenda: Agenda | None) -> None:
+    def _take_up(self, agenda: AssignmentRound | None) -> None:
         self._number, self._joined, self._settled_at = agenda.number if agenda else 0, self._clock, math.inf
         self.assigner = self._problem = None
         if agenda and any(self.rank in edge for edge in agenda.edges):
-            network = network_of(agenda.edges)
-            self._problem = Problem(self.rank, self.ledger.anchor, network, agenda.tasks, self.weigh(agenda))
+            network = build_network(agenda.edges)
+            self._problem = AssignmentProblem(self.rank, self.ledger.anchor, network, agenda.tasks, self.weigh(agenda))
             self.assigner = self._make_assigner(self._problem)
 
-    def _settle(self, columns: list[int], problem: Problem) -> None:
+    def _settle(self, columns: list[int], problem: AssignmentProblem) -> None:
         self._settled_at = self._clock
         own, *shadows = (problem.tasks[c - 1] if 0 < c <= len(problem.tasks) else None for c in columns)
         if own is not None:
@@ -179,7 +179,7 @@ class Council:
             silent = {rank for rank in neighbours if self._last_heard.get(rank, 0) < since}
             self.say(silent=tuple(sorted(silent.union(self.status.silent))))
 
-    def _draw(self, assigner: Assigner, problem: Problem) -> None:
+    def _draw(self, assigner: Assigner, problem: AssignmentProblem) -> None:
         age = self._clock - self._joined
         if assigner.settled or age % (1 + age // 20) == 0:
             facts = {"agenda": self._number, "round": age, "tasks": problem.tasks, "settled": assigner.settled}
@@ -203,16 +203,16 @@ class Council:
             new = books.handed_over(new, heirs[0], self.status.asks)
             self.events.append({"kind": "handover", "to": self._robots[heirs[0]].name})
         elif tasks := books.wanted_by([*spare, self.rank] if may_hand_over else spare, new, statuses, self._open):
-            fresh = Agenda(new.version, tuple(tasks), links, may_hand_over)
+            fresh = AssignmentRound(new.version, tuple(tasks), links, may_hand_over)
             new = new._replace(agenda=new.agenda if self._still_serves(new.agenda, fresh) else fresh)
         else:
             new = new._replace(agenda=None)
         if new._replace(version=old.version) != old:
             self.ledger = new
 
-    def _still_serves(self, agenda: Agenda | None, fresh: Agenda) -> bool:
+    def _still_serves(self, agenda: AssignmentRound | None, fresh: AssignmentRound) -> bool:
         """An agenda stands while the problem only shrinks, until its outcome has had time to come in."""
         if agenda is None or agenda.edges != fresh.edges or not set(fresh.tasks) <= set(agenda.tasks):
             return False
-        wait = 2 * self._latency * network_of(agenda.edges).diameter + 5
+        wait = 2 * self._latency * build_network(agenda.edges).diameter + 5
         return self._clock <= self._settled_at + wait

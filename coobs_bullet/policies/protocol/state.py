@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from coobs_bullet.assignment.network import Edge, hops_from
+from coobs_bullet.assignment.network import Edge, count_hops
 
 
-class Status(NamedTuple):
+class RobotStatus(NamedTuple):
     """What a robot says of itself."""
 
     version: int = 0
@@ -33,7 +33,7 @@ class Grant(NamedTuple):
     serial: int
 
 
-class Agenda(NamedTuple):
+class AssignmentRound(NamedTuple):
     """One assignment problem. `number` tags its messages, so that ADMM restarts whenever it changes."""
 
     number: int
@@ -42,7 +42,7 @@ class Agenda(NamedTuple):
     may_hand_over: bool
 
 
-class Ledger(NamedTuple):
+class TeamState(NamedTuple):
     """While `writer` is not `anchor`, a handover awaits its acknowledgement, and both hold the plan."""
 
     version: int
@@ -51,14 +51,14 @@ class Ledger(NamedTuple):
     slots: tuple[int, ...]
     acknowledged: tuple[int, ...]  # the version of each robot's status that the anchor has read
     grants: tuple[Grant, ...] = ()
-    agenda: Agenda | None = None
+    agenda: AssignmentRound | None = None
 
 
-def first_ledger(size: int) -> Ledger:
-    return Ledger(0, 0, 0, tuple(range(size)), (0,) * size)
+def first_ledger(size: int) -> TeamState:
+    return TeamState(0, 0, 0, tuple(range(size)), (0,) * size)
 
 
-def with_grants(ledger: Ledger, statuses: Sequence[Status], open_tasks: Collection[str]) -> Ledger:
+def with_grants(ledger: TeamState, statuses: Sequence[RobotStatus], open_tasks: Collection[str]) -> TeamState:
     """Strike out the grants that are done with, and grant what spare robots ask for."""
     grants = [grant for grant in ledger.grants if statuses[grant.robot].released < grant.serial]
     for rank, status in sorted(enumerate(statuses), key=lambda entry: entry[1].hurried):
@@ -69,13 +69,13 @@ def with_grants(ledger: Ledger, statuses: Sequence[Status], open_tasks: Collecti
     return ledger._replace(grants=tuple(grants))
 
 
-def spare_robots(ledger: Ledger, statuses: Sequence[Status]) -> list[int]:
+def spare_robots(ledger: TeamState, statuses: Sequence[RobotStatus]) -> list[int]:
     busy = {ledger.anchor, *(grant.robot for grant in ledger.grants)}
     return [rank for rank, status in enumerate(statuses) if not status.away and rank not in busy]
 
 
 def wanted_by(
-    ranks: Collection[int], ledger: Ledger, statuses: Sequence[Status], open_tasks: Collection[str]
+    ranks: Collection[int], ledger: TeamState, statuses: Sequence[RobotStatus], open_tasks: Collection[str]
 ) -> list[str]:
     """The open tasks, not yet granted, that any of these robots has admitted."""
     admitted = {task for rank in ranks for task, _ in statuses[rank].admitted}
@@ -83,14 +83,14 @@ def wanted_by(
     return [task for task in open_tasks if task in admitted]
 
 
-def working_links(links: Sequence[Edge], statuses: Sequence[Status], anchor: int) -> tuple[Edge, ...]:
+def working_links(links: Sequence[Edge], statuses: Sequence[RobotStatus], anchor: int) -> tuple[Edge, ...]:
     """The links that neither end has given up on, in the anchor's part of the graph."""
     alive = [(a, b) for a, b in links if b not in statuses[a].silent and a not in statuses[b].silent]
-    reached = hops_from(anchor, alive)
+    reached = count_hops(anchor, alive)
     return tuple(link for link in alive if link[0] in reached)
 
 
-def handed_over(ledger: Ledger, heir: int, task: str) -> Ledger:
+def handed_over(ledger: TeamState, heir: int, task: str) -> TeamState:
     """Offer the anchor's role. The old anchor's grant takes effect once the heir has written the ledger."""
     slots = list(ledger.slots)
     slots[ledger.anchor], slots[heir] = slots[heir], slots[ledger.anchor]
@@ -98,7 +98,7 @@ def handed_over(ledger: Ledger, heir: int, task: str) -> Ledger:
     return ledger._replace(anchor=heir, slots=tuple(slots), grants=grants, agenda=None)
 
 
-def nearest_tasks(rank: int, ledger: Ledger, statuses: Sequence[Status]) -> list[str]:
+def nearest_tasks(rank: int, ledger: TeamState, statuses: Sequence[RobotStatus]) -> list[str]:
     """The tasks, not yet spoken for, to which this robot is the nearest of those that ask for nothing."""
     taken = {*(grant.task for grant in ledger.grants), *(status.asks for status in statuses)}
     offers = sorted(
