@@ -12,6 +12,7 @@ import numpy as np
 from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation, Task
+from coobs_bullet.physics.state import BodyState
 
 SIGHTINGS, TASKS = 4, 4
 _OWN = 14
@@ -33,7 +34,7 @@ class Features:
         self._able: list[tuple[Point, Task]] = []
 
     def __call__(self, obs: Observation) -> Array:
-        state = (*obs.position.tolist(), obs.heading, *obs.velocity.tolist())
+        state = BodyState(as_point(obs.position), obs.heading, as_point(obs.velocity))
         return self.clipped(self.row(obs.time, state, [(name, as_point(at)) for name, at in obs.sightings], obs.tasks))
 
     def clipped(self, rows: Any) -> Array:
@@ -41,10 +42,10 @@ class Features:
         return np.minimum(np.maximum(values, -self.limit, out=values), self.limit, out=values)
 
     def row(
-        self, time: float, state: Sequence[float], sightings: Sequence[tuple[str, Point]], tasks: tuple[Task, ...]
+        self, time: float, state: BodyState, sightings: Sequence[tuple[str, Point]], tasks: tuple[Task, ...]
     ) -> list[float]:
         """The same from plain numbers, before clipping."""
-        (x, y, heading, vx, vy), plan, horizon = state, self._briefing.team.plan, self._briefing.horizon
+        ((x, y), heading, (vx, vy)), plan, horizon = state, self._briefing.team.plan, self._briefing.horizon
         due, due_x, due_y = self._coobservations[
             min(bisect_left(self._coobservations, (time,)), len(self._coobservations) - 1)
         ]

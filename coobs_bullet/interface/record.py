@@ -2,36 +2,82 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, overload
 
 from coobs_bullet.geometry.points import Array
+from coobs_bullet.interface.events import (
+    AlarmEvent,
+    AttackEvent,
+    Event,
+    RegroupEvent,
+    TaskFulfilledEvent,
+    TrespassEvent,
+)
 from coobs_bullet.world.world import World
 
 RUN_FORMAT = 1
-TRUSTED = -1  # in place of an observer: a camera or a roll call
+TRUSTED = -1  # In a trace, this observer is a camera or a roll call.
+
+Metrics = dict[str, Any]
+"""A run's flat metrics by name. docs/reference/metrics.md defines each."""
 
 
 @dataclass(frozen=True)
 class Trace:
-    """S control steps of N robots."""
+    """The state of N robots at S control steps, from time 0 on. Positions are in the world's frame.
 
-    time: Array  # (S,)
-    robots: Array  # (N,) names
-    position: Array  # (S, N, 2) true centres
-    reported: Array  # (S, N, 2) self-reports
-    heading: Array  # (S, N)
-    sightings: Array  # (K, 3) true sightings: step, observer or TRUSTED, the robot seen
-    compromised: Array  # (N,)
-    drawings: list[dict[str, Any]]  # values that policies declared for the film
+    Attributes:
+        time: The time of each step [s], shape (S,).
+        robots: The robots' names, shape (N,).
+        position: The true centres [m], shape (S, N, 2).
+        reported: The self-reports [m], shape (S, N, 2).
+        heading: The true headings, anticlockwise from +x [rad], shape (S, N).
+        sightings: A row of step, observer and subject for each true sighting, shape (K, 3). Robots are given by
+            their index, and the observer −1 is a camera or a roll call.
+        compromised: Whether each robot was compromised, shape (N,).
+        drawings: The `alpha` events that policies declared for the video.
+    """
+
+    time: Array
+    robots: Array
+    position: Array
+    reported: Array
+    heading: Array
+    sightings: Array
+    compromised: Array
+    drawings: list[Event]
 
 
 @dataclass(frozen=True)
 class Record:
+    """What happened in one run.
+
+    Attributes:
+        world: The world, as it was run.
+        trace: The state at every control step.
+        events: The events, in the order of time.
+        metrics: The flat metrics.
+    """
+
     world: World
     trace: Trace
-    events: list[dict[str, Any]]
-    metrics: dict[str, Any]
+    events: list[Event]
+    metrics: Metrics
 
-    def events_of(self, *kinds: str) -> list[dict[str, Any]]:
+    @overload
+    def events_of(self, kind: Literal["alarm"], /) -> list[AlarmEvent]: ...
+    @overload
+    def events_of(self, kind: Literal["attack"], /) -> list[AttackEvent]: ...
+    @overload
+    def events_of(self, kind: Literal["regroup"], /) -> list[RegroupEvent]: ...
+    @overload
+    def events_of(self, kind: Literal["task_fulfilled"], /) -> list[TaskFulfilledEvent]: ...
+    @overload
+    def events_of(self, kind: Literal["trespass"], /) -> list[TrespassEvent]: ...
+    @overload
+    def events_of(self, *kinds: str) -> Sequence[Event]: ...
+    def events_of(self, *kinds: str) -> Sequence[Event]:
+        """Return a list of the events that are of any of these kinds, in the order of time."""
         return [event for event in self.events if event["kind"] in kinds]

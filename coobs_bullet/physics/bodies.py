@@ -77,18 +77,18 @@ class Bodies:
 
     def _read(self) -> None:
         self.states = [drive.state() for drive in self.drives]
-        self.positions = [state[:2] for state in self.states]
+        self.positions = [state.position for state in self.states]
 
     @property
     def state(self) -> Array:
-        return make_readonly(self.states)
+        return make_readonly([(*state.position, state.heading, *state.velocity) for state in self.states])
 
     def move(self, velocities: Array) -> set[Contact]:
         """Drive for one control step, and return the contacts that occurred in it."""
         for drive, velocity, limit, state in zip(
             self.drives, velocities.tolist(), self._top_speeds, self.states, strict=True
         ):
-            drive.command(clip_norm(velocity, limit), state[2])
+            drive.command(clip_norm(velocity, limit), state.heading)
         return self.coast()
 
     def coast(self) -> set[Contact]:

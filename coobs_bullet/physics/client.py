@@ -19,6 +19,7 @@ import shapely
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array, Point, compute_face_normals
 from coobs_bullet.geometry.region import list_rings
+from coobs_bullet.physics.state import BodyState
 from coobs_bullet.physics.urdf_writer import get_urdf_path
 from coobs_bullet.robots.models import RobotModel
 
@@ -255,11 +256,11 @@ class BulletClient:
         points = self._p.getClosestPoints(first, second, reach, -1, -1, physicsClientId=self._id)
         return [Gap((first, second), point[5][:2], (-point[7][0], -point[7][1]), point[8]) for point in points]
 
-    def state(self, body: int) -> tuple[float, float, float, float, float]:
-        """x, y, heading, and the velocity along x and y."""
+    def state(self, body: int) -> BodyState:
+        """Return the pose and velocity of a body."""
         (x, y, _), (qx, qy, qz, qw) = self._p.getBasePositionAndOrientation(body, physicsClientId=self._id)
         (vx, vy, _), _ = self._p.getBaseVelocity(body, physicsClientId=self._id)
-        return x, y, math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz)), vx, vy
+        return BodyState((x, y), math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz)), (vx, vy))
 
     def touching(self, body: int) -> set[int]:
         """The bodies, the floor aside, that this one touches or pushes on."""

@@ -9,10 +9,9 @@ import shapely
 from coobs_bullet.geometry.points import Point, add_scaled, clip_norm
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.physics.client import BulletClient
+from coobs_bullet.physics.state import BodyState
 from coobs_bullet.robots.models import RobotModel
 from coobs_bullet.world.site import Site
-
-State = tuple[float, float, float, float, float]  # x, y, heading, and the velocity along x and y
 
 _TURN_TIME = 0.08  # seconds in which a heading error is to be closed
 _CRAWL = 0.04  # m/s; slower commands turn the body less, or a parked robot would spin at every correction
@@ -31,7 +30,7 @@ class DifferentialDrive:
         self._speed = self._turn = 0.0
         self._wheel_speeds = 0.0, 0.0
 
-    def state(self) -> State:
+    def state(self) -> BodyState:
         return self._bullet.state(self.body)
 
     def command(self, velocity: Point, heading: float) -> None:
@@ -66,11 +65,11 @@ class HolonomicDrive:
         self._mass, self._acceleration = bullet.mass(body), model.acceleration
         self._force = 0.0, 0.0
 
-    def state(self) -> State:
+    def state(self) -> BodyState:
         return self._bullet.state(self.body)
 
     def command(self, velocity: Point, heading: float) -> None:
-        *_, vx, vy = self.state()
+        vx, vy = self.state().velocity
         needed = (velocity[0] - vx) / self._dt, (velocity[1] - vy) / self._dt
         self._force = add_scaled((0.0, 0.0), clip_norm(needed, self._acceleration), self._mass)
 
@@ -86,14 +85,14 @@ class IdealDrive:
         self.body = None
         self.at_wall = False
         self._site, self._radius, self._dt = site, model.radius, dt
-        self._state: State = (*start, heading, 0.0, 0.0)
+        self._state = BodyState(start, heading, (0.0, 0.0))
         self._room: Roadmap | None = None
 
-    def state(self) -> State:
+    def state(self) -> BodyState:
         return self._state
 
     def command(self, velocity: Point, heading: float) -> None:
-        start = end = self._state[:2]
+        start = end = self._state.position
         pieces = math.ceil(2 * math.hypot(*velocity) * self._dt / self._radius)  # none long enough to jump a wall
         self.at_wall = False
         for _ in range(pieces):
@@ -102,7 +101,7 @@ class IdealDrive:
                 self.at_wall, wanted = True, self._slid(end, wanted)
             end = wanted
         vx, vy = (end[0] - start[0]) / self._dt, (end[1] - start[1]) / self._dt
-        self._state = (*end, math.atan2(vy, vx) if vx or vy else heading, vx, vy)
+        self._state = BodyState(end, math.atan2(vy, vx) if vx or vy else heading, (vx, vy))
 
     def _slid(self, start: Point, wanted: Point) -> Point:
         if self._room is None:

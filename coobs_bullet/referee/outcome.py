@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coobs_bullet.geometry.points import compute_norms
+from coobs_bullet.interface.events import Outcome
 from coobs_bullet.interface.record import Record
 
 SAME_TIME = 1.0  # seconds within which two alarms of one kind and subject are the same alarm
@@ -17,7 +18,7 @@ _DEVIATION = 1e-3  # metres
 class Verdict(NamedTuple):
     """`latency` runs from the trespass to the first new alarm, and is negative if the alarm came first."""
 
-    outcome: str
+    outcome: Outcome
     left: float | None = None
     trespassed: float | None = None
     alarm: dict[str, Any] | None = None

@@ -13,6 +13,7 @@ import numpy as np
 from coobs_bullet.geometry.points import Array, Point
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import TRUSTED, Trace
+from coobs_bullet.physics.state import BodyState
 from coobs_bullet.referee.evidence import RawSighting
 from coobs_bullet.world.world import World
 
@@ -65,10 +66,10 @@ class Log:
             self.events.append({"time": time, **event})
 
     def add_step(
-        self, states: Sequence[Sequence[float]], reported: Sequence[Point], sightings: Sequence[RawSighting]
+        self, states: Sequence[BodyState], reported: Sequence[Point], sightings: Sequence[RawSighting]
     ) -> None:
         for state, position in zip(states, reported, strict=True):
-            self._states.extend(state[:3])
+            self._states.extend((*state.position, state.heading))
             self._reported.extend(position)
         for observer, subject, _ in sightings:
             self._sightings.extend((self._steps, observer if observer >= 0 else TRUSTED, subject))

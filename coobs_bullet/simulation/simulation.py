@@ -77,7 +77,7 @@ class Simulation:
         contacts = self.bodies.move(velocities)
         self.step_index += 1
         self.time = self.world.get_time(self.step_index)
-        fastest = max([math.hypot(state[3], state[4]) for state in self.bodies.states])
+        fastest = max([math.hypot(*state.velocity) for state in self.bodies.states])
         self._peak_speed = max(self._peak_speed, fastest, max(map(math.dist, before, self.positions)) / self.world.dt)
         for contact in sorted(contacts):
             if self.time - self._last_contact.get(contact, -math.inf) > _SAME_COLLISION:
@@ -147,7 +147,9 @@ class Simulation:
                 for others in self.list_sightings_by_robot()
             )
             self._observations = [
-                Observation(time, make_readonly(state[:2]), state[2], make_readonly(state[3:]), sightings, tasks)
+                Observation(
+                    time, make_readonly(state.position), state.heading, make_readonly(state.velocity), sightings, tasks
+                )
                 for state, sightings in zip(self.bodies.states, seen, strict=True)
             ]
         return self._observations
