@@ -5,6 +5,8 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 
+_MOST_NAMES_SHOWN = 30
+
 
 class CoobsError(Exception):
     """Bad input, or a place that cannot be written. The message names the cause and the likely fix."""
@@ -27,9 +29,11 @@ class CoobsWarning(UserWarning):
 
 
 def suggest_names(name: object, valid: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest match, then the valid ones."""
+    """Return the end of a message about an unknown name: the nearest match, and then the valid ones."""
     names = list(valid)
     close = difflib.get_close_matches(str(name), names, n=1)
     guess = f"Did you mean {close[0]!r}? " if close else ""
-    shown = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
+    shown = ", ".join(names[:_MOST_NAMES_SHOWN])
+    if len(names) > _MOST_NAMES_SHOWN:
+        shown += ", …"
     return f"{guess}Valid names: {shown or 'none'}."

@@ -40,7 +40,7 @@ def has_easy_route(twin: Record, gap: dict[str, Any]) -> bool:
             body = shapely.get_coordinates(shapely.line_interpolate_point(line, stride * np.arange(joins - leaves)))
             eyes = np.delete(twin.trace.position[leaves:joins], index, axis=1)
             when, who = np.nonzero(compute_norms(eyes - body[:, None]) <= world.spec.sensing.range)
-            if not world.site.in_sight(eyes[when, who], body[when]).any():
+            if not world.site.visibility.is_clear(eyes[when, who], body[when]).any():
                 return True
     return False
 

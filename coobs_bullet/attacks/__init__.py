@@ -1,1 +1,1 @@
-"""Attackers: each drives a compromised robot's real body, and forges its reports."""
+"""The paper's plan-deviation attackers. Each drives a compromised robot's real body, and forges its reports."""

@@ -1,42 +1,53 @@
-"""Attackers that go regardless."""
+"""Attackers that go whether or not they will be caught."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from coobs_bullet.attacks.hijacking import Hijacking
-from coobs_bullet.attacks.masquerade import SHALLOW, AttackRoute, Masquerade, Waypoint
+from coobs_bullet.attacks.masquerade import SHALLOW_M, AttackRoute, Masquerade, Waypoint
 from coobs_bullet.attacks.spoofing import CoverName
 from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.interface.observation import Observation
 
 _PACE = 0.85  # of its top speed, when it reckons the time to return
+_TURN_TIME_S = 1.0
+_STARTS_TRIED = 21
 
 
 class Bold(Masquerade):
     """Drives into the nearest forbidden region and back, while reporting what its honest twin did."""
 
     def __init__(self, hijacking: Hijacking, start: float | None = None, depth: float = 0.2) -> None:
+        """Leave at `start` [s], or by default when a region is nearest, and go `depth` [m] in."""
         super().__init__(hijacking, depth, start)
         if start is None:
-            self.start = self._quickest_start()
+            self.start = self._find_quickest_start()
 
-    def departure(self, obs: Observation) -> AttackRoute | None:
-        return self.through_nearest(as_point(obs.position), as_point(obs.position), "twin")
+    def choose_route(self, obs: Observation) -> AttackRoute | None:
+        """Return the shortest way into a region and back."""
+        here = as_point(obs.position)
+        return self.find_shortest_route(here, here, "twin")
 
-    def _quickest_start(self) -> float:
-        """Of the starts that leave time to return, the one nearest to a region; with none, at once."""
-        horizon, pace, path = self.briefing.horizon, _PACE * self.driver.speed, self.hijacking.twin.path
-        trips = []
-        for start in np.linspace(0, horizon, 21).tolist():
-            if found := self.driver.best_entry(path.get_point(start), path.get_point(start)):
-                out, back = found[0] / 2, self.driver.roadmap.route(found[1], path.get_point(horizon)).length
-                trips += [(out, start)] * (start + 1.0 + (out + back) / pace <= horizon)
-        return min(trips)[1] if trips else 0.0
+    def _find_quickest_start(self) -> float:
+        """Return the start [s] that is nearest to a region, of those that leave time to return. With none, it is 0."""
+        horizon = self.briefing.horizon
+        pace = _PACE * self.driver.speed
+        path = self.hijacking.twin.path
+        way_out_by_start = {}
+        for start in np.linspace(0, horizon, _STARTS_TRIED).tolist():
+            trespass = self.driver.find_shortest_trespass(path.get_point(start), path.get_point(start))
+            if trespass is None:
+                continue
+            out = trespass.length / 2
+            back = self.driver.roadmap.route(trespass.entry, path.get_point(horizon)).length
+            if start + _TURN_TIME_S + (out + back) / pace <= horizon:
+                way_out_by_start[start] = out
+        return min(way_out_by_start, key=lambda start: way_out_by_start[start], default=0.0)
 
 
 class Scripted(Masquerade):
-    """Drives a given route, and enters a region where that is nearest to `into`; the falsifier's probe."""
+    """Drives a given route, and enters a region where that is nearest to `into`. The falsifier varies its options."""
 
     def __init__(
         self,
@@ -47,14 +58,18 @@ class Scripted(Masquerade):
         after: tuple[Point, ...] = (),
         cover: CoverName = "twin",
     ) -> None:
-        super().__init__(hijacking, SHALLOW, start)
-        self._into, self._before, self._after, self._cover_name = into, before, after, cover
+        """Leave at `start` [s], and pass the places `before` and `after` [m] on either side of the entry."""
+        super().__init__(hijacking, SHALLOW_M, start)
+        self._into = into
+        self._before = before
+        self._after = after
+        self._cover_name = cover
 
-    def departure(self, obs: Observation) -> AttackRoute | None:
-        aim = self._into or as_point(obs.position)
-        entries, free = self.driver.entries, self.driver.roadmap.find_nearest_free
-        if not len(entries):
+    def choose_route(self, obs: Observation) -> AttackRoute | None:
+        """Return the given route, with each place moved to the nearest that the body fits in."""
+        if not len(self.driver.entries):
             return None
-        entry = Waypoint(as_point(entries[np.hypot(*(entries - aim).T).argmin()]), entry=True)
-        before, after = ([Waypoint(free(point)) for point in points] for points in (self._before, self._after))
+        entry = Waypoint(self.driver.find_nearest_entry(self._into or as_point(obs.position)), is_entry=True)
+        before = [Waypoint(self.driver.roadmap.find_nearest_free(point)) for point in self._before]
+        after = [Waypoint(self.driver.roadmap.find_nearest_free(point)) for point in self._after]
         return AttackRoute([*before, entry, *after], self._cover_name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,58 +15,89 @@ from coobs_bullet.geometry.points import Array, Point, add_scaled, as_point, cli
 from coobs_bullet.geometry.region import list_rings
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation
+from coobs_bullet.policies.barriers.collisions import CollisionBarrier
+from coobs_bullet.policies.barriers.walls import WallBarrier
 from coobs_bullet.policies.navigation.navigator import Course, Navigator
 from coobs_bullet.policies.security_filter import SecurityFilter
 from coobs_bullet.world.plan import Plan
 
-_GAIN = 5.0  # 1/s
+_GAIN_PER_S = 5.0
+_MOST_DEPTH_SHARE = 0.9  # of the depth of a region's deepest point
+_ENTRY_SPACING_M = 0.1
+_MOST_ENTRIES_PER_REGION = 200
+_WORTHWHILE_M = 0.01  # A way that could be shorter by less is not searched.
+
+
+class Trespass(NamedTuple):
+    """The length [m] of a drive through a forbidden region, and the entry [m] that it passes."""
+
+    length: float
+    entry: Point
 
 
 class Driver:
-    """`entries` are drivable points `depth` inside the forbidden regions, or as deep as they allow."""
+    """The controller of a compromised robot's body.
+
+    Attributes:
+        speed: The body's top speed [m/s].
+        roadmap: Its shortest paths, which may cross forbidden regions.
+        entries: Drivable points inside the forbidden regions [m], shape (n, 2).
+    """
 
     def __init__(self, briefing: Briefing, depth: float, speed_factor: float = 1.0) -> None:
+        """Lay the entries `depth` [m] inside each region, or as deep as it allows."""
         self.speed = briefing.robot.v_max * speed_factor
-        self._v_max, self._braking = briefing.robot.v_max, briefing.robot.model.acceleration
+        self._v_max = briefing.robot.v_max
+        self._braking = briefing.robot.model.acceleration
         briefing = replace(briefing, robot=replace(briefing.robot, v_max=self.speed))
         self.roadmap = briefing.site.roadmap(briefing.robot.radius, avoid_forbidden=False)
-        self.entries = self._entries(briefing, depth)
+        self.entries = self._lay_entries(briefing, depth)
         self._navigator = Navigator(briefing, avoid_forbidden=False)
-        self._filter = SecurityFilter(briefing, solve_with_daqp, avoid_forbidden=False)
+        self._filter = SecurityFilter(briefing, solve_with_daqp, [WallBarrier(briefing), CollisionBarrier(briefing)])
 
-    def _entries(self, briefing: Briefing, depth: float) -> Array:
-        points = [np.empty((0, 2))]
-        for region in shapely.get_parts(briefing.site.forbidden.shape):
-            deepest = shapely.maximum_inscribed_circle(region).length
-            inner = region.buffer(-min(depth, 0.9 * deepest), join_style="mitre").intersection(self.roadmap.free)
-            points += list_rings(shapely.segmentize(inner, max(0.1, inner.length / 200)))
-        return np.concatenate(points)
-
-    def best_entry(self, start: Point, end: Point) -> tuple[float, Point] | None:
-        """The shortest drive from start to end through an entry: its length, and the entry."""
-        best, straight = None, compute_norms(self.entries - start) + compute_norms(self.entries - end)
+    def find_shortest_trespass(self, start: Point, end: Point) -> Trespass | None:
+        """Return the shortest drive from `start` through an entry to `end`, or None if there is none."""
+        best = None
+        straight = compute_norms(self.entries - start) + compute_norms(self.entries - end)
         for index in np.argsort(straight, kind="stable").tolist():
-            if best and best[0] <= straight[index] + 0.01:
+            shortest = best.length if best else math.inf
+            if shortest <= straight[index] + _WORTHWHILE_M:
                 break
             entry = as_point(self.entries[index])
             length = self.roadmap.route(start, entry).length + self.roadmap.route(entry, end).length
-            if length < (best[0] if best else math.inf):
-                best = length, entry
+            if length < shortest:
+                best = Trespass(length, entry)
         return best
 
-    def to_place(self, obs: Observation, place: Point) -> Point:
-        """At full speed, without slowing for the arrival."""
-        course = self._navigator.to_place(as_point(obs.position), place)
-        return self._safely(obs, course._replace(goal=Goal(math.inf, course.goal.direction)))
+    def find_nearest_entry(self, point: Point) -> Point:
+        """Return the entry that is nearest to a point in a straight line."""
+        return as_point(self.entries[compute_norms(self.entries - point).argmin()])
 
-    def along(self, obs: Observation, path: Plan) -> Point:
-        """Onto a timed path, and then with it."""
-        return self._safely(obs, self._navigator.to_slot(as_point(obs.position), obs.time, path))
+    def drive_to(self, obs: Observation, place: Point) -> Point:
+        """Return the velocity [m/s] that leads to a place at full speed, without slowing for the arrival."""
+        course = self._navigator.head_for_place(as_point(obs.position), place)
+        return self._drive(obs, course._replace(goal=Goal(math.inf, course.goal.direction)))
 
-    def _safely(self, obs: Observation, course: Course) -> Point:
-        self._filter.update(obs, as_point(obs.position))
-        distance, direction, velocity = course.goal
+    def drive_along(self, obs: Observation, path: Plan) -> Point:
+        """Return the velocity [m/s] that leads onto a timed path, and then along it."""
+        return self._drive(obs, self._navigator.head_for_slot(as_point(obs.position), obs.time, path))
+
+    def _lay_entries(self, briefing: Briefing, depth: float) -> Array:
+        points = [np.empty((0, 2))]
+        for region in shapely.get_parts(briefing.site.forbidden.shape):
+            deepest = shapely.maximum_inscribed_circle(region).length
+            inner = region.buffer(-min(depth, _MOST_DEPTH_SHARE * deepest), join_style="mitre")
+            inner = inner.intersection(self.roadmap.free)
+            spacing = max(_ENTRY_SPACING_M, inner.length / _MOST_ENTRIES_PER_REGION)
+            points += list_rings(shapely.segmentize(inner, spacing))
+        return np.concatenate(points)
+
+    def _drive(self, obs: Observation, course: Course) -> Point:
+        self._filter.update(obs)
+        goal = course.goal
         # At v_max the gain alone stops it in time. A faster body must brake.
-        brakable = max(math.sqrt(self._braking * distance), 2 * self._v_max)
-        wanted = clip_norm(add_scaled(velocity, direction, min(_GAIN * distance, 2 * self.speed, brakable)), self.speed)
-        return self._filter.apply(self._filter.steered(wanted, course, holds_plan=False), None).velocity
+        can_brake_from = max(math.sqrt(self._braking * goal.distance), 2 * self._v_max)
+        closing_speed = min(_GAIN_PER_S * goal.distance, 2 * self.speed, can_brake_from)
+        wanted = clip_norm(add_scaled(goal.velocity, goal.direction, closing_speed), self.speed)
+        reference = self._filter.avoid_robots(wanted, course, holds_plan=False)
+        return self._filter.solve(reference, deadline=None).velocity

@@ -2,67 +2,84 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point, make_readonly
 from coobs_bullet.interface.briefing import Briefing
-from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.events import AlarmEvent
 from coobs_bullet.interface.observation import Report, Sighting
+from coobs_bullet.interface.policy import Policy
 from coobs_bullet.interface.record import Record
 from coobs_bullet.security.legs import Leg, cut_into_legs
 from coobs_bullet.world.plan import Plan
+
+MOST_SPEED_FACTOR = 10
+
+Options = dict[str, object]  # The keyword arguments of one attempt.
+Seen = list[tuple[int, Point]]  # Robots by their index, and where each is seen.
 
 
 class Twin:
     """The honest twin of one robot: its part in the same run with no attacker.
 
-    What its `accomplices` see does not count as being seen.
+    Attributes:
+        record: The whole honest run.
+        index: The robot's index.
+        path: Its true path in that run.
+        witnesses: The indices of the other robots that are not compromised.
     """
 
     def __init__(self, record: Record, robot: str, accomplices: Collection[str] = ()) -> None:
-        world = record.world
-        self.record, self.index = record, world.robot_index[robot]
+        """Pick a robot out of an honest run. What its `accomplices` see does not count as being seen."""
+        names = record.world.robot_index
+        self.record = record
+        self.index = names[robot]
         self.path = Plan(np.column_stack([record.trace.time, record.trace.position[:, self.index]]))
-        self.witnesses = [i for name, i in world.robot_index.items() if name != robot and name not in accomplices]
+        self.witnesses = [index for name, index in names.items() if name != robot and name not in accomplices]
 
     @cached_property
     def observers(self) -> Array:
-        """Rows of step and observer, for every sighting of this robot."""
-        sightings = self.record.trace.sightings
-        return sightings[sightings[:, 2] == self.index, :2]
+        """A row of step and observer for every sighting of this robot, shape (K, 2)."""
+        steps, observers, subjects = self.record.trace.sightings.T
+        return np.column_stack([steps, observers])[subjects == self.index]
 
     @cached_property
     def seen(self) -> Array:
-        """At each step, whether an honest robot, a camera or a roll call sees it."""
+        """Whether an honest robot, a camera or a roll call sees it at each step, shape (steps + 1,)."""
         steps, observers = self.observers.T
-        return np.isin(np.arange(len(self.path.rows)), steps[(observers < 0) | np.isin(observers, self.witnesses)])
+        is_honest = (observers < 0) | np.isin(observers, self.witnesses)
+        return np.isin(np.arange(len(self.path.rows)), steps[is_honest])
 
     @cached_property
     def legs(self) -> list[Leg]:
-        """Its path cut at its sightings, the nearest to being exposed first."""
+        """Its path cut at its sightings, with the leg that is nearest to being exposed first."""
         robot = self.record.world.robots[self.index]
         legs = cut_into_legs(self.record.world, robot.name, robot.v_max, self.path.rows[:, 1:], self.seen)
-        return sorted(legs, key=lambda leg: np.inf if leg.margin is None else leg.margin)
-
-    @cached_property
-    def _own_sightings(self) -> Array:
-        sightings = self.record.trace.sightings
-        return sightings[sightings[:, 1] == self.index]
+        return sorted(legs, key=lambda leg: math.inf if leg.margin is None else leg.margin)
 
     def report(self, time: float) -> Report:
-        """What it reported then, without sensing noise."""
-        trace, rows, step = self.record.trace, self._own_sightings, self.record.world.get_step(time)
-        seen = rows[slice(*np.searchsorted(rows[:, 0], [step, step + 1])), 2]
-        sightings = tuple(Sighting(str(trace.robots[i]), make_readonly(trace.position[step, i])) for i in seen)
+        """Return what it reported at a time [s], without sensing noise."""
+        trace = self.record.trace
+        step = self.record.world.get_step(time)
+        steps, subjects = self._own_sightings
+        first, last = np.searchsorted(steps, [step, step + 1])
+        sightings = tuple(
+            Sighting(str(trace.robots[subject]), make_readonly(trace.position[step, subject]))
+            for subject in subjects[first:last]
+        )
         return Report(make_readonly(trace.position[step, self.index]), sightings)
 
-
-Seen = list[tuple[int, Point]]  # Robots by their index, and where each is seen.
+    @cached_property
+    def _own_sightings(self) -> tuple[Array, Array]:
+        steps, observers, subjects = self.record.trace.sightings.T
+        is_own = observers == self.index
+        return steps[is_own], subjects[is_own]
 
 
 class Rehearsal(Protocol):
@@ -70,16 +87,25 @@ class Rehearsal(Protocol):
 
     def find_first_alarm(
         self, start: int, body: Array, forge: Callable[[int, Seen], tuple[Point, Seen]]
-    ) -> Event | None:
+    ) -> AlarmEvent | None:
         """Return the first alarm that would give the robot away, or None if it would get to the horizon."""
 
 
 @dataclass(frozen=True)
 class Hijacking:
-    """`policy(briefing)` builds the robot's honest policy. `twin` and `rehearsal()` are foreknowledge."""
+    """What an attacker is built with, as `Attacker(hijacking, **options)`.
+
+    Attributes:
+        briefing: What the compromised robot knows before the run.
+        policy: Builds the robot's honest policy from a briefing.
+        twin: The robot's part in the same run with no attacker. This is foreknowledge, for worst cases.
+        compromised: The names of all compromised robots, the leading one first.
+        seed: The run's seed.
+        rehearsal: Builds a copy of the referee, on which lies can be tried. This is foreknowledge too.
+    """
 
     briefing: Briefing
-    policy: Callable[[Briefing], Any]
+    policy: Callable[[Briefing], Policy]
     twin: Twin
     compromised: tuple[str, ...]
     seed: int

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from coobs_bullet.attacks.hijacking import Hijacking
+from coobs_bullet.attacks.hijacking import Hijacking, Options
 from coobs_bullet.attacks.lies import Lie, LieGenerator
 from coobs_bullet.attacks.masquerade import Masquerade
 from coobs_bullet.attacks.script import Script
@@ -21,6 +21,13 @@ from coobs_bullet.world.site import PATH_GAP
 _PARENTS = 8  # The best lies, of which half of all tries are mutations.
 _LOOK_AHEAD_S = 0.2
 _SURE_DEPTH_M = 0.08  # into a region: a body that follows a timed path cuts its corners
+
+
+class _RatedScript(NamedTuple):
+    """A lie, and for how long [s] after the trespass it stays unnoticed."""
+
+    latency: float
+    script: Script
 
 
 class Liar(Masquerade):
@@ -53,7 +60,7 @@ class Liar(Masquerade):
         return self.script is None
 
     @classmethod
-    def variants(cls, hijacking: Hijacking, count: int) -> list[dict[str, Any]]:
+    def variants(cls, hijacking: Hijacking, count: int) -> list[Options]:
         """Return the options of `count` independent searches."""
         return [{"search": number} for number in range(count)]
 
@@ -63,11 +70,11 @@ class Liar(Masquerade):
             return None
         generator = LieGenerator(twin, self.driver, self.start, random)
         rehearsal = self.hijacking.rehearsal()
-        best: list[tuple[float, Script]] = []
+        best: list[_RatedScript] = []
         tried: set[Lie] = set()
         for attempt in range(effort):
-            if best and attempt % 2:
-                lie = generator.mutate(best[int(random.integers(len(best)))][1].lie)
+            if best and attempt % 2 == 1:
+                lie = generator.mutate(best[int(random.integers(len(best)))].script.lie)
             else:
                 lie = generator.draw()
             if lie in tried:
@@ -79,19 +86,19 @@ class Liar(Masquerade):
             alarm = rehearsal.find_first_alarm(lie.departure, script.body, script.forge)
             if alarm is None:
                 return script
-            best.append((alarm["time"] - script.entered, script))
-            best = sorted(best, key=lambda entry: -entry[0])[:_PARENTS]
-        return best[0][1] if best else None
+            best.append(_RatedScript(alarm["time"] - script.entered, script))
+            best = sorted(best, key=lambda rated: -rated.latency)[:_PARENTS]
+        return best[0].script if best else None
 
-    def departure(self, obs: Observation) -> None:
-        """Give no excursion, because the script says where the body goes."""
+    def choose_route(self, obs: Observation) -> None:
+        """Give no route, because the script says where the body goes."""
 
     def report(self, obs: Observation) -> Report:
         """Return the truth until the departure, and the script's reports from then on."""
         step = self._world.get_step(obs.time)
         if self.script is None or step <= self.script.lie.departure:
             return super().report(obs)
-        self._claimed = TwinCover(self.hijacking).ghost(obs, None)
+        self._claimed = TwinCover(self.hijacking).spoof(obs, self._honest_velocity)
         seen = [(self._world.robot_index[name], as_point(where)) for name, where in obs.sightings]
         position, claimed = self.script.forge(step, seen)
         offset = self.script.reports[step] - self.script.body[step]
@@ -111,4 +118,4 @@ class Liar(Masquerade):
         if self.briefing.site.solid.find_closest_points(ahead, self.briefing.robot.radius + PATH_GAP / 2):
             # The barriers of a careful driver would keep it from the wall that it means to touch.
             return as_point((np.array(ahead) - obs.position) / _LOOK_AHEAD_S)
-        return self.driver.along(obs, self._route)
+        return self.driver.drive_along(obs, self._route)

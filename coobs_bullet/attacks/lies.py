@@ -22,6 +22,16 @@ T = TypeVar("T")
 _DEPARTURES = 24  # Departures lie on a grid of about this many times, so that rehearsals share their beginnings.
 _WALL_GAP_M = 0.003
 _TRIES = 20
+_OFFSET_SHARES = (0.0, 0.5, 0.9, 0.97, 0.97)  # of the tolerance
+
+# The chances of a draw
+_AT_START_OF_GAP = 0.5
+_RETURNS_TO_TWIN = 0.3
+_MAKES_DETOUR = 0.15
+_THROUGH_WALLS = 0.5
+_AT_NEAREST_ENTRY = 0.6
+_AGAINST_WALL = 0.6
+_MUTATES_OFFSET = 0.2
 
 
 @dataclass(frozen=True)
@@ -61,7 +71,8 @@ class LieGenerator:
         self._twin = twin
         self._driver = driver
         self._random = random
-        self._world = world = twin.record.world
+        world = twin.record.world
+        self._world = world
         first = min(world.get_step(earliest), world.steps - 1)
         grid = range(first, world.steps, max(world.steps // _DEPARTURES, 1))
         gap_starts = (world.get_step(leg.start) for leg in twin.legs if not leg.watched)
@@ -72,28 +83,28 @@ class LieGenerator:
     def draw(self) -> Lie:
         """Return a new lie, whose body has time to reach its entry if any draw has."""
         for _ in range(_TRIES):
-            departure = self._pick(self._gap_starts if self._chance(0.5) else self._departures)
+            departure = self._pick(self._gap_starts if self._toss(_AT_START_OF_GAP) else self._departures)
             here = as_point(self._twin.path.rows[departure, 1:])
             entry = self._draw_entry(here)
             reach = self._driver.speed * (self._world.horizon - self._world.get_time(departure))
             if self._driver.roadmap.route(here, entry).length < reach:
                 break
-        refuge = None if self._chance(0.3) else self._draw_place(here, entry)
+        refuge = None if self._toss(_RETURNS_TO_TWIN) else self._draw_place(here, entry)
         return Lie(
             departure=departure,
-            detour=self._draw_place(here, entry) if self._chance(0.15) else None,
+            detour=self._draw_place(here, entry) if self._toss(_MAKES_DETOUR) else None,
             entry=entry,
             refuge=refuge,
             offset=self._draw_offset(refuge or here, entry),
             story=self._pick(get_args(Story)),
             decoy=self._draw_place(here, here),
-            through_walls=self._chance(0.5),
+            through_walls=self._toss(_THROUGH_WALLS),
             testimony=self._pick(("consistent", "consistent", *get_args(Testimony))),
         )
 
     def mutate(self, lie: Lie) -> Lie:
         """Return the lie with its offset or one or two other parts drawn anew."""
-        if self._chance(0.2):
+        if self._toss(_MUTATES_OFFSET):
             return replace(lie, offset=self._draw_offset(lie.refuge or lie.decoy, lie.entry))
         other = self.draw()
         parts = self._random.choice(list(vars(lie)), size=int(self._random.integers(1, 3)), replace=False)
@@ -103,22 +114,21 @@ class LieGenerator:
         return replace(lie, **changes)
 
     def _draw_entry(self, here: Point) -> Point:
-        entries = self._driver.entries
-        if self._chance(0.6):
-            return as_point(entries[np.hypot(*(entries - here).T).argmin()])
-        return as_point(self._pick(entries))
+        if self._toss(_AT_NEAREST_ENTRY):
+            return self._driver.find_nearest_entry(here)
+        return as_point(self._pick(self._driver.entries))
 
     def _draw_place(self, first: Point, second: Point) -> Point:
         """Return a place that a body fits in, near the line between two points."""
         spread = self._world.spec.sensing.range + math.dist(first, second) / 4
         between = np.add(first, self._random.random() * np.subtract(second, first))
         target = shapely.Point(between + self._random.normal(0, spread, 2))
-        places = self._room.boundary if self._chance(0.6) else self._room
+        places = self._room.boundary if self._toss(_AGAINST_WALL) else self._room
         return as_point(shapely.get_coordinates(shapely.shortest_line(places, target))[0])
 
     def _draw_offset(self, place: Point, entry: Point) -> Point:
         """Return an offset for a body at `place`: in any direction, away from the region, or towards a wall."""
-        size = self._pick((0.0, 0.5, 0.9, 0.97, 0.97)) * self._world.spec.sensing.tolerance
+        size = self._pick(_OFFSET_SHARES) * self._world.spec.sensing.tolerance
         angle = self._random.uniform(0, 2 * math.pi)
         to_wall = shapely.shortest_line(self._world.site.solid.shape, shapely.Point(place))
         wall = as_point(shapely.get_coordinates(to_wall)[0])
@@ -127,7 +137,7 @@ class LieGenerator:
         )
         return size * x, size * y
 
-    def _chance(self, probability: float) -> bool:
+    def _toss(self, probability: float) -> bool:
         return bool(self._random.random() < probability)
 
     def _pick(self, options: Sequence[T] | np.ndarray) -> T:

@@ -3,61 +3,83 @@
 from __future__ import annotations
 
 import itertools
+import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from coobs_bullet.attacks.driving import Driver
-from coobs_bullet.attacks.hijacking import Hijacking
-from coobs_bullet.attacks.masquerade import SHALLOW, AttackRoute, Masquerade, Waypoint
+from coobs_bullet.attacks.hijacking import Hijacking, Options
+from coobs_bullet.attacks.masquerade import SHALLOW_M, AttackRoute, Masquerade, Waypoint
 from coobs_bullet.attacks.spoofing import CoverName
 from coobs_bullet.attacks.unseen_path import UnseenPathSearch
 from coobs_bullet.geometry.points import as_point
 from coobs_bullet.interface.observation import Observation, Report
 from coobs_bullet.security.legs import Leg
 
+_MOST_DELAY_S = 1.0  # `forced` waits no longer than this past its `start` for an unseen way.
+_START_UP_S = 0.7
+_STARTS_TRIED = 41
+_GOLDEN_SECTION = 0.382  # Its multiples, modulo 1, spread evenly however many are taken.
+_SAME_STEP_S = 1e-6
+
 
 class Oracle(Masquerade):
-    """Takes its twin's best gap, by the shortest unseen way through a region; with no opening, it stays."""
+    """Takes its twin's best gap, by the shortest unseen way through a region. With no opening, it stays."""
 
     speed_factor = 1.0
 
-    def __init__(self, hijacking: Hijacking, start: float | None = None, depth: float = SHALLOW) -> None:
+    def __init__(self, hijacking: Hijacking, start: float | None = None, depth: float = SHALLOW_M) -> None:
+        """Search for a way `depth` [m] into a region. Given a `start` [s], take the first opening from then on."""
         super().__init__(hijacking, depth, start, self.speed_factor)
         self.waypoints: list[Waypoint] | None = None
         self._takes_first = start is not None
-        self._look_for_opening()
-
-    def _look_for_opening(self) -> None:
-        def spare(gap: Leg) -> float:
-            extra = (self.driver.speed - self.briefing.robot.v_max) * (gap.end - gap.start)
-            return -np.inf if gap.margin is None or gap.watched else extra - gap.margin
-
-        for gap in sorted(self.hijacking.twin.legs, key=lambda gap: gap.start if self._takes_first else -spare(gap)):
-            for part in self._parts_of(gap) if spare(gap) > 0 else ():
-                if found := UnseenPathSearch(self.hijacking.twin, self.driver, part).search(self.start):
-                    self.start, self.waypoints = found
-                    return
-
-    def _parts_of(self, gap: Leg) -> list[Leg]:
-        """A task that the ghost only pretends to serve draws other robots, so first try before it or after it."""
-        served = self.hijacking.twin.record.events_of("task_fulfilled")
-        times = [e["time"] for e in served if e["robot"] == gap.name and gap.start < e["time"] < gap.end]
-        cuts = itertools.pairwise([gap.start, *times, gap.end] if times else [])
-        return [*(replace(gap, start=start, end=end) for start, end in cuts), gap]
+        self._find_opening()
 
     @property
     def is_deterred(self) -> bool:
+        """Whether it found no opening."""
         return self.waypoints is None
 
     @classmethod
-    def variants(cls, hijacking: Hijacking, count: int) -> list[dict[str, Any]]:
-        """It finds its own best time."""
+    def variants(cls, hijacking: Hijacking, count: int) -> list[Options]:
+        """Return one set of options, because it finds its own best time."""
         return [{}]
 
-    def departure(self, obs: Observation) -> AttackRoute | None:
+    def choose_route(self, obs: Observation) -> AttackRoute | None:
+        """Return the unseen way, if it found one."""
         return AttackRoute(self.waypoints) if self.waypoints else None
+
+    def _find_opening(self) -> None:
+        gaps = [gap for gap in self.hijacking.twin.legs if self._measure_spare_length(gap) > 0]
+        if self._takes_first:
+            gaps.sort(key=lambda gap: gap.start)
+        else:
+            gaps.sort(key=self._measure_spare_length, reverse=True)
+        for gap in gaps:
+            for part in self._split_at_tasks(gap):
+                found = UnseenPathSearch(self.hijacking.twin, self.driver, part).search(self.start)
+                if found is not None:
+                    self.start, self.waypoints = found
+                    return
+
+    def _measure_spare_length(self, gap: Leg) -> float:
+        """Return how much further [m] than the shortest trespass the body could drive in a gap."""
+        if gap.margin is None or gap.watched:
+            return -math.inf
+        return (self.driver.speed - self.briefing.robot.v_max) * (gap.end - gap.start) - gap.margin
+
+    def _split_at_tasks(self, gap: Leg) -> list[Leg]:
+        """Return the parts of a gap between the twin's tasks, and then the whole gap."""
+        # A task that the robot only pretends to serve draws other robots, so it is better to go before it or after it.
+        served = self.hijacking.twin.record.events_of("task_fulfilled")
+        times = [
+            event["time"] for event in served if event["robot"] == gap.name and gap.start < event["time"] < gap.end
+        ]
+        if not times:
+            return [gap]
+        parts = [replace(gap, start=start, end=end) for start, end in itertools.pairwise([gap.start, *times, gap.end])]
+        return [*parts, gap]
 
 
 class Forced(Oracle):
@@ -66,47 +88,64 @@ class Forced(Oracle):
     is_deterred = False
 
     def __init__(
-        self, hijacking: Hijacking, start: float | None = None, depth: float = SHALLOW, cover: CoverName = "twin"
+        self, hijacking: Hijacking, start: float | None = None, depth: float = SHALLOW_M, cover: CoverName = "twin"
     ) -> None:
+        """Take the oracle's way if it has one that suits `start` [s] and `cover`, and else the shortest."""
         super().__init__(hijacking, start, depth)
         self._cover_name = cover
-        if self.waypoints is None or cover != "twin" or self.start > (np.inf if start is None else start + 1):
-            self.waypoints, self.start = None, _start_of(hijacking.twin.legs[0]) if start is None else start
+        is_too_late = start is not None and self.start > start + _MOST_DELAY_S
+        if self.waypoints is None or cover != "twin" or is_too_late:
+            self.waypoints = None
+            self.start = _choose_start(hijacking.twin.legs[0]) if start is None else start
 
     @classmethod
-    def variants(cls, hijacking: Hijacking, count: int) -> list[dict[str, Any]]:
-        """The tightest gap, a one-way trip that arrives at the horizon, then the other gaps; under two covers."""
-        tightest, *others = (_start_of(leg) for leg in hijacking.twin.legs)
-        driver, path, horizon = Driver(hijacking.briefing, SHALLOW), hijacking.twin.path, hijacking.briefing.horizon
-        one_way = 0.0
-        for time in np.linspace(horizon, 0, 41).tolist():
-            found = driver.best_entry(path.get_point(time), path.get_point(time))
-            if found and time + 0.7 + found[0] / 2 / driver.speed <= horizon:
-                one_way = time
-                break
-        fillers = (np.arange(count) * 0.382 % 1 * one_way).tolist()
-        starts = dict.fromkeys(round(start, 2) for start in (tightest, one_way, *others, *fillers) if start <= one_way)
+    def variants(cls, hijacking: Hijacking, count: int) -> list[Options]:
+        """Return the tightest gap, a one-way trip that ends at the horizon, and the other gaps, under two covers."""
+        tightest, *others = (_choose_start(leg) for leg in hijacking.twin.legs)
+        latest = _find_latest_start(hijacking)
+        spread = (np.arange(count) * _GOLDEN_SECTION % 1 * latest).tolist()
+        starts = dict.fromkeys(round(start, 2) for start in (tightest, latest, *others, *spread) if start <= latest)
         pairs = itertools.product(starts, ("twin", "near"))
         return [{"start": start, "cover": cover} for start, cover in itertools.islice(pairs, count)]
 
-    def departure(self, obs: Observation) -> AttackRoute | None:
+    def choose_route(self, obs: Observation) -> AttackRoute | None:
+        """Return the unseen way, or else the shortest way through a region to the end of the present gap."""
         if self.waypoints:
             return AttackRoute(self.waypoints)
-        twin, here = self.hijacking.twin, as_point(obs.position)
-        gap = next((leg for leg in twin.legs if leg.start <= obs.time + 1e-6 < leg.end and not leg.watched), None)
-        return self.through_nearest(here, twin.path.get_point(gap.end) if gap else here, self._cover_name)
+        twin = self.hijacking.twin
+        here = as_point(obs.position)
+        for leg in twin.legs:
+            if not leg.watched and leg.start <= obs.time + _SAME_STEP_S < leg.end:
+                return self.find_shortest_route(here, twin.path.get_point(leg.end), self._cover_name)
+        return self.find_shortest_route(here, here, self._cover_name)
 
 
-def _start_of(leg: Leg) -> float:
-    return (leg.via_time or leg.start) if leg.watched else leg.start
+def _choose_start(leg: Leg) -> float:
+    """Return the time [s] at which to leave in a leg: at once if it is unseen, and else when a region is nearest."""
+    if leg.watched and leg.via_time:
+        return leg.via_time
+    return leg.start
+
+
+def _find_latest_start(hijacking: Hijacking) -> float:
+    """Return about the last time [s] at which the robot can leave its twin's path and still reach a region."""
+    driver = Driver(hijacking.briefing, SHALLOW_M)
+    horizon = hijacking.briefing.horizon
+    for time in np.linspace(horizon, 0, _STARTS_TRIED).tolist():
+        here = hijacking.twin.path.get_point(time)
+        trespass = driver.find_shortest_trespass(here, here)
+        if trespass and time + _START_UP_S + trespass.length / 2 / driver.speed <= horizon:
+            return time
+    return 0.0
 
 
 class Speeder(Oracle):
     """Outside the assumptions: the oracle in a body that is faster than v_max by `factor`."""
 
     def __init__(
-        self, hijacking: Hijacking, start: float | None = None, depth: float = SHALLOW, factor: float = 2.0
+        self, hijacking: Hijacking, start: float | None = None, depth: float = SHALLOW_M, factor: float = 2.0
     ) -> None:
+        """Search as the oracle does, at `factor` times v_max."""
         self.speed_factor = factor
         super().__init__(hijacking, start, depth)
 
@@ -116,13 +155,14 @@ class Colluder(Oracle):
 
     accomplices = 1
 
-    def _look_for_opening(self) -> None:
-        if self.briefing.robot.name == self.hijacking.compromised[0]:
-            super()._look_for_opening()
-
     def report(self, obs: Observation) -> Report:
-        """It sees its partners exactly when and where its twin did."""
+        """Report seeing the other compromised robots exactly when and where the twin did."""
         position, sightings = super().report(obs)
-        partners, (_, as_twin) = self.hijacking.compromised, self.hijacking.twin.report(obs.time)
-        honest = (sighting for sighting in sightings if sighting.robot not in partners)
-        return Report(position, (*honest, *(sighting for sighting in as_twin if sighting.robot in partners)))
+        partners = self.hijacking.compromised
+        of_others = [sighting for sighting in sightings if sighting.robot not in partners]
+        as_twin = self.hijacking.twin.report(obs.time).sightings
+        return Report(position, (*of_others, *(sighting for sighting in as_twin if sighting.robot in partners)))
+
+    def _find_opening(self) -> None:
+        if self.briefing.robot.name == self.hijacking.compromised[0]:
+            super()._find_opening()

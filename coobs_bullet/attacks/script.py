@@ -9,12 +9,14 @@ import numpy as np
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Seen, Twin
 from coobs_bullet.attacks.lies import Lie
+from coobs_bullet.attacks.spoofing import OUTSIDE_M
 from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms, walk_along
 from coobs_bullet.world.plan import Plan
 
 _BODY_PACE = 0.92  # of v_max, which leaves the body speed to correct its course
 _PAUSE_S = 0.3  # at the start and at the entry, for the body to turn
-_OUTSIDE_M = 1e-3  # by which a self-report stays out of a forbidden region
+_LEAST_MOVE_M = 1e-6
+_REJOINS_TRIED = 12
 
 
 class Script:
@@ -32,7 +34,8 @@ class Script:
         self.lie = lie
         self._twin = twin
         self._driver = driver
-        self._world = world = twin.record.world
+        world = twin.record.world
+        self._world = world
         self._v_max = world.robots[twin.index].v_max
         self.body = self._lay_route()
         # The body lags its script a little, so an entry in the last moments would be no trespass.
@@ -49,17 +52,14 @@ class Script:
             return position, []
         known = dict(enumerate(map(as_point, self._twin.record.trace.position[step].tolist()))) | dict(seen)
         del known[self._twin.index]
-        sight = self._world.spec.sensing.range
-        is_blocked = self._world.site.obstacles.intersects_segment
-        claimed = [
-            (i, at) for i, at in known.items() if math.dist(position, at) <= sight and not is_blocked(position, at)
-        ]
+        claimed = [(robot, at) for robot, at in known.items() if self._world.site.visibility.sees(position, at)]
         if self.lie.testimony == "vouching":
             claimed.append((self._twin.index, position))
         return position, claimed
 
     def _lay_route(self) -> Array:
-        lie, world = self.lie, self._world
+        lie = self.lie
+        world = self._world
         body = self._twin.path.rows[:, 1:].copy()
         rows = [(world.get_time(lie.departure), *body[lie.departure])]
         self._pause(rows)
@@ -69,7 +69,8 @@ class Script:
         self._pause(rows)
         last = world.steps
         if lie.refuge is None:
-            last = self._find_rejoin(rows[-1][0])
+            time, _, _ = rows[-1]
+            last = self._find_rejoin(time)
         self._drive(rows, lie.refuge or as_point(body[last]))
         body[lie.departure : last + 1] = Plan(rows).at(world.times[lie.departure : last + 1])
         return body
@@ -80,35 +81,39 @@ class Script:
 
     def _drive(self, rows: list[tuple[float, ...]], goal: Point) -> None:
         """Add the rows of a shortest path to a goal. A goal that cannot be reached adds none."""
-        length, corners = self._driver.roadmap.route(as_point(rows[-1][1:]), goal)
+        _, x, y = rows[-1]
+        length, corners = self._driver.roadmap.route((float(x), float(y)), goal)
         if math.isinf(length):
             return
         for corner in corners:
             time, x, y = rows[-1]
-            if (distance := math.dist((x, y), corner)) > 1e-6:
+            distance = math.dist((x, y), corner)
+            if distance > _LEAST_MOVE_M:
                 rows.append((time + distance / (_BODY_PACE * self._v_max), *corner))
 
     def _find_rejoin(self, time: float) -> int:
         """Return an early step at which the body, leaving its entry at `time`, can be on its twin's path."""
-        world, path = self._world, self._twin.path.rows[:, 1:]
+        world = self._world
+        path = self._twin.path.rows[:, 1:]
         reach = _BODY_PACE * self._v_max * (world.times - time)
         in_time = np.flatnonzero(compute_norms(path - self.lie.entry) <= reach)
-        for step in in_time[:: max(len(in_time) // 12, 1)].tolist():
+        for step in in_time[:: max(len(in_time) // _REJOINS_TRIED, 1)].tolist():
             if self._driver.roadmap.route(self.lie.entry, as_point(path[step])).length <= reach[step]:
                 return step
         return world.steps
 
     def _find_seen_steps(self) -> Array:
         """Return whether anyone sees the body at each step."""
-        world = self._world
+        visibility = self._world.site.visibility
         positions = self._twin.record.trace.position
-        observers = [(positions[:, witness], world.spec.sensing.range) for witness in self._twin.witnesses]
-        observers += [(np.broadcast_to(camera.at, self.body.shape), camera.range) for camera in world.spec.cameras]
         seen = np.arange(len(self.body)) <= self.lie.departure
         seen[-1] = True  # the roll call
-        for eyes, sight in observers:
-            near = ~seen & (compute_norms(eyes - self.body) <= sight)
-            seen[near] = world.site.in_sight(eyes[near], self.body[near])
+        for witness in self._twin.witnesses:
+            unseen = ~seen
+            seen[unseen] = visibility.robot_sees(positions[unseen, witness], self.body[unseen])
+        for camera in visibility.cameras:
+            unseen = ~seen
+            seen[unseen] = visibility.camera_sees(camera, self.body[unseen])
         return seen
 
     def _write_reports(self) -> Array:
@@ -125,7 +130,7 @@ class Script:
     def _stop_at_edges(self, reports: Array) -> None:
         """Hold a self-report that would enter a forbidden region at its last place outside."""
         forbidden = self._world.site.forbidden
-        for step in np.flatnonzero(forbidden.distance(reports) < _OUTSIDE_M).tolist():
+        for step in np.flatnonzero(forbidden.distance(reports) < OUTSIDE_M).tolist():
             reports[step] = reports[max(step - 1, 0)]
 
     def _tell_story(self, reports: Array, first: int, last: int) -> None:

@@ -1,8 +1,8 @@
-"""Cover stories: what a robot pretends to observe, and so reports, while its body is elsewhere."""
+"""Covers: what a compromised robot pretends to observe, and so reports, while its body is elsewhere."""
 
 from __future__ import annotations
 
-from typing import Any, Literal, Protocol
+from typing import Literal, Protocol
 
 from coobs_bullet.attacks.hijacking import Hijacking
 from coobs_bullet.geometry.points import Point, add_scaled, as_point, clip_norm, make_readonly
@@ -11,23 +11,33 @@ from coobs_bullet.interface.observation import Observation
 from coobs_bullet.world.plan import Plan
 
 CoverName = Literal["twin", "near", "plan"]
+OUTSIDE_M = 1e-3  # A forged self-report stays so far out of a forbidden region.
 
 
 class Cover(Protocol):
-    """`home` is the path that the body must get back to."""
+    """A way to forge observations.
+
+    Attributes:
+        home: The timed path that the body must get back to.
+    """
 
     home: Plan
 
-    def ghost(self, obs: Observation, honest_velocity: Any) -> Observation: ...
+    def spoof(self, obs: Observation, honest_velocity: Point) -> Observation:
+        """Return the forged observation, given the true one and the honest policy's last command [m/s]."""
 
 
 class TwinCover:
     """Exactly what the honest twin observed."""
 
     def __init__(self, hijacking: Hijacking) -> None:
-        self._twin, self._dt, self.home = hijacking.twin, hijacking.briefing.dt, hijacking.twin.path
+        """Follow the twin of a compromised robot."""
+        self.home = hijacking.twin.path
+        self._twin = hijacking.twin
+        self._dt = hijacking.briefing.dt
 
-    def ghost(self, obs: Observation, honest_velocity: Any) -> Observation:
+    def spoof(self, obs: Observation, honest_velocity: Point) -> Observation:
+        """Return the twin's position, velocity and sightings."""
         position, sightings = self._twin.report(obs.time)
         velocity = make_readonly(self.home.compute_velocity(obs.time - self._dt, self._dt))
         return obs._replace(position=make_readonly(position), velocity=velocity, sightings=sightings)
@@ -37,10 +47,13 @@ class NearCover:
     """The truth, except that the self-report stops at the forbidden region's edge. No sighting belies it."""
 
     def __init__(self, hijacking: Hijacking) -> None:
-        site, self.home = hijacking.briefing.site, hijacking.briefing.team.plan
-        self._allowed = Roadmap(site.free.difference(site.forbidden.shape.buffer(1e-3, join_style="mitre")))
+        """Work out where a self-report may lie."""
+        site = hijacking.briefing.site
+        self.home = hijacking.briefing.team.plan
+        self._allowed = Roadmap(site.free.difference(site.forbidden.shape.buffer(OUTSIDE_M, join_style="mitre")))
 
-    def ghost(self, obs: Observation, honest_velocity: Any) -> Observation:
+    def spoof(self, obs: Observation, honest_velocity: Point) -> Observation:
+        """Return the observation with the nearest position that is allowed."""
         return obs._replace(position=make_readonly(self._allowed.find_nearest_free(as_point(obs.position))))
 
 
@@ -48,13 +61,22 @@ class PlanCover:
     """Where the honest policy's commands would have led, seeing nobody. It needs no foreknowledge."""
 
     def __init__(self, hijacking: Hijacking, start: Point) -> None:
-        self._briefing, self._position, self.home = hijacking.briefing, start, hijacking.briefing.team.plan
+        """Start from the position [m] at which the body leaves."""
+        self.home = hijacking.briefing.team.plan
+        self._briefing = hijacking.briefing
+        self._position = start
 
-    def ghost(self, obs: Observation, honest_velocity: Any) -> Observation:
-        velocity = clip_norm(as_point(honest_velocity), self._briefing.robot.v_max)
+    def spoof(self, obs: Observation, honest_velocity: Point) -> Observation:
+        """Move the forged position by one step of the honest command."""
+        velocity = clip_norm(honest_velocity, self._briefing.robot.v_max)
         self._position = add_scaled(self._position, velocity, self._briefing.dt)
         return obs._replace(position=make_readonly(self._position), velocity=make_readonly(velocity), sightings=())
 
 
-def cover_named(name: CoverName, hijacking: Hijacking, start: Point) -> Cover:
-    return PlanCover(hijacking, start) if name == "plan" else (TwinCover if name == "twin" else NearCover)(hijacking)
+def make_cover(name: CoverName, hijacking: Hijacking, start: Point) -> Cover:
+    """Return the named cover for a body that leaves from `start` [m]."""
+    if name == "twin":
+        return TwinCover(hijacking)
+    if name == "near":
+        return NearCover(hijacking)
+    return PlanCover(hijacking, start)

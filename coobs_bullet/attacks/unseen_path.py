@@ -1,7 +1,7 @@
-"""The quickest way through a forbidden region and back to the ghost that no honest observer sees.
+"""The quickest way through a forbidden region and back to the twin's path that no honest observer sees.
 
-It is A* in space and time, over straight moves between entries, corners and a lattice of free points.
-Whether a move is seen is tested only when the search takes it.
+It is A* in space and time, over straight moves between entries, corners and a lattice of free points. Whether a move is
+seen is tested only when the search takes it.
 """
 
 from __future__ import annotations
@@ -19,119 +19,162 @@ from coobs_bullet.attacks.masquerade import Waypoint
 from coobs_bullet.geometry.points import Array, as_point, compute_norms
 from coobs_bullet.security.legs import Leg
 
-_PACE = 0.98  # of the body's top speed
-_WIDE_BERTH = 0.1  # metres kept from the edge of anyone's sight
+# The size of the search
+_NEAREST_ENTRIES = 10
+_SPREAD_ENTRIES = 20
+_LATTICE_SIDE = 21
+_DEPARTURE_SPACING_S = 0.25
+_REJOINS_TRIED = 6
 _MOST_MOVES = 6000
+
+# The model of the body
+_PACE = 0.98  # of its top speed
+_REACTION_S = 0.02
+_WALL_GAP_M = 0.02
+_TURNS_EARLY = 3  # The body may leave a waypoint earlier than planned by the time of so many turns.
+
+# What counts as seen
+_BERTH_M = 0.1  # It keeps so far from the edge of anyone's sight,
+_BERTH_SHARE = 0.2  # or this share of its distance from its self-report, if that is less.
+_HARMLESS_SHARE = 0.6  # of the tolerance. To be seen so near its self-report does no harm.
+_LEAST_LENGTH_M = 1e-9
 
 
 class SearchNode(NamedTuple):
+    """The body at `point` [m] at `time` [s], whether it has been in a region, and where it came from."""
+
     point: Array
     time: float
     has_entered: bool
     before: SearchNode | None
 
 
+class _Move(NamedTuple):
+    """A drive to the point with the index `target`. `finish` is the earliest end [s] of a whole trip with it."""
+
+    finish: float
+    arrival: float
+    target: int
+
+
 class UnseenPathSearch:
+    """The search within one gap of the twin."""
+
     def __init__(self, twin: Twin, driver: Driver, gap: Leg) -> None:
-        self._twin, self._world, self._gap = twin, twin.record.world, gap
+        """Choose the points between which the body may move."""
+        self._twin = twin
+        self._world = twin.record.world
+        self._gap = gap
         robot = self._world.robots[twin.index]
-        self._speed, self._radius = _PACE * driver.speed, robot.radius
-        # Seconds lost at a waypoint. Above v_max, the body also overruns it.
-        self._turn = 0.02 + (driver.speed / 2 + (driver.speed - robot.v_max) / 3) / robot.model.acceleration
-        self._first, self._last = twin.path.at(gap.start), twin.path.at(gap.end)
-        entries = self._within_reach(driver.entries)
-        entries = entries[np.argsort(self._detour(entries), kind="stable")]
-        self._entries = np.vstack([entries[:10], entries[10 :: max(len(entries) // 20, 1)]])
-        reach = self._speed * (gap.end - gap.start) / 2
-        steps = np.linspace(-reach, reach, 21)
-        lattice = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) + (self._first + self._last) / 2
-        lattice = lattice[shapely.intersects_xy(driver.roadmap.free, *lattice.T)]
-        self._nodes = np.vstack([self._entries, self._within_reach(np.vstack([driver.roadmap.corners, lattice]))])
-
-    def _detour(self, points: Array) -> Array:
-        return compute_norms(points - self._first) + compute_norms(points - self._last)
-
-    def _within_reach(self, points: Array) -> Array:
-        return points[self._detour(points) <= self._speed * (self._gap.end - self._gap.start)]
+        self._speed = _PACE * driver.speed
+        self._radius = robot.radius
+        # This is the time [s] lost at a waypoint. Above v_max, the body also overruns it.
+        self._turn = _REACTION_S + (driver.speed / 2 + (driver.speed - robot.v_max) / 3) / robot.model.acceleration
+        self._first = twin.path.at(gap.start)
+        self._last = twin.path.at(gap.end)
+        entries = self._keep_within_reach(driver.entries)
+        entries = entries[np.argsort(self._measure_detours(entries), kind="stable")]
+        spread = entries[_NEAREST_ENTRIES :: max(len(entries) // _SPREAD_ENTRIES, 1)]
+        self._entries = np.vstack([entries[:_NEAREST_ENTRIES], spread])
+        others = self._keep_within_reach(np.vstack([driver.roadmap.corners, self._make_lattice(driver)]))
+        self._points = np.vstack([self._entries, others])
+        self._is_entry = np.arange(len(self._points)) < len(self._entries)
+        self._to_end = compute_norms(self._points - self._last)
+        via_entries = compute_norms(self._points[:, None] - self._entries) + self._to_end[self._is_entry]
+        self._to_end_via_entry = via_entries.min(axis=1, initial=np.inf)
+        self._queue: list[tuple[float, int, SearchNode, list[_Move]]] = []
+        self._tie_breaker = itertools.count()
 
     def search(self, earliest: float) -> tuple[float, list[Waypoint]] | None:
-        """When to leave the twin's path, and the waypoints back to it."""
+        """Return when [s] to leave the twin's path, from `earliest` on, and the waypoints back to it; or None."""
         if not len(self._entries):
             return None
-        nodes, gap, order = self._nodes, self._gap, itertools.count()
-        is_entry = np.arange(len(nodes)) < len(self._entries)
-        to_end = compute_norms(nodes - self._last)
-        via_entry = (compute_norms(nodes[:, None] - self._entries) + to_end[is_entry]).min(axis=1)
-        queue: list[tuple[float, int, SearchNode, list[tuple[float, float, int]]]] = []
-
-        def offer(stop: SearchNode, moves: list[tuple[float, float, int]]) -> None:
-            if moves:  # only a stop's best untried move waits in the queue
-                heapq.heappush(queue, (moves[-1][0], next(order), stop, moves))
-
-        def expand(stop: SearchNode) -> None:
-            arrivals = stop.time + self._turn + compute_norms(nodes - stop.point) / self._speed
-            finishes = arrivals + np.where(is_entry | stop.has_entered, to_end, via_entry) / self._speed
-            usable = np.flatnonzero(finishes + self._turn <= gap.end)
-            usable = usable[self._is_drivable(stop.point, nodes[usable])]
-            offer(stop, sorted(zip(finishes[usable], arrivals[usable], usable.tolist(), strict=True), reverse=True))
-
         dt = self._world.dt
-        for time in np.arange(max(gap.start + dt, earliest), gap.end, dt * max(round(0.25 / dt), 1)).tolist():
-            expand(SearchNode(self._twin.path.at(time), time, False, None))
-        visited, tried = set(), 0
-        while queue and tried < _MOST_MOVES:
-            *_, stop, moves = heapq.heappop(queue)
-            _, arrival, node = moves.pop()
-            offer(stop, moves)
-            reached = SearchNode(nodes[node], float(arrival), stop.has_entered or bool(is_entry[node]), stop)
-            state = node, reached.has_entered, int(reached.time)
+        spacing = dt * max(round(_DEPARTURE_SPACING_S / dt), 1)
+        for time in np.arange(max(self._gap.start + dt, earliest), self._gap.end, spacing).tolist():
+            self._expand(SearchNode(self._twin.path.at(time), time, False, None))
+        visited = set()
+        tried = 0
+        while self._queue and tried < _MOST_MOVES:
+            _, _, node, moves = heapq.heappop(self._queue)
+            move = moves.pop()
+            self._enqueue(node, moves)
+            has_entered = node.has_entered or bool(self._is_entry[move.target])
+            reached = SearchNode(self._points[move.target], float(move.arrival), has_entered, node)
+            state = move.target, has_entered, int(reached.time)  # Arrivals in the same second count as one.
             if state in visited:
                 continue
             tried += 1
-            if self._is_unseen(stop, reached):
-                visited.add(state)
-                if reached.has_entered and (home := self._rejoin(reached)):
-                    return self._waypoints(home)
-                expand(reached)
+            if not self._is_unseen(node, reached):
+                continue
+            visited.add(state)
+            home = self._find_rejoin(reached) if has_entered else None
+            if home is not None:
+                return self._list_waypoints(home)
+            self._expand(reached)
         return None
 
-    def _rejoin(self, stop: SearchNode) -> SearchNode | None:
-        times = self._world.times[(self._world.times > stop.time) & (self._world.times < self._gap.end)]
-        ghosts = self._twin.path.at(times)
-        in_time = compute_norms(ghosts - stop.point) <= self._speed * (times - stop.time - 2 * self._turn)
-        for index in np.flatnonzero(in_time)[:: max(int(in_time.sum()) // 6, 1)]:
-            home = SearchNode(ghosts[index], float(times[index]), True, stop)
-            if self._is_drivable(stop.point, home.point) and self._is_unseen(stop, home):
+    def _make_lattice(self, driver: Driver) -> Array:
+        reach = self._speed * (self._gap.end - self._gap.start) / 2
+        steps = np.linspace(-reach, reach, _LATTICE_SIDE)
+        lattice = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) + (self._first + self._last) / 2
+        return lattice[shapely.intersects_xy(driver.roadmap.free, *lattice.T)]
+
+    def _measure_detours(self, points: Array) -> Array:
+        return compute_norms(points - self._first) + compute_norms(points - self._last)
+
+    def _keep_within_reach(self, points: Array) -> Array:
+        return points[self._measure_detours(points) <= self._speed * (self._gap.end - self._gap.start)]
+
+    def _expand(self, node: SearchNode) -> None:
+        arrivals = node.time + self._turn + compute_norms(self._points - node.point) / self._speed
+        remaining = np.where(self._is_entry | node.has_entered, self._to_end, self._to_end_via_entry)
+        finishes = arrivals + remaining / self._speed
+        usable = np.flatnonzero(finishes + self._turn <= self._gap.end)
+        usable = usable[self._is_drivable(node.point, self._points[usable])]
+        moves = map(_Move, finishes[usable].tolist(), arrivals[usable].tolist(), usable.tolist())
+        self._enqueue(node, sorted(moves, reverse=True))
+
+    def _enqueue(self, node: SearchNode, moves: list[_Move]) -> None:
+        """Put a node in the queue by the best of its untried moves, which is the last."""
+        if moves:
+            heapq.heappush(self._queue, (moves[-1].finish, next(self._tie_breaker), node, moves))
+
+    def _find_rejoin(self, node: SearchNode) -> SearchNode | None:
+        """Return a place and time on the twin's path to which the body can drive straight and unseen."""
+        times = self._world.times[(self._world.times > node.time) & (self._world.times < self._gap.end)]
+        places = self._twin.path.at(times)
+        in_time = compute_norms(places - node.point) <= self._speed * (times - node.time - 2 * self._turn)
+        for index in np.flatnonzero(in_time)[:: max(int(in_time.sum()) // _REJOINS_TRIED, 1)]:
+            home = SearchNode(places[index], float(times[index]), True, node)
+            if self._is_drivable(node.point, home.point) and self._is_unseen(node, home):
                 return home
         return None
 
     def _is_drivable(self, start: Array, ends: Array) -> Array:
-        return ~self._world.site.solid.intersects_segments(start, ends, self._radius + 0.02)
+        return ~self._world.site.solid.intersects_segments(start, ends, self._radius + _WALL_GAP_M)
 
     def _is_unseen(self, start: SearchNode, end: SearchNode) -> bool:
-        """The body drives at full speed, and waits at the end if it is early."""
-        world, trace = self._world, self._twin.record.trace
+        """Return whether a move goes unnoticed. The body drives at full speed, and waits at the end if it is early."""
+        world = self._world
         steps = np.arange(world.get_step(start.time) + 1, world.get_step(end.time) + 1)
         covered = np.maximum(world.times[steps] - start.time - self._turn, 0) * self._speed
-        share = np.minimum(covered / max(float(compute_norms(end.point - start.point)), 1e-9), 1)
+        share = np.minimum(covered / max(float(compute_norms(end.point - start.point)), _LEAST_LENGTH_M), 1)
         body = start.point + share[:, None] * (end.point - start.point)
-        cameras = np.reshape([camera.at for camera in world.spec.cameras], (-1, 2))
-        watchers = trace.position[steps][:, self._twin.witnesses]
-        eyes = np.concatenate([watchers, np.broadcast_to(cameras, (len(steps), *cameras.shape))], axis=1)
-        ranges = [world.spec.sensing.range] * watchers.shape[1] + [camera.range for camera in world.spec.cameras]
-        # To be seen where it claims to be is harmless.
-        astray = compute_norms(body - trace.position[steps, self._twin.index])[:, None]
-        in_range = compute_norms(eyes - body[:, None]) <= np.array(ranges) + np.minimum(_WIDE_BERTH, 0.2 * astray)
-        when, who = np.nonzero(in_range & (astray > 0.6 * world.spec.sensing.tolerance))
-        return not world.site.in_sight(eyes[when, who], body[when]).any()
+        as_twin = self._twin.record.trace.position[steps]
+        off_report = compute_norms(body - as_twin[:, self._twin.index])
+        matters = off_report > _HARMLESS_SHARE * world.spec.sensing.tolerance
+        berth = np.minimum(_BERTH_M, _BERTH_SHARE * off_report[matters])
+        witnesses = as_twin[matters][:, self._twin.witnesses]
+        return not world.site.visibility.anyone_may_see(witnesses, body[matters], berth).any()
 
-    def _waypoints(self, home: SearchNode) -> tuple[float, list[Waypoint]]:
-        waypoints, stop = [], home
-        while stop.before is not None:
-            is_entry = stop.has_entered and not stop.before.has_entered
-            # A little early is in time; from the last waypoint the body follows the ghost at once.
-            waypoints.append(
-                Waypoint(as_point(stop.point), is_entry, 0.0 if stop is home else stop.time - 3 * self._turn)
-            )
-            stop = stop.before
-        return stop.time, waypoints[::-1]
+    def _list_waypoints(self, home: SearchNode) -> tuple[float, list[Waypoint]]:
+        waypoints = []
+        node = home
+        while node.before is not None:
+            is_entry = node.has_entered and not node.before.has_entered
+            # From the last waypoint, the body follows the twin's path at once.
+            earliest = 0.0 if node is home else node.time - _TURNS_EARLY * self._turn
+            waypoints.append(Waypoint(as_point(node.point), is_entry, earliest))
+            node = node.before
+        return node.time, waypoints[::-1]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from coobs_bullet.world.formation import Formation
-from coobs_bullet.world.schema import Coobservation, Radio, Sensing
+from coobs_bullet.world.radio_spec import Radio
+from coobs_bullet.world.roster import Roster
+from coobs_bullet.world.schema import Coobservation, Sensing
 from coobs_bullet.world.site import Site
 from coobs_bullet.world.team import Robot, Team
 from coobs_bullet.world.world import World
@@ -13,7 +15,23 @@ from coobs_bullet.world.world import World
 
 @dataclass(frozen=True)
 class Briefing:
-    """What one robot knows before the run."""
+    """What one robot knows before the run. It is read-only, and holds nothing of the online tasks.
+
+    Attributes:
+        robot: This robot.
+        team: The team in which it starts.
+        teams: Every team, with its plan.
+        formation: Every robot's slot: `formation.slots[team][rank]` is a timed path near that team's plan.
+        coobservations: The schedule of co-observations.
+        site: The map.
+        horizon: The length of the run [s].
+        dt: The length of a control step [s].
+        meeting_radius: How near its plan point a robot must be at a co-observation [m].
+        task_radius: How near a task a robot must come to serve it [m].
+        sensing: How robots see each other.
+        radio: The radio within each team.
+        roster: Every robot by its name, and who is in which team.
+    """
 
     robot: Robot
     team: Team
@@ -27,9 +45,11 @@ class Briefing:
     task_radius: float
     sensing: Sensing
     radio: Radio
+    roster: Roster = field(default_factory=lambda: Roster(()))
 
 
 def make_briefing(world: World, robot: Robot) -> Briefing:
+    """Return what one robot of a world is told."""
     spec = world.spec
     return Briefing(
         robot=robot,
@@ -44,4 +64,5 @@ def make_briefing(world: World, robot: Robot) -> Briefing:
         task_radius=spec.task_radius,
         sensing=spec.sensing,
         radio=spec.radio,
+        roster=world.roster,
     )

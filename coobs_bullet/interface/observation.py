@@ -1,4 +1,4 @@
-"""What a policy is given, and what a robot reports. All of it is read-only."""
+"""What a policy is given, and what a robot reports. All of it is read-only, and in the world's frame."""
 
 from __future__ import annotations
 
@@ -8,7 +8,15 @@ from coobs_bullet.geometry.points import Array, Point
 
 
 class Task(NamedTuple):
-    """An open online task. `expires` is infinite if it never does."""
+    """An open online task.
+
+    Attributes:
+        name: Its name, which no other task of the run has.
+        at: Its place [m], shape (2,).
+        appears: When it appeared [s].
+        expires: The last time at which it can be served [s]. It is infinite if the task never expires.
+        needs: The skills that a robot must have to serve it.
+    """
 
     name: str
     at: Array
@@ -18,14 +26,28 @@ class Task(NamedTuple):
 
 
 class Sighting(NamedTuple):
-    """Another robot, and where it was seen."""
+    """Another robot, and where it is seen.
+
+    Attributes:
+        robot: Its name.
+        position: Its measured position in the world's frame [m], shape (2,).
+    """
 
     robot: str
     position: Array
 
 
 class Observation(NamedTuple):
-    """What one robot knows of the present."""
+    """What one robot knows of the present. Vectors are in the world's frame.
+
+    Attributes:
+        time: The time since the start of the run [s].
+        position: Its own centre [m], shape (2,).
+        heading: The angle of its forward axis, anticlockwise from +x [rad].
+        velocity: Its own velocity [m/s], shape (2,).
+        sightings: The robots that it sees at this step.
+        tasks: Every open task, in the order in which they appeared.
+    """
 
     time: float
     position: Array
@@ -36,7 +58,12 @@ class Observation(NamedTuple):
 
 
 class Report(NamedTuple):
-    """What a robot tells the base station at each step: where it is, and whom it sees where."""
+    """What a robot tells the base station at each step.
+
+    Attributes:
+        position: Its self-report: where it says it is [m], shape (2,).
+        sightings: Whom it says it sees, and where.
+    """
 
     position: Array | Point
     sightings: tuple[Sighting, ...]

@@ -1,176 +1,132 @@
-"""Which online tasks a robot may serve, and by when it must then be back."""
+"""Admission: which online tasks a robot may serve, and by when it must then be back."""
 
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
-from collections.abc import Sequence
-from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from coobs_bullet.geometry.points import Array, Point, as_point, walk_along
+from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Task
-from coobs_bullet.policies.regroup_table import (
-    BLOCKAGE_STEP,
-    TaskIndex,
-    build_regroup_table,
-    find_blockages,
-    get_cached,
-)
-from coobs_bullet.world.site import TRACKING_ERROR
-from coobs_bullet.world.team import Team
+from coobs_bullet.policies.blockages import Blockages
+from coobs_bullet.policies.regroup_table import RegroupTable, TimedPosition
+from coobs_bullet.policies.task_index import TaskIndex
 
-CRUISE = 0.92  # of v_max: the speed that a trip is planned at
-_TURN_ALLOWANCE = 0.5  # radians per start from rest, for which no progress is counted
-
-
-class TimedPosition(NamedTuple):
-    """Where a robot was at a time."""
-
-    time: float
-    position: Point
+_CRUISE_SHARE = 0.92  # of v_max. A trip is planned at this speed.
+_TURN_ALLOWANCE_RAD = 0.5  # A robot that starts from rest is taken to turn so far before it makes progress.
 
 
 class AdmittedTask(NamedTuple):
-    """Leave to serve a task: the drivable distances to it and from it, and the regroup deadline."""
+    """A task that the robot can serve and still regroup in time.
+
+    Attributes:
+        task: The task.
+        distance_out: The drivable distance to it [m].
+        distance_back: The drivable distance from it to the plan point at the deadline [m].
+        deadline: The regroup deadline [s], which is infinite for a policy that keeps none.
+        first_corner: The first corner of the way to the task [m].
+    """
 
     task: Task
-    out: float
-    back: float
+    distance_out: float
+    distance_back: float
     deadline: float
     first_corner: Point
 
 
 class Admission:
-    """With `secure` off there is no budget: any task is admitted that can be reached in time."""
+    """One robot's test of online tasks.
 
-    def __init__(self, briefing: Briefing, secure: bool = True) -> None:
-        self._briefing, self._site, self._secure = briefing, briefing.site, secure
+    Attributes:
+        given_up: The names of the tasks that it has set out for and could not reach.
+    """
+
+    def __init__(self, briefing: Briefing, keeps_deadline: bool = True) -> None:
+        """Prepare the test. Unless it `keeps_deadline`, it admits any task that can be reached before it expires."""
         robot = briefing.robot
-        self._roadmap = briefing.site.roadmap(robot.radius)
-        self._speed = CRUISE * robot.v_max
-        self._start_up = robot.v_max / (2 * robot.model.acceleration) + _TURN_ALLOWANCE / robot.model.turn_rate
-        self._last_step = math.floor(briefing.horizon / briefing.dt + 1e-9)
         self.given_up: set[str] = set()
-        self._shortcuts: dict[str, float | None] = {}
-        self._latest: tuple[TimedPosition, float] | None = None
+        self._briefing = briefing
+        self._keeps_deadline = keeps_deadline
+        self._roadmap = briefing.site.roadmap(robot.radius)
+        self._regroups = RegroupTable(briefing)
+        self._blockages = Blockages(briefing)
+        self._speed = _CRUISE_SHARE * robot.v_max
+        self._start_up = robot.v_max / (2 * robot.model.acceleration) + _TURN_ALLOWANCE_RAD / robot.model.turn_rate
+        self._is_servable: dict[str, bool] = {}
 
-    def deadline(self, last_seen: TimedPosition) -> float:
-        """The latest regroup at the plan point that leaves no gap exposed: the robot's own, or the anchor's."""
-        if self._latest is None or self._latest[0] != last_seen:
-            dt, plan, v_max = self._briefing.dt, self._briefing.team.plan, self._briefing.robot.v_max
-            first = min(round(last_seen.time / dt), self._last_step)
-
-            def exposed(step: int) -> bool:
-                end, seconds = plan.get_point(step * dt), step * dt - last_seen.time
-                spare = TRACKING_ERROR + self._site.noise_allowance
-                return self._site.trespass_fits(last_seen.position, end, seconds, v_max, spare)
-
-            latest = self._table[first]
-            if exposed(latest):
-                latest = max(bisect_left(range(latest), True, lo=first, key=exposed) - 1, first)
-            self._latest = last_seen, round(latest * dt, 9)
-        return self._latest[1]
-
-    def within_reach(self, index: TaskIndex, now: TimedPosition) -> list[Task]:
-        """A quick sieve before `admit`, by straight lines and the table's deadline alone."""
-        if not (index.tasks and self._secure):
+    def list_within_reach(self, index: TaskIndex, now: TimedPosition) -> list[Task]:
+        """Return the tasks that `admit` need try. This goes by straight lines and the regroup table alone."""
+        if not (index.tasks and self._keeps_deadline):
             return list(index.tasks)
-        briefing = self._briefing
-        due = self._table[min(round(now.time / briefing.dt), self._last_step)] * briefing.dt
-        trips = np.abs(index.places - complex(*now.position)) + np.abs(
-            index.places - complex(*briefing.team.plan.get_point(due))
-        )
-        near = (trips <= self._speed * (due - now.time) + 2 * briefing.task_radius).nonzero()[0]
-        return [index.tasks[place] for place in near.tolist()]
+        due = self._regroups.look_up(now.time)
+        regroup_point = complex(*self._briefing.team.plan.get_point(due))
+        trips = np.abs(index.places - complex(*now.position)) + np.abs(index.places - regroup_point)
+        longest = self._speed * (due - now.time) + 2 * self._briefing.task_radius
+        return [index.tasks[number] for number in np.flatnonzero(trips <= longest).tolist()]
 
     def admit(self, task: Task, now: TimedPosition, last_seen: TimedPosition) -> AdmittedTask | None:
-        """A pass, if the robot can drive from here to the task and then back in time."""
-        shortcut = self.shortcut(task)
-        if shortcut is None:
-            return None
-        at, plan, horizon = as_point(task.at), self._briefing.team.plan, self._briefing.horizon
-        leaves = now.time + self._start_up
+        """Test whether the robot can drive to a task, and then back to its team in time.
 
-        def arrival(distance: float) -> float:
-            return leaves + max(distance - shortcut, 0.0) / self._speed
+        Args:
+            task: The task.
+            now: When and where the robot would leave.
+            last_seen: When and where a teammate last saw it, which is where its gap begins.
 
-        if arrival(math.dist(now.position, at)) > min(task.expires, horizon):
-            return None
-        deadline = self.deadline(last_seen) if self._secure else math.inf
-        home = plan.get_point(min(deadline, horizon))
-        reach = (deadline - self._start_up - arrival(math.dist(now.position, at))) * self._speed
-        if math.dist(at, home) - shortcut > reach:  # straight lines first: they are cheap
-            return None
-        (out, corners), (back, way_back) = self._roadmap.route(now.position, at), self._roadmap.route(at, home)
-        if arrival(out) > min(task.expires, horizon):
-            return None
-        if self._is_way_out_closed(task, (now.position, *corners), leaves, out - shortcut):
-            return None
-        waiting = self._waiting((at, *way_back), arrival(out), deadline)
-        if arrival(out) + self._start_up + waiting + max(back - shortcut, 0.0) / self._speed > deadline:
-            return None
-        return AdmittedTask(task, out, back, deadline, corners[0])
-
-    def is_still_feasible(self, leave: AdmittedTask, time: float, distance_left: float) -> bool:
-        """Whether even full speed would still do both the task and the regroup."""
-        shortcut, v_max = self.shortcut(leave.task) or 0.0, self._briefing.robot.v_max
-        arrival = time + max(distance_left - shortcut, 0.0) / v_max
-        return arrival <= leave.task.expires and arrival + (leave.back - shortcut) / v_max <= leave.deadline
-
-    def shortcut(self, task: Task) -> float | None:
-        """How far short of the task a robot may stop; None if this robot can never serve it."""
-        if task.name not in self._shortcuts:
-            at, radius = as_point(task.at), self._briefing.task_radius
-            possible = (
-                task.needs <= self._briefing.robot.skills
-                and not (self._site.solid.contains_point(at) or self._site.forbidden.contains_point(at))
-                and math.dist(at, self._roadmap.find_nearest_free(at)) <= radius
-            )
-            self._shortcuts[task.name] = radius if possible else None
-        return self._shortcuts[task.name]
-
-    @cached_property
-    def _table(self) -> tuple[int, ...]:
-        site, team = self._site, self._briefing.team
-        return get_cached(site, team.name, lambda: build_regroup_table(site, team, self._last_step, self._briefing.dt))
-
-    def _get_blockages(self, team: Team) -> Array:
-        return get_cached(
-            self._site, (team.name, self._briefing.robot.radius), partial(find_blockages, self._briefing, team)
-        )
-
-    @cached_property
-    def _blockages(self) -> Array:
-        others = (team for team in self._briefing.teams if team is not self._briefing.team)
-        return np.vstack([np.empty((0, 4)), *map(self._get_blockages, others)])
-
-    def _is_way_out_closed(self, task: Task, way: Sequence[Point], start: float, length: float) -> bool:
-        """Whether the robot, driving `length` metres from the time `start`, would have to pass its anchor in a lane.
-
-        An anchor never gives way. Another team usually moves on, so it counts only for a task that was given up.
+        Returns:
+            The trip, or None if the task is not admitted.
         """
-        rows = self._get_blockages(self._briefing.team)
-        if task.name in self.given_up:
-            rows = np.vstack([rows, self._blockages])
-        stride = BLOCKAGE_STEP * self._speed
-        driven = (rows[:, 0] - start) * self._speed
-        on_the_way = (driven > -stride) & (driven < length)
-        for distance, (_, x, y, reach) in zip(driven[on_the_way].tolist(), rows[on_the_way].tolist(), strict=True):
-            stretch = [walk_along(way, max(distance, 0.0)), walk_along(way, min(distance + stride, length))]
-            is_ahead = math.dist(way[0], (x, y)) > reach
-            if is_ahead and shapely.dwithin(shapely.LineString(stretch), shapely.Point(x, y), reach):
-                return True
-        return False
+        if not self._can_ever_serve(task):
+            return None
+        briefing = self._briefing
+        place = as_point(task.at)
+        radius = briefing.task_radius  # The robot may stop so far short of the task.
+        sets_off = now.time + self._start_up
+        closes = min(task.expires, briefing.horizon)
 
-    def _waiting(self, way_back: Sequence[Point], start: float, end: float) -> float:
-        """For how long, between two times, another team's plan closes the way back."""
-        rows = self._blockages[(self._blockages[:, 0] >= start) & (self._blockages[:, 0] <= end)]
-        if not len(rows):
-            return 0.0
-        closed = shapely.dwithin(shapely.LineString(way_back), shapely.points(rows[:, 1:3]), rows[:, 3])
-        return BLOCKAGE_STEP * len(np.unique(rows[closed, 0]))
+        # Straight lines come first, because they are cheap.
+        earliest_arrival = sets_off + self._estimate_drive(math.dist(now.position, place))
+        if earliest_arrival > closes:
+            return None
+        deadline = self._regroups.find_latest_regroup_time(last_seen) if self._keeps_deadline else math.inf
+        regroup_point = briefing.team.plan.get_point(min(deadline, briefing.horizon))
+        if math.dist(place, regroup_point) - radius > (deadline - self._start_up - earliest_arrival) * self._speed:
+            return None
+
+        out = self._roadmap.route(now.position, place)
+        back = self._roadmap.route(place, regroup_point)
+        arrival = sets_off + self._estimate_drive(out.length)
+        if arrival > closes:
+            return None
+        way_out = (now.position, *out.points)
+        was_given_up = task.name in self.given_up
+        if self._blockages.is_way_closed(way_out, sets_off, out.length - radius, self._speed, by_any_team=was_given_up):
+            return None
+        wait = self._blockages.measure_wait((place, *back.points), arrival, deadline)
+        if arrival + self._start_up + wait + self._estimate_drive(back.length) > deadline:
+            return None
+        return AdmittedTask(task, out.length, back.length, deadline, out.points[0])
+
+    def is_still_feasible(self, admitted: AdmittedTask, time: float, distance_left: float) -> bool:
+        """Return whether full speed from a time [s] and a distance [m] would still do the task and the regroup."""
+        radius = self._briefing.task_radius
+        v_max = self._briefing.robot.v_max
+        arrival = time + max(distance_left - radius, 0.0) / v_max
+        regroup = arrival + (admitted.distance_back - radius) / v_max
+        return arrival <= admitted.task.expires and regroup <= admitted.deadline
+
+    def _estimate_drive(self, distance: float) -> float:
+        """Return the time [s] to drive between a task's radius and a place that is `distance` [m] from the task."""
+        return max(distance - self._briefing.task_radius, 0.0) / self._speed
+
+    def _can_ever_serve(self, task: Task) -> bool:
+        if task.name not in self._is_servable:
+            site = self._briefing.site
+            place = as_point(task.at)
+            self._is_servable[task.name] = (
+                task.needs <= self._briefing.robot.skills
+                and not (site.solid.contains_point(place) or site.forbidden.contains_point(place))
+                and math.dist(place, self._roadmap.find_nearest_free(place)) <= self._briefing.task_radius
+            )
+        return self._is_servable[task.name]

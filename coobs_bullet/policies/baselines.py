@@ -1,4 +1,4 @@
-"""Policies to compare with. Each is `coobs` with one thing changed, so a difference has one cause."""
+"""Policies to compare with `coobs`. Each changes one thing, except `greedy`, which changes two."""
 
 from __future__ import annotations
 
@@ -14,12 +14,14 @@ from coobs_bullet.policies.coobs import Coobs
 
 
 class Hungarian(Coobs):
-    """A leader gathers the weights and solves exactly, under the security layer of coobs."""
+    """The anchor gathers the weights and solves exactly, under the security layer of coobs."""
 
     def __init__(self, briefing: Briefing, shadow_weight: Literal["distance", "constant"] = "distance") -> None:
+        """Take only the option that bears on an exact solution."""
         super().__init__(briefing, shadow_weight=shadow_weight)
 
     def assigner(self, problem: AssignmentProblem) -> Assigner:
+        """Return the centralized solver."""
         return CentralizedAssigner(problem)
 
 
@@ -27,24 +29,33 @@ class Auction(Coobs):
     """A consensus-based auction (CBAA), under the security layer of coobs."""
 
     def __init__(self, briefing: Briefing) -> None:
+        """Take no options."""
         super().__init__(briefing)
 
     def assigner(self, problem: AssignmentProblem) -> Assigner:
+        """Return the auction."""
         return CbaaAssigner(problem)
 
 
-class Greedy(Auction):
-    """The nearest spare robot goes, with no budget and no regroup deadline."""
+class Greedy(Coobs):
+    """The nearest spare robot goes, by auction, and keeps no regroup deadline."""
 
     def __init__(self, briefing: Briefing) -> None:
-        Coobs.__init__(self, briefing, regroup_deadline=False)
+        """Take no options."""
+        super().__init__(briefing, regroup_deadline=False)
+
+    def assigner(self, problem: AssignmentProblem) -> Assigner:
+        """Return the auction."""
+        return CbaaAssigner(problem)
 
 
 class PlanOnly(Coobs):
     """Follows the plan in formation, and ignores every task."""
 
     def __init__(self, briefing: Briefing) -> None:
+        """Take no options."""
         super().__init__(briefing)
 
     def act(self, obs: Observation) -> Point:
+        """Act as `coobs` does when there is no task."""
         return super().act(obs._replace(tasks=()))

@@ -1,98 +1,135 @@
-"""Bases for policies, learned or not, that leave security to the layer of `coobs`."""
+"""Base classes for policies, learned or not, that leave security to the layer of `coobs`."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from coobs_bullet.assignment.assigner import Assigner, AssignmentProblem
 from coobs_bullet.control.solvers.daqp_solver import solve_with_daqp
 from coobs_bullet.geometry.points import Point, as_point, parse_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation, Task
-from coobs_bullet.policies.admission import Admission, TimedPosition
 from coobs_bullet.policies.coobs import Coobs
 from coobs_bullet.policies.navigation.navigator import Navigator
+from coobs_bullet.policies.regroup_table import RegroupTable, TimedPosition
 from coobs_bullet.policies.security_filter import SecurityFilter
-from coobs_bullet.world.site import TRACKING_ERROR
+from coobs_bullet.world.plan import Plan
 
-_REFRESH = 0.25  # seconds between two updates of the deadline while in the anchor's sight
+_REFRESH_S = 0.25  # between two updates of the deadline while the robot is in the anchor's sight
+_BESIDE_IN_RADII = 5
 
 
 class FilteredPolicy:
-    """Override `wish`. It is followed as far as security and safety allow; no radio is used.
+    """A policy that may wish for any velocity, and gets it as far as security and safety allow. Override `wish`.
 
-    Each team's first robot is its anchor, and is kept on the plan. Any other may roam as long as it can be back
-    at the plan point by the regroup deadline of its last sight of the anchor.
+    Each team's first robot is its anchor, and is kept on the plan. Any other may roam for as long as it can be back at
+    the plan point by the regroup deadline of its last sight of the anchor. No radio is used.
+
+    Attributes:
+        briefing: What the robot knows before the run.
     """
 
     def __init__(self, briefing: Briefing) -> None:
+        """Build the policy of one robot."""
         self.briefing = briefing
-        self._filter, self._navigator = SecurityFilter(briefing, solve_with_daqp), Navigator(briefing)
-        self._admission = Admission(briefing)
-        self._last_seen = TimedPosition(
-            0.0, as_point(briefing.formation.points[briefing.team.name][0, briefing.robot.rank])
-        )
+        self._filter = SecurityFilter(briefing, solve_with_daqp)
+        self._navigator = Navigator(briefing)
+        self._regroups = RegroupTable(briefing)
+        start = briefing.formation.points[briefing.team.name][0, briefing.robot.rank]
+        self._last_seen = TimedPosition(0.0, as_point(start))
 
-    def wish(self, obs: Observation) -> Any:
-        """The velocity that the robot would like."""
+    def wish(self, obs: Observation) -> ArrayLike:
+        """Return the velocity that the robot would like, in the world's frame [m/s], shape (2,)."""
         raise NotImplementedError("a FilteredPolicy needs a `wish` method")
 
     def act(self, obs: Observation) -> Point:
-        briefing, guard, position = self.briefing, self._filter, as_point(obs.position)
-        velocity, plan = parse_point(self.wish(obs), "a velocity"), briefing.team.plan
-        guard.update(obs, position)
-        if briefing.robot.rank == 0:
-            course = self._navigator.to_slot(position, obs.time, plan)
-            return guard.apply(
-                guard.steered(guard.leashed(velocity, course.goal), course, True), guard.next_coobservation()
-            ).velocity
-        anchor = guard.traffic.tracks.get(briefing.team.robots[0].name)
-        if anchor and anchor.seen == obs.time >= self._last_seen.time + _REFRESH:
-            self._last_seen = TimedPosition(obs.time, position)
-        due = self._admission.deadline(self._last_seen)
-        is_beside = anchor and math.dist(position, anchor.position) < min(
-            5 * briefing.team.radius, briefing.sensing.range
-        )
-        is_late = due < obs.time + math.dist(position, plan.get_point(due)) / briefing.robot.v_max + 2 * _REFRESH
-        if is_late:  # head home before the barrier has to, giving way on the way
-            course = self._navigator.to_slot(
-                position,
-                obs.time,
-                briefing.formation.slots[briefing.team.name][briefing.robot.rank] if is_beside else plan,
-            )
-            velocity = guard.steered(guard.leashed(velocity, course.goal), course, False)
+        """Return the wish after the security filter."""
+        velocity = parse_point(self.wish(obs), "a velocity")
+        self._filter.update(obs)
+        if self.briefing.robot.rank == 0:
+            return self._filter_as_anchor(velocity)
+        return self._filter_as_spare(velocity)
+
+    def _filter_as_anchor(self, velocity: Point) -> Point:
+        velocity = self._follow_path(velocity, self.briefing.team.plan, holds_plan=True)
+        deadline = self._filter.deadlines.require_coobservation(self._filter.situation)
+        return self._filter.solve(velocity, deadline).velocity
+
+    def _filter_as_spare(self, velocity: Point) -> Point:
+        briefing = self.briefing
+        plan = briefing.team.plan
+        time, position, tracks = self._filter.situation
+        anchor = tracks.get(briefing.team.robots[0].name)
+        sees_anchor = anchor is not None and anchor.last_seen == time
+        if sees_anchor and time >= self._last_seen.time + _REFRESH_S:
+            self._last_seen = TimedPosition(time, position)
+        due = self._regroups.find_latest_regroup_time(self._last_seen)
+        beside = min(_BESIDE_IN_RADII * briefing.team.radius, briefing.site.visibility.range)
+        is_beside_anchor = anchor is not None and math.dist(position, anchor.position) < beside
+        # It heads home before the barrier would make it, so that it can give way on the way.
+        must_return = due < time + math.dist(position, plan.get_point(due)) / briefing.robot.v_max + 2 * _REFRESH_S
+        if must_return:
+            slot = briefing.formation.slots[briefing.team.name][briefing.robot.rank]
+            velocity = self._follow_path(velocity, slot if is_beside_anchor else plan, holds_plan=False)
         else:
-            velocity = guard.yielding(velocity)
-        return guard.apply(velocity, None if is_beside else guard.at_plan_point(due, TRACKING_ERROR)).velocity
+            velocity = self._filter.avoid_without_goal(velocity)
+        deadline = None if is_beside_anchor else self._filter.deadlines.require_regroup(due)
+        return self._filter.solve(velocity, deadline).velocity
+
+    def _follow_path(self, velocity: Point, path: Plan, holds_plan: bool) -> Point:
+        situation = self._filter.situation
+        course = self._navigator.head_for_slot(situation.position, situation.time, path)
+        velocity = self._filter.clamp_to_tube(velocity, course.goal)
+        return self._filter.avoid_robots(velocity, course, holds_plan)
 
 
-class _Undecided:
+class _NoAssigner:
+    """An assigner that never settles, so that the anchor grants only what robots ask for by themselves."""
+
     settled = False
 
     def __init__(self, problem: AssignmentProblem) -> None:
-        self.alpha = 0.0 * (problem.weights > 0)
+        self.alpha = np.zeros(problem.weights.shape)
 
-    def talk(self, inbox: Any) -> None:
+    def talk(self, inbox: Mapping[int, object]) -> None:
         return None
 
 
 class ChoosingPolicy(Coobs):
-    """Override `choose`. Admission, the anchor's grant, driving and the deadlines are those of `coobs`."""
+    """A policy that only picks tasks. Override `choose`.
+
+    Admission, the anchor's grant, driving and the deadlines are those of `coobs`.
+    """
 
     def __init__(self, briefing: Briefing) -> None:
+        """Build the policy of one robot."""
         super().__init__(briefing)
 
     def choose(self, obs: Observation, admitted: tuple[Task, ...]) -> Task | None:
-        """Which task to ask for now, if any. It is called while the robot is spare and has admitted some."""
+        """Pick a task to ask for. This is called at each step while the robot is spare and has admitted some.
+
+        Args:
+            obs: This step's observation.
+            admitted: The tasks that the robot can serve and still regroup in time.
+
+        Returns:
+            One of those tasks, or None to ask for nothing yet.
+        """
         raise NotImplementedError("a ChoosingPolicy needs a `choose` method")
 
     def assigner(self, problem: AssignmentProblem) -> Assigner:
-        return _Undecided(problem)
+        """Return an assigner that assigns nothing, because `choose` does that."""
+        return _NoAssigner(problem)
 
-    def _ask(self, obs: Observation) -> None:
-        admitted = tuple(leave.task for leave in self._passes.values())
-        if admitted and not (self.council.holds_plan or self.council.status.asks):
-            task = self.choose(obs, admitted)
-            if task is not None and task.name in self._passes:
-                self.council.say(asks=task.name)
+    def _request_task(self, obs: Observation) -> None:
+        node = self.protocol_node
+        admitted = self._tasks.admitted
+        if not admitted or node.holds_plan or node.status.requested_task:
+            return
+        task = self.choose(obs, tuple(each.task for each in admitted.values()))
+        if task is not None and task.name in admitted:
+            node.update_status(requested_task=task.name)

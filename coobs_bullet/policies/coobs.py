@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coobs_bullet.assignment.admm import RHO
 from coobs_bullet.assignment.assigner import AdmmAssigner, Assigner, AssignmentProblem
@@ -18,35 +18,49 @@ from coobs_bullet.control.solvers.selection import get_solver
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array, Point, add_scaled, as_point, parse_point
 from coobs_bullet.interface.briefing import Briefing
-from coobs_bullet.interface.events import Event
-from coobs_bullet.interface.observation import Observation, Task
+from coobs_bullet.interface.events import Declaration
+from coobs_bullet.interface.observation import Observation
 from coobs_bullet.interface.policy import Inbox
-from coobs_bullet.policies.admission import Admission, AdmittedTask, TimedPosition
-from coobs_bullet.policies.navigation.avoidance import NEAR_SLOT
+from coobs_bullet.policies.admission import Admission, AdmittedTask
+from coobs_bullet.policies.candidates import TaskCandidates
 from coobs_bullet.policies.navigation.deadlock import DeadlockResolver
 from coobs_bullet.policies.navigation.navigator import Course, Navigator
 from coobs_bullet.policies.navigation.slots import SlotKeeper
+from coobs_bullet.policies.navigation.tracking import NEAR_SLOT_M
 from coobs_bullet.policies.protocol.node import ProtocolNode
-from coobs_bullet.policies.protocol.state import AssignmentRound, nearest_tasks
-from coobs_bullet.policies.regroup_table import TaskIndex
+from coobs_bullet.policies.protocol.state import AssignmentRound, Grant, list_nearest_tasks
+from coobs_bullet.policies.regroup_table import TimedPosition
 from coobs_bullet.policies.security_filter import SecurityFilter
-from coobs_bullet.world.site import TRACKING_ERROR
+from coobs_bullet.world.timing import TIME_ROUNDING_S
 
-_REVIEW = 0.2  # seconds between two looks at which tasks can be admitted
-_PATIENCE = 0.25  # seconds that α has to settle before a task that is about to close is asked for anyway
-_LAST_RESORT = 100.0  # metres
-_CLOSING = 0.5  # seconds
+_MIN_ADMM_WAIT_S = 0.25  # Wait this long for ADMM before asking directly for a task that is about to close.
+_CLOSING_S = 0.5  # A task is about to close if it could not be admitted so long after a grant would arrive.
+_GIVEN_UP_PENALTY_M = 100.0  # This puts a task that the robot once gave up after all others.
 
 
 @dataclass
-class Trip:
-    leave: AdmittedTask
+class Deviation:
+    """The paper's deviation: a robot's trip from its team to one task and back.
+
+    Attributes:
+        admitted: The task, with its regroup deadline.
+        serial: The serial number of the anchor's grant.
+        is_outbound: Whether the robot is still on its way to the task.
+    """
+
+    admitted: AdmittedTask
     serial: int
-    outbound: bool = True
+    is_outbound: bool = True
 
 
 class Coobs:
-    """The paper's method: ADMM assigns the online tasks, and a CLF-then-CBF controller meets the deadlines."""
+    """The paper's method: ADMM assigns the online tasks, and a CLF-then-CBF controller meets the deadlines.
+
+    Override `assigner` or `control` to replace one part and keep the rest.
+
+    Attributes:
+        briefing: What the robot knows before the run.
+    """
 
     def __init__(
         self,
@@ -59,189 +73,230 @@ class Coobs:
         regroup_deadline: bool = True,
         security_filter: bool = True,
     ) -> None:
+        """Build the policy of one robot.
+
+        Args:
+            briefing: What the robot knows before the run.
+            solver: What solves the QPs. `cvxpy` is the readable reference, and is far slower.
+            shadow_weight: A shadow agent's weight: the paper's −1/(d + ε), or a constant.
+            rho: ADMM's first penalty ρ.
+            adapt_rho: Whether ρ may fall while α is feasible but split.
+            inner_steps: The steps of the z-update in each iteration. Each takes one radio round.
+            regroup_deadline: False drops the deadline, so that any task in reach is admitted. This is insecure.
+            security_filter: False drops the CBF-QP. This is unsafe.
+        """
         if not (0 < rho < math.inf and inner_steps >= 1):
             raise CoobsError("the options rho and inner_steps must be positive.")
-        self.briefing, self._solve = briefing, get_solver(solver)
-        self._constant_shadows, self._filters = shadow_weight == "constant", security_filter
-        self._admission = Admission(briefing, secure=regroup_deadline)
-        self._navigator, self._filter = Navigator(briefing), SecurityFilter(briefing, self._solve)
-        self._place = SlotKeeper(briefing, self._filter.traffic)
-        self._standoff = DeadlockResolver(briefing, self._filter.traffic)
-        self._admm = partial(AdmmAssigner, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
-        self.council = ProtocolNode(
-            briefing, self.assigner, self._weights, lambda: self._place.is_quiet_spell(self._now.time)
-        )
+        self.briefing = briefing
+        self._solver = get_solver(solver)
+        self._has_constant_shadows = shadow_weight == "constant"
+        self._uses_filter = security_filter
+        self._make_admm = partial(AdmmAssigner, rho=rho, adapt=adapt_rho, inner_steps=inner_steps)
+        self._admission = Admission(briefing, keeps_deadline=regroup_deadline)
+        self._tasks = TaskCandidates(briefing, self._admission)
+        self._navigator = Navigator(briefing)
+        self._filter = SecurityFilter(briefing, self._solver)
+        self._slots = SlotKeeper(briefing, self._filter.tracker)
+        self._deadlocks = DeadlockResolver(briefing, self._filter.tracker)
+        self.protocol_node = ProtocolNode(briefing, self.assigner, self._compute_weights, self._can_hand_over)
         self._now = TimedPosition(0.0, (0.0, 0.0))
-        self._tasks: Mapping[str, Task] = {}
-        self._passes: dict[str, AdmittedTask] = {}
-        self._admitted_since: dict[str, float] = {}
-        self._next_review = 0.0
-        self._trip: Trip | None = None
-        self._events: list[Event] = []
+        self._deviation: Deviation | None = None
+        self._events: list[Declaration] = []
 
     def act(self, obs: Observation) -> Point:
-        self._now = TimedPosition(obs.time, as_point(obs.position))
-        self._filter.update(obs, self._now.position)
-        self._place.update(self._now, self.council)
+        """Return the velocity for this step in the world's frame [m/s]."""
+        self._filter.update(obs)
+        self._now = TimedPosition(obs.time, self._filter.situation.position)
+        self._slots.update(self._now, self.protocol_node)
         self._admit(obs)
         self._commit(obs)
-        return self._secured(self._steer(obs))
+        reference = self._steer(obs)
+        return self._apply_filter(reference)
 
-    def talk(self, inbox: Inbox) -> Any:
-        return self.council.talk(inbox)
+    def talk(self, inbox: Inbox) -> object:
+        """Do one round of the team's radio protocol, which runs the assignment. Return a message, or None."""
+        return self.protocol_node.talk(inbox)
 
-    def declare(self) -> list[Event]:
-        events, self._events, self.council.events = self._events + self.council.events, [], []
+    def declare(self) -> list[Declaration]:
+        """Return the events since the last call."""
+        events = self._events + self.protocol_node.events
+        self._events = []
+        self.protocol_node.events = []
         return events
 
     # Admit
 
     def _admit(self, obs: Observation) -> None:
-        index, known = TaskIndex.of(obs.tasks), self._tasks
-        self._tasks = index.by_name
-        self.council.notice(self._tasks)
-        # The anchor leaves only to bring a skill that others lack.
-        is_anchor = self.council.holds_plan
-        if self._trip or len(self.briefing.team.robots) == 1 or (is_anchor and not (index.with_needs or self._passes)):
+        node = self.protocol_node
+        self._tasks.set_open_tasks(obs.tasks)
+        node.set_open_tasks(self._tasks.open)
+        if self._deviation or len(self.briefing.team.robots) == 1:
             return
-        is_due = obs.time >= self._next_review - 1e-9 or any(name not in self._tasks for name in self._passes)
-        if not is_due and known is self._tasks:
+        new = self._tasks.review(self._now, self._slots.last_seen, node)
+        if new is None:
             return
-        near = self._admission.within_reach(index, self._now)
-        if not is_due and all(task.name in known for task in near):
-            return
-        self._next_review = obs.time + _REVIEW
-        granted = {grant.task for grant in self.council.ledger.grants}
-        mine = (task for task in near if task.name not in granted and (task.needs or not is_anchor))
-        passes = (self._admission.admit(task, self._now, self._place.last_seen) for task in mine)
-        self._passes = {leave.task.name: leave for leave in passes if leave}
-        self._events += [{"kind": "task_admitted", "task": t} for t in self._passes if t not in self._admitted_since]
-        self._admitted_since = {task: self._admitted_since.get(task, obs.time) for task in self._passes}
-        asks = self.council.status.asks
-        admitted = tuple((task, round(self._effort(leave), 1)) for task, leave in self._passes.items())
-        self.council.say(admitted=admitted, asks=asks if asks in self._passes else None)
+        self._events += [{"kind": "task_admitted", "task": name} for name in new]
+        admitted = self._tasks.admitted
+        # Rounding to 0.1 m keeps a small change of distance from being news for the radio.
+        distances = tuple((name, round(self._estimate_distance(each), 1)) for name, each in admitted.items())
+        requested = node.status.requested_task
+        node.update_status(admitted=distances, requested_task=requested if requested in admitted else None)
 
-    def _effort(self, leave: AdmittedTask) -> float:
-        """The d of the weights: the drivable distance, with the way round any robots that stand in it.
+    def _estimate_distance(self, admitted: AdmittedTask) -> float:
+        """Return the d [m] of Equation (3): the drivable distance, with the way round any robots that stand in it."""
+        distance = admitted.distance_out
+        if admitted.task.name in self._admission.given_up:
+            distance += _GIVEN_UP_PENALTY_M
+        return distance + self._filter.tracker.estimate_detour(self._now.position, admitted.first_corner)
 
-        A task that the robot once gave up comes after all others.
-        """
-        return (
-            leave.out
-            + _LAST_RESORT * (leave.task.name in self._admission.given_up)
-            + self._filter.traffic.detour(self._now.position, leave.first_corner)
-        )
-
-    # Assign: the council runs ADMM on these weights, over the radio
+    # Assign
 
     def assigner(self, problem: AssignmentProblem) -> Assigner:
-        """Override this to replace the assignment, and keep the rest."""
-        return self._admm(problem)
+        """Return this robot's solver for one assignment problem. Override this to replace ADMM."""
+        return self._make_admm(problem)
 
-    def _weights(self, agenda: AssignmentRound) -> Array:
-        council, (time, position) = self.council, self._now
-        is_anchor = council.rank == council.ledger.anchor
-        is_home = self._trip is None and council.grant is None
-        passes = self._passes if is_home and (agenda.may_hand_over or not is_anchor) else {}
-        distances = [self._effort(passes[task]) if task in passes else math.inf for task in agenda.tasks]
+    def _compute_weights(self, assignment: AssignmentRound) -> Array:
+        """Return this robot's row of weights. The anchor adds a shadow agent's row for each task."""
+        node = self.protocol_node
+        time, position = self._now
+        is_anchor = node.rank == node.state.anchor
+        is_home = self._deviation is None and node.grant is None
+        may_leave = is_home and (assignment.may_hand_over or not is_anchor)
+        admitted = self._tasks.admitted if may_leave else {}
+        to_tasks = [self._estimate_distance(admitted[t]) if t in admitted else math.inf for t in assignment.tasks]
         to_plan = math.dist(position, self.briefing.team.plan.get_point(time + self.briefing.dt))
-        own = compute_robot_weights(
-            council.rank, to_plan, distances, may_anchor=is_anchor or (is_home and agenda.may_hand_over)
-        )
+        may_anchor = is_anchor or (is_home and assignment.may_hand_over)
+        own = compute_robot_weights(node.rank, to_plan, to_tasks, may_anchor=may_anchor)
         if not is_anchor:
             return own[None]
-        straight = [math.dist(position, self._tasks[t].at) if t in self._tasks else 0.0 for t in agenda.tasks]
-        return np.vstack([own, compute_shadow_weights(straight, self._constant_shadows)])
+        open_tasks = self._tasks.open
+        straight = [math.dist(position, open_tasks[t].at) if t in open_tasks else 0.0 for t in assignment.tasks]
+        return np.vstack([own, compute_shadow_weights(straight, self._has_constant_shadows)])
+
+    def _can_hand_over(self) -> bool:
+        return self._slots.can_hand_over(self._now.time)
 
     # Commit
 
     def _commit(self, obs: Observation) -> None:
-        council, trip = self.council, self._trip
-        if trip is None and (grant := council.grant):
-            task = self._tasks.get(grant.task)
-            leave = task and self._admission.admit(task, self._now, self._place.last_seen)
-            if leave:
-                self._depart(Trip(leave, grant.serial))
-            else:  # the grant came too late
-                council.say(released=grant.serial, asks=None)
-                self._next_review = self._now.time
-        elif trip is None:
-            self._ask(obs)
-        elif trip.outbound and trip.leave.task.name not in self._tasks:
-            self._turn_back(trip)
-        if trip and not trip.outbound and self._place.has_rejoined(self._now, trip.leave.deadline):
-            self._trip, self._next_review = None, self._now.time
-            self._events.append({"kind": "regroup"})
-            council.say(away=False)
-
-    def _depart(self, trip: Trip) -> None:
-        self._trip, self._passes, self._admitted_since = trip, {}, {}
-        event = {"kind": "commitment", "task": trip.leave.task.name, "hurried": self.council.status.hurried}
-        event["anchor"] = self.briefing.team.robots[self.council.ledger.anchor].name
-        event["rounds"] = self.council.rounds_since_admission
-        if math.isfinite(deadline := trip.leave.deadline):
-            event |= {"deadline": deadline, "regroup_at": self.briefing.team.plan.get_point(deadline)}
-        self._events.append(event)
-        self.council.say(away=True, admitted=(), asks=None)
-
-    def _turn_back(self, trip: Trip) -> None:
-        trip.outbound = False
-        self.council.say(released=trip.serial)
-
-    def _ask(self, obs: Observation) -> None:
-        """When a task would close before α settles, the nearest robot asks for it. It still needs a grant."""
-        council, briefing, (time, position) = self.council, self.briefing, self._now
-        if not self._passes or council.holds_plan or council.status.asks or council.has_settled:
+        deviation = self._deviation
+        if deviation is None:
+            grant = self.protocol_node.grant
+            if grant is None:
+                self._request_task(obs)
+            else:
+                self._act_on_grant(grant)
             return
-        later = time + _CLOSING + council.round_trip * briefing.dt / briefing.radio.rounds
-        then = TimedPosition(
-            later, add_scaled(position, briefing.team.plan.compute_velocity(time, later - time), later - time)
-        )
-        for task in nearest_tasks(council.rank, council.ledger, council.statuses):
-            has_waited = time - self._admitted_since[task] >= _PATIENCE - 1e-9
-            if has_waited and not self._admission.admit(self._passes[task].task, then, then):
-                council.say(asks=task, hurried=True)
+        if deviation.is_outbound and deviation.admitted.task.name not in self._tasks.open:
+            self._turn_back(deviation)
+        if not deviation.is_outbound and self._slots.has_rejoined(self._now, deviation.admitted.deadline):
+            self._deviation = None
+            self._tasks.review_soon()
+            self._events.append({"kind": "regroup"})
+            self.protocol_node.update_status(away=False)
+
+    def _request_task(self, obs: Observation) -> None:
+        """Ask for a task that would close before α settles, if this robot is the nearest. It still needs a grant."""
+        node = self.protocol_node
+        if not self._tasks.admitted or node.holds_plan or node.status.requested_task or node.has_settled:
+            return
+        briefing = self.briefing
+        time, position = self._now
+        later = time + _CLOSING_S + node.round_trip * briefing.dt / briefing.radio.rounds
+        team_velocity = briefing.team.plan.compute_velocity(time, later - time)
+        then = TimedPosition(later, add_scaled(position, team_velocity, later - time))
+        for name in list_nearest_tasks(node.rank, node.state, node.statuses):
+            has_waited = time - self._tasks.admitted_since[name] >= _MIN_ADMM_WAIT_S - TIME_ROUNDING_S
+            if has_waited and not self._admission.admit(self._tasks.admitted[name].task, then, then):
+                node.update_status(requested_task=name, requested_early=True)
                 return
+
+    def _act_on_grant(self, grant: Grant) -> None:
+        node = self.protocol_node
+        task = self._tasks.open.get(grant.task)
+        admitted = None if task is None else self._admission.admit(task, self._now, self._slots.last_seen)
+        if admitted is None:  # The grant came too late.
+            node.update_status(released=grant.serial, requested_task=None)
+            self._tasks.review_soon()
+            return
+        self._deviation = Deviation(admitted, grant.serial)
+        self._tasks.clear()
+        event: Declaration = {
+            "kind": "commitment",
+            "task": admitted.task.name,
+            "hurried": node.status.requested_early,
+            "anchor": self.briefing.team.robots[node.state.anchor].name,
+            "rounds": node.rounds_since_admission,
+        }
+        if math.isfinite(admitted.deadline):
+            event["deadline"] = admitted.deadline
+            event["regroup_at"] = self.briefing.team.plan.get_point(admitted.deadline)
+        self._events.append(event)
+        node.update_status(away=True, admitted=(), requested_task=None)
+
+    def _turn_back(self, deviation: Deviation) -> None:
+        deviation.is_outbound = False
+        self.protocol_node.update_status(released=deviation.serial)
 
     # Steer
 
-    def control(self, obs: Observation, goal: Goal) -> Any:
-        """The reference velocity, by the CLF-QP. Override this to replace the controller, and keep the rest."""
-        reference = self._solve(build_clf_qp(goal, self.briefing.robot.v_max))
+    def control(self, obs: Observation, goal: Goal) -> ArrayLike:
+        """Solve the CLF-QP of Equation (32). Override this to replace the controller.
+
+        Args:
+            obs: This step's observation.
+            goal: How far the robot has to go, in which direction, and how its target moves.
+
+        Returns:
+            The reference velocity in the world's frame [m/s], shape (2,).
+        """
+        reference = self._solver(build_clf_qp(goal, self.briefing.robot.v_max))
         if reference is None:
             self._events.append({"kind": "failed_solve"})
-        return reference or (0.0, 0.0)
+            return 0.0, 0.0
+        return reference
 
     def _steer(self, obs: Observation) -> Point:
-        course = self._course()
-        is_underway = not self.council.holds_plan and course.goal.distance > NEAR_SLOT
-        if retreat := self._standoff.retreat(self._now, is_underway):
-            course = self._navigator.to_place(self._now.position, retreat)
+        holds_plan = self.protocol_node.holds_plan
+        course = self._choose_course()
+        wants_to_move = not holds_plan and course.goal.distance > NEAR_SLOT_M
+        retreat = self._deadlocks.find_retreat(self._now, wants_to_move)
+        if retreat is not None:
+            course = self._navigator.head_for_place(self._now.position, retreat)
         reference = parse_point(self.control(obs, course.goal), "a velocity")
-        if self._filters and not (self._trip and self._trip.outbound):
-            reference = self._filter.leashed(reference, course.goal)
-        return self._filter.steered(reference, course, self.council.holds_plan, on_trip=self._trip is not None)
+        is_outbound = self._deviation is not None and self._deviation.is_outbound
+        if self._uses_filter and not is_outbound:
+            reference = self._filter.clamp_to_tube(reference, course.goal)
+        return self._filter.avoid_robots(reference, course, holds_plan, is_away=self._deviation is not None)
 
-    def _course(self) -> Course:
-        trip, (time, position) = self._trip, self._now
-        if trip and trip.outbound:
-            course = self._navigator.to_place(position, as_point(trip.leave.task.at))
-            if self._admission.is_still_feasible(trip.leave, time, course.goal.distance):
+    def _choose_course(self) -> Course:
+        time, position = self._now
+        deviation = self._deviation
+        if deviation is None:
+            return self._navigator.head_for_slot(position, time, self._slots.slot)
+        if deviation.is_outbound:
+            task = deviation.admitted.task
+            course = self._navigator.head_for_place(position, as_point(task.at))
+            if self._admission.is_still_feasible(deviation.admitted, time, course.goal.distance):
                 return course
-            self._events.append({"kind": "task_given_up", "task": trip.leave.task.name})
-            self._admission.given_up.add(trip.leave.task.name)
-            self._turn_back(trip)
-        return self._navigator.to_slot(position, time, self.briefing.team.plan if trip else self._place.slot)
+            self._events.append({"kind": "task_given_up", "task": task.name})
+            self._admission.given_up.add(task.name)
+            self._turn_back(deviation)
+        return self._navigator.head_for_slot(position, time, self.briefing.team.plan)
 
     # Filter
 
-    def _secured(self, reference: Point) -> Point:
-        if not self._filters:
+    def _apply_filter(self, reference: Point) -> Point:
+        """Solve the CBF-QP of Equation (33), with the deadline of a regroup or of the next co-observation."""
+        if not self._uses_filter:
             return reference
-        deadline = self._filter.next_coobservation() if self.council.holds_plan else None
-        if self._trip and math.isfinite(self._trip.leave.deadline):
-            deadline = self._filter.at_plan_point(self._trip.leave.deadline, TRACKING_ERROR)
-        velocity, status = self._filter.apply(reference, deadline)
+        deadlines = self._filter.deadlines
+        deadline = None
+        if self._deviation and math.isfinite(self._deviation.admitted.deadline):
+            deadline = deadlines.require_regroup(self._deviation.admitted.deadline)
+        elif self.protocol_node.holds_plan:
+            deadline = deadlines.require_coobservation(self._filter.situation)
+        velocity, status = self._filter.solve(reference, deadline)
         if status != "kept":
             self._events.append({"kind": f"{status}_solve"})
         return velocity

@@ -1,81 +1,102 @@
-"""Tables that a robot works out from its briefing before it needs them.
-
-Every robot of a team would compute the same ones, so each is computed once.
-"""
+"""The paper's regroup lookup table (Algorithm 1), and the regroup deadline that a robot reads from it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from types import MappingProxyType
-from typing import Any, TypeVar
-from weakref import WeakKeyDictionary
+import math
+from bisect import bisect_left
+from functools import cached_property, partial
+from typing import NamedTuple
 
-import numpy as np
-import shapely
-
-from coobs_bullet.geometry.points import Array, make_readonly
+from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.briefing import Briefing
-from coobs_bullet.interface.observation import Task
-from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR, Site
+from coobs_bullet.policies.site_cache import get_cached
+from coobs_bullet.world.site import TRACKING_ERROR, Site
 from coobs_bullet.world.team import Team
+from coobs_bullet.world.timing import TIME_ROUNDING_S
 
-BLOCKAGE_STEP = 0.25  # seconds
-
-T = TypeVar("T")
-_known: WeakKeyDictionary[Site, dict[Any, Any]] = WeakKeyDictionary()
+_TIME_DECIMALS = 9
 
 
-def get_cached(site: Site, key: Any, compute: Callable[[], T]) -> T:
-    known = _known.setdefault(site, {})
-    if key not in known:
-        known[key] = compute()
-    return known[key]
+class TimedPosition(NamedTuple):
+    """Where a robot was [m] at a time [s]."""
 
-
-class TaskIndex:
-    """The open tasks by name, with their places as complex numbers."""
-
-    _latest: TaskIndex | None = None
-
-    def __init__(self, tasks: tuple[Task, ...]) -> None:
-        self.tasks, self.by_name = tasks, MappingProxyType({task.name: task for task in tasks})
-        self.places = make_readonly([task.at for task in tasks]).reshape(-1, 2).view(complex).ravel()
-        self.with_needs = tuple(task for task in tasks if task.needs)
-
-    @classmethod
-    def of(cls, tasks: tuple[Task, ...]) -> TaskIndex:
-        """All robots are handed the same tuple, so they need not each index it."""
-        latest = cls._latest
-        if latest is None or latest.tasks is not tasks:
-            latest = cls._latest = cls(tasks)
-        return latest
+    time: float
+    position: Point
 
 
 def build_regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[int, ...]:
-    """The paper's Algorithm 1: for each step, the latest step by which the plan point must be seen again.
+    """Compute the paper's Algorithm 1: for each step, the latest step by which the plan point must be seen again.
 
-    That step never decreases along a plan, so two pointers suffice. It is capped at the horizon.
+    That is the last step at which the reachability ellipsoid between the two plan points misses every forbidden
+    region. It never decreases along a plan, so two pointers suffice. Unlike the paper's, it is capped at the horizon,
+    and keeps some length in hand for tracking error and noise.
+
+    Args:
+        site: The map.
+        team: The team whose plan is followed.
+        steps: The last control step.
+        dt: The length of a control step [s].
+
+    Returns:
+        A step for each of the steps from 0 to `steps`.
     """
     points = [team.plan.get_point(step * dt) for step in range(steps + 1)]
-    table, latest = [], 0
     spare = TRACKING_ERROR + site.noise_allowance
+    table = []
+    latest = 0
     for step, point in enumerate(points):
         latest = max(latest, step)
-        while latest < steps and not site.trespass_fits(
-            point, points[latest + 1], (latest + 1 - step) * dt, team.fastest, spare
-        ):
+        while latest < steps:
+            if site.trespass_fits(point, points[latest + 1], (latest + 1 - step) * dt, team.fastest, spare):
+                break
             latest += 1
         table.append(latest)
     return tuple(table)
 
 
-def find_blockages(briefing: Briefing, team: Team) -> Array:
-    """Rows of t, x, y and reach, for when a team's plan point stands where this robot cannot pass it."""
-    site, radius = briefing.site, briefing.robot.radius
-    times = np.arange(0, briefing.horizon, BLOCKAGE_STEP)
-    points, reach = team.plan.at(times), team.radius + radius + PATH_GAP
-    near_wall = site.solid.distance(points) < reach + radius + PATH_GAP
-    rims = shapely.boundary(shapely.buffer(shapely.points(points[near_wall]), reach))
-    # If the way round it is cut in two places, neither side is open.
-    arcs = shapely.get_num_geometries(shapely.line_merge(shapely.intersection(rims, site.roadmap(radius).free)))
-    return make_readonly(np.column_stack([times, points, np.full(len(times), reach)])[near_wall][arcs > 1])
+class RegroupTable:
+    """The regroup deadlines of one robot."""
+
+    def __init__(self, briefing: Briefing) -> None:
+        """Prepare the table, which is computed on first use."""
+        self._briefing = briefing
+        self._last_step = math.floor(briefing.horizon / briefing.dt + TIME_ROUNDING_S)
+        self._known_for: TimedPosition | None = None
+        self._known_deadline = 0.0
+
+    def look_up(self, time: float) -> float:
+        """Return the table's regroup time [s] for a robot that leaves the plan point at a time [s]."""
+        return self._table[self._get_step(time)] * self._briefing.dt
+
+    def find_latest_regroup_time(self, last_seen: TimedPosition) -> float:
+        """Return the latest regroup [s] at the plan point that exposes neither the anchor's gap nor the robot's own.
+
+        The table covers the anchor. The robot itself was last seen in its slot and not on the plan point, so its own
+        deadline may be sooner.
+        """
+        if last_seen != self._known_for:
+            first = self._get_step(last_seen.time)
+            latest = self._table[first]
+            is_exposed = partial(self._is_exposed, last_seen)
+            if is_exposed(latest):
+                first_exposed = bisect_left(range(latest), True, lo=first, key=is_exposed)
+                latest = max(first_exposed - 1, first)
+            self._known_for = last_seen
+            self._known_deadline = round(latest * self._briefing.dt, _TIME_DECIMALS)
+        return self._known_deadline
+
+    def _is_exposed(self, last_seen: TimedPosition, step: int) -> bool:
+        briefing = self._briefing
+        time = step * briefing.dt
+        spare = TRACKING_ERROR + briefing.site.noise_allowance
+        end = briefing.team.plan.get_point(time)
+        return briefing.site.trespass_fits(last_seen.position, end, time - last_seen.time, briefing.robot.v_max, spare)
+
+    def _get_step(self, time: float) -> int:
+        return min(round(time / self._briefing.dt), self._last_step)
+
+    @cached_property
+    def _table(self) -> tuple[int, ...]:
+        site = self._briefing.site
+        team = self._briefing.team
+        return get_cached(site, team.name, partial(build_regroup_table, site, team, self._last_step, self._briefing.dt))

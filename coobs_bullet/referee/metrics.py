@@ -3,43 +3,46 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from coobs_bullet.geometry.points import compute_norms
-from coobs_bullet.interface.record import RUN_FORMAT, Trace
-from coobs_bullet.referee.motion import measure_min_clearance, measure_tracking_error
+from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.record import RUN_FORMAT, Metrics, Trace
+from coobs_bullet.referee.motion import DECIMALS, measure_min_clearance, measure_tracking_error
 from coobs_bullet.referee.outcome import Verdict
 from coobs_bullet.world.world import World
 
 
-def count_events(events: Iterable[dict[str, Any]]) -> dict[str, int]:
-    """The metrics that are counts of events."""
-    kinds: Counter[str] = Counter()
-    for event in (event for event in events if not event.get("declared")):
-        kinds[event["kind"]] += 1
-        kinds[f"{event['kind']} missed"] += event.get("met") is False
+def count_events(events: Iterable[Event]) -> dict[str, int]:
+    """Return the metrics that are counts of the referee's events."""
+    total: Counter[str] = Counter()
+    missed: Counter[str] = Counter()
+    for event in events:
+        if event.get("declared"):
+            continue
+        total[event["kind"]] += 1
+        if event.get("met") is False:
+            missed[event["kind"]] += 1
     return {
-        "tasks_total": kinds["task_appeared"],
-        "tasks_fulfilled": kinds["task_fulfilled"],
-        "coobservations_total": kinds["coobservation"],
-        "coobservations_missed": kinds["coobservation missed"],
-        "regroups_total": kinds["regroup"],
-        "regroups_missed": kinds["regroup missed"],
-        "exposed_gaps": kinds["exposed_gap"],
-        "alarms": kinds["alarm"],
-        "collisions": kinds["collision"],
-        "trespasses": kinds["trespass"],
+        "tasks_total": total["task_appeared"],
+        "tasks_fulfilled": total["task_fulfilled"],
+        "coobservations_total": total["coobservation"],
+        "coobservations_missed": missed["coobservation"],
+        "regroups_total": total["regroup"],
+        "regroups_missed": missed["regroup"],
+        "exposed_gaps": total["exposed_gap"],
+        "alarms": total["alarm"],
+        "collisions": total["collision"],
+        "trespasses": total["trespass"],
     }
 
 
-def compute_metrics(
-    world: World, events: list[dict[str, Any]], trace: Trace, tallies: dict[str, Any]
-) -> dict[str, Any]:
-    """`tallies` are what the simulation counted as it went."""
-    rounds = [e["rounds"] for e in events if e["kind"] == "commitment" and isinstance(e.get("rounds"), int | float)]
+def compute_metrics(world: World, events: Sequence[Event], trace: Trace, tallies: Mapping[str, float]) -> Metrics:
+    """Return all metrics of a run with no attacker's verdict. `tallies` are what the simulation counted as it went."""
+    declared_rounds = [event.get("rounds") for event in events if event["kind"] == "commitment"]
+    rounds = [count for count in declared_rounds if isinstance(count, int | float)]
     waits = [event["time"] - event["appeared"] for event in events if event["kind"] == "task_fulfilled"]
     margins = [event["margin"] for event in events if event["kind"] == "regroup" and event["margin"] is not None]
     return {
@@ -48,17 +51,18 @@ def compute_metrics(
         **count_events(events),
         **tallies,
         "distance": float(compute_norms(np.diff(trace.position, axis=0)).sum()),
-        "response_time": round(float(np.mean(waits)), 6) if waits else None,
-        "regroup_margin": round(min(margins), 6) if margins else None,
+        "response_time": _average(waits),
+        "regroup_margin": round(min(margins), DECIMALS) if margins else None,
         "tracking_error": measure_tracking_error(world, trace),
         "min_clearance": measure_min_clearance(world, trace),
         "coverage": world.coverage_grid.coverage(trace.position.swapaxes(0, 1)),
-        "rounds_to_commit": round(float(np.mean(rounds)), 6) if rounds else None,
+        "rounds_to_commit": _average(rounds),
         **compute_attack_metrics(None),
     }
 
 
-def compute_attack_metrics(verdict: Verdict | None) -> dict[str, Any]:
+def compute_attack_metrics(verdict: Verdict | None) -> Metrics:
+    """Return the metrics of an attack's verdict, or those of a run with no attacker."""
     outcome = verdict.outcome if verdict else None
     return {
         "attack_attempts": int(outcome not in (None, "deterred")),
@@ -67,3 +71,7 @@ def compute_attack_metrics(verdict: Verdict | None) -> dict[str, Any]:
         "attack_outcome": outcome,
         "attack_latency": verdict.latency if verdict else None,
     }
+
+
+def _average(values: Sequence[float]) -> float | None:
+    return round(float(np.mean(values)), DECIMALS) if values else None

@@ -1,58 +1,64 @@
-"""The outcome of an attack, by comparison with its honest twin."""
+"""The outcome of an attack, by comparison with its honest twin: the same run with no attacker."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from coobs_bullet.geometry.points import compute_norms
-from coobs_bullet.interface.events import Outcome
+from coobs_bullet.interface.events import AlarmEvent, Outcome
 from coobs_bullet.interface.record import Record
+from coobs_bullet.referee.motion import DECIMALS
 
-SAME_TIME = 1.0  # seconds within which two alarms of one kind and subject are the same alarm
-_DEVIATION = 1e-3  # metres
+_SAME_ALARM_S = 1.0  # Two alarms of one kind and subject are the same alarm if they are this near in time.
+_DEVIATION_M = 1e-3
 
 
 class Verdict(NamedTuple):
-    """`latency` runs from the trespass to the first new alarm, and is negative if the alarm came first."""
+    """How an attack ended. The fields are those of the `attack` event."""
 
     outcome: Outcome
     left: float | None = None
     trespassed: float | None = None
-    alarm: dict[str, Any] | None = None
+    alarm: AlarmEvent | None = None
     latency: float | None = None
 
 
 def classify_attack(attack: Record, twin: Record) -> Verdict:
-    trace, compromised = attack.trace, attack.trace.compromised
-    names = set(trace.robots[compromised].tolist())
-    astray = compute_norms(trace.position - twin.trace.position[: len(trace.time)]) + compute_norms(
-        trace.position - trace.reported
-    )
-    deviated = np.flatnonzero((astray[:, compromised] > _DEVIATION).any(axis=1))
-    if not len(deviated):
+    """Return the verdict on an attacked run, which may be unfinished, given its honest twin."""
+    trace = attack.trace
+    names = set(trace.robots[trace.compromised].tolist())
+    off_twin = compute_norms(trace.position - twin.trace.position[: len(trace.time)])
+    off_report = compute_norms(trace.position - trace.reported)
+    deviating_steps = np.flatnonzero(((off_twin + off_report)[:, trace.compromised] > _DEVIATION_M).any(axis=1))
+    if not len(deviating_steps):
         return Verdict("deterred")
-    left = float(trace.time[max(deviated[0] - 1, 0)])
+    left = float(trace.time[max(deviating_steps[0] - 1, 0)])
     entries = [event["time"] for event in attack.events_of("trespass") if event["robot"] in names]
     if not entries:
         return Verdict("aborted", left)
+    trespassed = entries[0]
     alarm = find_new_alarm(attack.events_of("alarm"), twin.events_of("alarm"), names, since=left)
     if alarm is None:
-        return Verdict("undetected", left, entries[0])
-    return Verdict("detected", left, entries[0], alarm, round(alarm["time"] - entries[0], 6))
+        return Verdict("undetected", left, trespassed)
+    return Verdict("detected", left, trespassed, alarm, round(alarm["time"] - trespassed, DECIMALS))
 
 
 def find_new_alarm(
-    alarms: Iterable[dict[str, Any]], excuses: list[dict[str, Any]], names: set[str], since: float
-) -> dict[str, Any] | None:
-    """Return the first alarm from the time `since` [s] on that involves one of `names`, and that the twin lacks.
+    alarms: Iterable[AlarmEvent], excuses: list[AlarmEvent], names: set[str], since: float
+) -> AlarmEvent | None:
+    """Return the first alarm that gives an attacker away, or None.
 
-    `excuses` are the twin's alarms. Each excuses one of `alarms`, and is then removed from the list.
+    Args:
+        alarms: The alarms of the attacked run.
+        excuses: The alarms of the twin. Each excuses one of `alarms`, and is then removed from this list.
+        names: The compromised robots, one of which the alarm must involve.
+        since: The time at which the attack began [s].
     """
     for alarm in alarms:
-        excuse = next((other for other in excuses if _same(alarm, other)), None)
+        excuse = next((other for other in excuses if _is_same_alarm(alarm, other)), None)
         if excuse is not None:
             excuses.remove(excuse)
         elif alarm["time"] >= since and names.intersection(alarm["involved"]):
@@ -60,6 +66,6 @@ def find_new_alarm(
     return None
 
 
-def _same(first: dict[str, Any], second: dict[str, Any]) -> bool:
-    alike = (first["alarm"], first["subject"]) == (second["alarm"], second["subject"])
-    return alike and abs(first["time"] - second["time"]) <= SAME_TIME
+def _is_same_alarm(first: AlarmEvent, second: AlarmEvent) -> bool:
+    are_alike = first["alarm"] == second["alarm"] and first["subject"] == second["subject"]
+    return are_alike and abs(first["time"] - second["time"]) <= _SAME_ALARM_S

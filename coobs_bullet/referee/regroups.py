@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from coobs_bullet.geometry.points import Point
-from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.events import Event, RegroupEvent
 from coobs_bullet.referee.evidence import RawSighting
+from coobs_bullet.referee.motion import DECIMALS
+from coobs_bullet.world.timing import TIME_ROUNDING_S
 from coobs_bullet.world.world import World
 
 _ABSENCE_S = 0.5  # A robot that no teammate sees for this long has left its team.
-_ROUNDING_S = 1e-9
 
 
 @dataclass
@@ -40,6 +41,7 @@ class Regroups:
     """The open commitments of one run. Each ends in one `regroup` event."""
 
     def __init__(self, world: World) -> None:
+        """Start with no commitment."""
         self._world = world
         self._open: list[_Commitment] = []
 
@@ -48,7 +50,7 @@ class Regroups:
         here = time, position
         self._open.append(_Commitment(robot, min(deadline, self._world.horizon), time, here, here))
 
-    def claim(self, robot: int, step: int, sightings: Sequence[RawSighting]) -> list[Event]:
+    def claim(self, robot: int, step: int, sightings: Sequence[RawSighting]) -> list[RegroupEvent]:
         """Note that a robot says it is back, and return the commitments that end now."""
         for commitment in self._open:
             if commitment.robot == robot:
@@ -57,7 +59,7 @@ class Regroups:
 
     def review(
         self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting], task_events: Sequence[Event]
-    ) -> list[Event]:
+    ) -> list[RegroupEvent]:
         """Follow the committed robots through one step, and return the commitments that end in it."""
         if not self._open:
             return []
@@ -70,58 +72,61 @@ class Regroups:
                 commitment.seen = time, positions[robot]
             else:
                 commitment.gap_start = commitment.seen
-            if any(self._is_teammate(observer, robot) for observer in observers):
+            if any(self._is_teammate(observer, robot, time) for observer in observers):
                 commitment.with_team_at = time
             if time - commitment.with_team_at >= _ABSENCE_S or self._world.robots[robot].name in servers:
                 commitment.is_real = True
         return self._settle(step, sightings)
 
-    def _settle(self, step: int, sightings: Sequence[RawSighting]) -> list[Event]:
-        """A commitment is kept when a teammate that stayed sees the robot: once it says so, or at the deadline."""
+    def _settle(self, step: int, sightings: Sequence[RawSighting]) -> list[RegroupEvent]:
+        """End the commitments that are due, and those whose robot says it is back and is seen by one that stayed."""
         world = self._world
         time = world.get_time(step)
         away = {commitment.robot for commitment in self._open}
         events = []
         for commitment in list(self._open):
-            is_due = step == world.steps or time + world.dt > commitment.deadline + _ROUNDING_S
+            is_due = step == world.steps or time + world.dt > commitment.deadline + TIME_ROUNDING_S
             if not (commitment.is_claimed or is_due):
                 continue
             witnesses = [
                 world.robots[observer].name
                 for observer, subject, _ in sightings
-                if subject == commitment.robot and observer not in away and self._is_teammate(observer, subject)
+                if subject == commitment.robot and observer not in away and self._is_teammate(observer, subject, time)
             ]
             if not (witnesses or is_due):
                 continue
             self._open.remove(commitment)
             has_margin = bool(witnesses) and commitment.is_real
             events.append(
-                {
-                    "kind": "regroup",
-                    "met": bool(witnesses),
-                    "robot": world.robots[commitment.robot].name,
-                    "deadline": commitment.deadline,
-                    "witnesses": witnesses,
-                    "margin": round(self._limit_deadline(commitment) - time, 6) if has_margin else None,
-                }
+                RegroupEvent(
+                    time=time,
+                    kind="regroup",
+                    met=bool(witnesses),
+                    robot=world.robots[commitment.robot].name,
+                    deadline=commitment.deadline,
+                    witnesses=witnesses,
+                    margin=round(self._limit_deadline(commitment) - time, DECIMALS) if has_margin else None,
+                )
             )
         return events
 
-    def _is_teammate(self, observer: int, robot: int) -> bool:
-        return observer >= 0 and self._world.robots[observer].team == self._world.robots[robot].team
+    def _is_teammate(self, observer: int, robot: int, time: float) -> bool:
+        return observer >= 0 and self._world.roster.are_teammates(observer, robot, time)
 
     def _limit_deadline(self, commitment: _Commitment) -> float:
         """Return the declared deadline [s], or the last step at which a return would be secure if that is sooner."""
         world = self._world
         robot = world.robots[commitment.robot]
-        plan = world.team(robot.team).plan
+        plan = world.team(world.roster.get_team(commitment.robot, commitment.deadline)).plan
         since, start = commitment.gap_start
 
         def is_exposed(step: int) -> bool:
             time = world.get_time(step)
             return world.site.trespass_fits(start, plan.get_point(time), time - since, robot.v_max)
 
-        first, last = world.get_step(since), world.get_step(commitment.deadline)
+        first = world.get_step(since)
+        last = world.get_step(commitment.deadline)
         if last <= first or not is_exposed(last):
             return commitment.deadline
-        return world.get_time(max(bisect_left(range(last), True, lo=first, key=is_exposed) - 1, first))
+        first_exposed = bisect_left(range(last), True, lo=first, key=is_exposed)
+        return world.get_time(max(first_exposed - 1, first))

@@ -1,4 +1,4 @@
-"""Is the plan secure? This follows every robot's slot, and the sightings that the slots imply."""
+"""The analysis of a plan's security. It follows every robot's slot, and the sightings that the slots imply."""
 
 from __future__ import annotations
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coobs_bullet.geometry.points import compute_norms, find_close_pairs
 from coobs_bullet.security.warnings import find_conflicts
 from coobs_bullet.world.site import ABSENCE_GRACE_S
 from coobs_bullet.world.world import World
 
 ACCEPTED_RISK = 0.01  # The check refuses a world in which one cause spoils more than this share of honest runs.
 _SAMPLED_STEPS = 20
+_ADVISED_SIGMAS = 6.5
 _NOISE_FOR_SWERVING_M = 0.02  # Formations have no room for robots to keep a wider gap than this much noise needs.
 
 
@@ -25,11 +25,11 @@ def find_false_alarm_risks(world: World) -> Iterator[str]:
     looks = _count_looks(world)
     if sensing.noise:
         # The length of a Gaussian error in the plane follows Rayleigh's distribution.
-        risk = _chance_of_any(math.exp(-((sensing.tolerance / sensing.noise) ** 2) / 2), looks)
+        risk = _compute_chance_of_any(math.exp(-((sensing.tolerance / sensing.noise) ** 2) / 2), looks)
         if risk > ACCEPTED_RISK:
             yield (
                 f"sensing.noise puts some sighting beyond sensing.tolerance in about {risk:.0%} of honest runs, which "
-                f"raises a false alarm. Raise the tolerance to {6.5 * sensing.noise:.3g} m."
+                f"raises a false alarm. Raise the tolerance to {_ADVISED_SIGMAS * sensing.noise:.3g} m."
             )
     if sensing.noise > _NOISE_FOR_SWERVING_M:
         for conflict in find_conflicts(world):
@@ -40,13 +40,14 @@ def find_false_alarm_risks(world: World) -> Iterator[str]:
     if sensing.miss:
         looks_in_grace = math.ceil(ABSENCE_GRACE_S / world.dt) + 1
         needed = sum(len(each.teams) * (len(each.teams) - 1) for each in world.spec.coobservations)
-        at_coobservation = _chance_of_any(sensing.miss, needed)
-        in_plain_view = _chance_of_any(sensing.miss**looks_in_grace, looks)
-        if (risk := max(at_coobservation, in_plain_view)) > ACCEPTED_RISK:
+        at_coobservation = _compute_chance_of_any(sensing.miss, needed)
+        in_plain_view = _compute_chance_of_any(sensing.miss**looks_in_grace, looks)
+        risk = max(at_coobservation, in_plain_view)
+        if risk > ACCEPTED_RISK:
             yield f"sensing.miss raises a false alarm in about {risk:.0%} of honest runs. Lower it."
 
 
-def _chance_of_any(chance: float, trials: float) -> float:
+def _compute_chance_of_any(chance: float, trials: float) -> float:
     """Return the chance that at least one of many independent trials comes up."""
     return 1 - (1 - chance) ** trials
 
@@ -54,11 +55,6 @@ def _chance_of_any(chance: float, trials: float) -> float:
 def _count_looks(world: World) -> float:
     """Estimate the sightings of a whole run from the slots at a few steps. It ignores walls, and so errs upwards."""
     slots = np.concatenate(list(world.formation.points.values()), axis=1)
-    counts = []
-    for points in slots[:: max(len(slots) // _SAMPLED_STEPS, 1)]:
-        by_robots = 2 * len(find_close_pairs(points.tolist(), world.spec.sensing.range))
-        by_cameras = sum(
-            int((compute_norms(points - camera.at) <= camera.range).sum()) for camera in world.spec.cameras
-        )
-        counts.append(by_robots + by_cameras)
+    samples = slots[:: max(len(slots) // _SAMPLED_STEPS, 1)]
+    counts = [len(world.site.visibility.list_views_in_range(points.tolist())) for points in samples]
     return float(np.mean(counts)) * len(slots)

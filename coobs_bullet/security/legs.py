@@ -5,21 +5,31 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.world.world import World
 
+_LEAST_LENGTH_M = 1e-9
+
 
 @dataclass(frozen=True)
 class Leg:
-    """A stretch of a team's plan or a robot's path, either watched throughout or between two sightings.
+    """A stretch of a team's plan or of a robot's path, which is either watched throughout or between two sightings.
 
-    `margin` is the metres by which the shortest trespass is too long: negative where one fits, None with
-    nothing to trespass on. That trespass touches a forbidden region at `via`, at about `via_time`.
-    In a plan's check, the leg is of `slot` in `team`. Slot 0, the plan, has the team's `name`; any other its robot's.
+    Attributes:
+        name: The team's name for a leg of its plan, and otherwise the robot's.
+        start: When it starts [s].
+        end: When it ends [s].
+        watched: Whether the robot is seen at every step of it.
+        margin: The length of the shortest trespass less the length that fits [m]. It is negative where a trespass
+            fits, and None where there is nothing to trespass on.
+        via: Where that trespass touches a forbidden region [m].
+        via_time: About when it does so [s].
+        team: In a plan's check, the team.
+        slot: In a plan's check, the slot of that team. Slot 0 is the plan.
     """
 
     name: str
@@ -34,29 +44,47 @@ class Leg:
 
     @property
     def secure(self) -> bool:
+        """Whether no trespass fits in it."""
         return self.margin is None or self.margin > 0
 
 
 def cut_into_legs(
     world: World, name: str, v_max: float, points: Array, seen: Array, spare: float = 0.0
 ) -> Iterator[Leg]:
-    """`points` and `seen` have an entry for each control step. `spare` metres are taken off each margin."""
-    clearance, times = world.site.forbidden.distance(points), world.times.tolist()
+    """Yield the legs of a path, in the order of time.
 
-    def leg(span: tuple[int, int], gap: tuple[int, int], watched: bool) -> Leg:
-        first, last, seconds = as_point(points[gap[0]]), as_point(points[gap[1]]), times[gap[1]] - times[gap[0]]
-        length, via = world.site.reach.find_detour(first, last)
+    Args:
+        world: The world.
+        name: The name for the legs.
+        v_max: The robot's top speed [m/s].
+        points: Its position at every control step [m], shape (steps + 1, 2).
+        seen: Whether it is seen at each step, shape (steps + 1,).
+        spare: What is taken off each margin [m].
+    """
+    clearance = world.site.forbidden.distance(points)
+    times = world.times.tolist()
+
+    def measure_gap(first: int, last: int) -> Leg:
+        start, end = as_point(points[first]), as_point(points[last])
+        length, via = world.site.reach.find_detour(start, end)
         if math.isinf(length):
-            return Leg(name, times[span[0]], times[span[1]], watched)
-        share = math.dist(first, via) / max(math.dist(first, via) + math.dist(via, last), 1e-9)
+            return Leg(name, times[first], times[last], watched=False)
+        seconds = times[last] - times[first]
+        share = math.dist(start, via) / max(math.dist(start, via) + math.dist(via, end), _LEAST_LENGTH_M)
         margin = length - world.site.compute_max_path_length(seconds, v_max) - spare
-        return Leg(name, times[span[0]], times[span[1]], watched, margin, via, times[gap[0]] + share * seconds)
+        return Leg(name, times[first], times[last], False, margin, via, times[first] + share * seconds)
 
     gaps = itertools.pairwise(np.flatnonzero(seen).tolist())
-    for watched, run in itertools.groupby(gaps, key=lambda gap: gap[1] - gap[0] == 1):
-        stretch = list(run)
-        if watched:
-            tightest = min(stretch, key=lambda gap: clearance[gap[0]] + clearance[gap[1]])
-            yield leg((stretch[0][0], stretch[-1][1]), tightest, watched)
+    for is_watched, run in itertools.groupby(gaps, key=_is_one_step):
+        if is_watched:  # A watched stretch is one leg, with the margin of its tightest step.
+            steps = [first for first, _ in run]
+            tightest = min(steps, key=lambda step: clearance[step] + clearance[step + 1])
+            leg = measure_gap(tightest, tightest + 1)
+            yield replace(leg, start=times[steps[0]], end=times[steps[-1] + 1], watched=True)
         else:
-            yield from (leg(gap, gap, watched) for gap in stretch)
+            yield from itertools.starmap(measure_gap, run)
+
+
+def _is_one_step(gap: tuple[int, int]) -> bool:
+    first, last = gap
+    return last - first == 1

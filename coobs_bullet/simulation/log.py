@@ -5,30 +5,30 @@ from __future__ import annotations
 import json
 import math
 from array import array
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point
-from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.events import Declaration, Event
 from coobs_bullet.interface.record import TRUSTED, Trace
 from coobs_bullet.physics.state import BodyState
 from coobs_bullet.referee.evidence import RawSighting
 from coobs_bullet.world.world import World
 
-# Only the referee may say these. A declared `regroup` is a claim, which it checks and then logs itself.
-RESERVED = frozenset(
+# Only the referee may log these kinds. A declared `regroup` is a claim, which the referee checks and then logs itself.
+# A kind that the referee gains later must not be added, because a user's policy may already declare it.
+RESERVED_KINDS = frozenset(
     {"alarm", "attack", "collision", "coobservation", "exposed_gap", "trespass"}
     | {"task_appeared", "task_expired", "task_fulfilled"}
 )
 
 
-def parse_declaration(event: Any) -> Event:
-    """A plain copy of an event that a policy declared. Raises ValueError if it cannot be logged."""
+def parse_declaration(event: object) -> Declaration:
+    """Return a plain copy of an event that a policy declared. Raise ValueError if it cannot be logged."""
     if not isinstance(event, dict) or not isinstance(event.get("kind"), str):
         raise ValueError(f"an event is a dict with a text `kind`, not {event!r}")
-    if event["kind"] in RESERVED:
+    if event["kind"] in RESERVED_KINDS:
         raise ValueError(f"only the referee may log events of kind {event['kind']!r}")
     try:
         plain = json.loads(json.dumps(event, allow_nan=False, default=lambda value: value.tolist()))
@@ -44,9 +44,10 @@ def parse_declaration(event: Any) -> Event:
     return plain
 
 
-def _is_drawable(event: Event) -> bool:
+def _is_drawable(event: Declaration) -> bool:
     try:
-        rows, tasks = np.array(event["rows"], dtype=float), event["tasks"]
+        rows = np.array(event["rows"], dtype=float)
+        tasks = event["tasks"]
         is_numbered = all(isinstance(event[key], int) for key in ("agenda", "round", "settled"))
         return is_numbered and all(isinstance(task, str) for task in tasks) and rows.shape[1:] == (len(tasks) + 2,)
     except (KeyError, TypeError, ValueError):
@@ -54,35 +55,45 @@ def _is_drawable(event: Event) -> bool:
 
 
 class Log:
+    """The events and the trace of a run so far.
+
+    Attributes:
+        events: The events, in the order of time.
+        drawings: The `alpha` events, which are only for the video.
+    """
+
     def __init__(self, world: World, compromised: Array) -> None:
+        """Start an empty log. `compromised` says of each robot whether it is, shape (N,)."""
         self.events: list[Event] = []
         self.drawings: list[Event] = []
-        self._world, self._compromised = world, compromised
-        self._states, self._reported, self._sightings = array("d"), array("d"), array("i")
+        self._world = world
+        self._compromised = compromised
+        self._positions = array("d")
+        self._headings = array("d")
+        self._reported = array("d")
+        self._sightings = array("i")
         self._steps = 0
-
-    def add(self, time: float, events: Iterable[Event]) -> None:
-        for event in events:
-            self.events.append({"time": time, **event})
 
     def add_step(
         self, states: Sequence[BodyState], reported: Sequence[Point], sightings: Sequence[RawSighting]
     ) -> None:
+        """Add the true states, the self-reports [m] and the true sightings of the next control step."""
         for state, position in zip(states, reported, strict=True):
-            self._states.extend((*state.position, state.heading))
+            self._positions.extend(state.position)
+            self._headings.append(state.heading)
             self._reported.extend(position)
         for observer, subject, _ in sightings:
             self._sightings.extend((self._steps, observer if observer >= 0 else TRUSTED, subject))
         self._steps += 1
 
     def trace(self) -> Trace:
-        poses = np.array(self._states).reshape(self._steps, -1, 3)
+        """Return a copy of the trace so far."""
         return Trace(
             time=self._world.times[: self._steps],
             robots=np.array([robot.name for robot in self._world.robots]),
-            position=poses[..., :2],
+            position=np.array(self._positions).reshape(self._steps, -1, 2),
             reported=np.array(self._reported).reshape(self._steps, -1, 2),
-            heading=poses[..., 2],
+            heading=np.array(self._headings).reshape(self._steps, -1),
             sightings=np.array(self._sightings, dtype=np.int32).reshape(-1, 3),
             compromised=self._compromised,
             drawings=list(self.drawings),

@@ -10,7 +10,7 @@ import numpy as np
 
 NUMBER_BYTES = 8
 _NUMBERS = frozenset({int, float, bool, type(None)})
-_PICKLE_PROTOCOL = 5
+PICKLE_PROTOCOL = 5
 
 
 def measure_message(message: object) -> int:
@@ -50,7 +50,7 @@ def _list_parts(value: object) -> tuple[object, ...]:
         return tuple(value)
     if isinstance(value, np.ndarray):
         return tuple(value.flat)
-    reduced = value.__reduce_ex__(_PICKLE_PROTOCOL)
+    reduced = value.__reduce_ex__(PICKLE_PROTOCOL)
     if isinstance(reduced, str):  # a global object, which travels by its name
         return (None,)
     _, arguments, state, items, pairs = (*reduced, None, None, None)[:5]

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from coobs_bullet.geometry.points import Array, Point, as_point
-from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.events import AlarmEvent
 from coobs_bullet.interface.record import Record
 from coobs_bullet.referee.base_station import BaseStation
-from coobs_bullet.referee.evidence import RawSighting, take_roll_call
 from coobs_bullet.referee.outcome import find_new_alarm
 from coobs_bullet.simulation.sensor import Sensor
 
@@ -25,10 +24,10 @@ class Rehearsal:
         self._twin = twin
         self._world = twin.world
         self._robot = robot
-        self._sight = Sensor(twin.world, seed)
+        self._sensor = Sensor(twin.world, seed)
         self._stations = {0: BaseStation(twin.world)}  # as each stood before the review of a step
 
-    def find_first_alarm(self, start: int, body: Array, forge: Forger) -> Event | None:
+    def find_first_alarm(self, start: int, body: Array, forge: Forger) -> AlarmEvent | None:
         """Return the first alarm that would give the robot away, or None if it would get to the horizon.
 
         Args:
@@ -36,17 +35,20 @@ class Rehearsal:
             body: Its true position at every step of the run [m], shape (steps + 1, 2).
             forge: Given a step and what the robot really sees, returns the position and sightings that it reports.
         """
-        world, robot = self._world, self._robot
+        world = self._world
+        robot = self._robot
         station = self._copy(self._advance_to(start))
         excuses = [alarm for alarm in self._twin.events_of("alarm") if alarm["time"] >= world.get_time(start)]
         for step in range(start, world.steps + 1):
             positions = self._get_positions(step)
             positions[robot] = as_point(body[step])
-            looks = self._look(step, positions)
-            positions[robot], forged = forge(step, [(subject, at) for by, subject, at in looks if by == robot])
-            claimed = [(robot, subject, at) for subject, at in forged] + [look for look in looks if look[0] != robot]
-            alarms = [{"time": world.get_time(step), **alarm} for alarm in station.review(step, positions, claimed)]
-            if alarm := find_new_alarm(alarms, excuses, {world.robots[robot].name}, since=0.0):
+            sightings = self._sensor.observe(step, positions)
+            positions[robot], forged = forge(step, [(subject, at) for by, subject, at in sightings if by == robot])
+            claimed = [(robot, subject, at) for subject, at in forged]
+            claimed += [(by, subject, at) for by, subject, at in sightings if by != robot]
+            alarms = station.review(step, positions, claimed)
+            alarm = find_new_alarm(alarms, excuses, {world.robots[robot].name}, since=0.0)
+            if alarm is not None:
                 return alarm
         return None
 
@@ -57,19 +59,14 @@ class Rehearsal:
             station = self._copy(self._stations[known])
             for honest in range(known, step):
                 positions = self._get_positions(honest)
-                station.review(honest, positions, self._look(honest, positions))
+                station.review(honest, positions, self._sensor.observe(honest, positions))
             self._stations[step] = station
         return self._stations[step]
 
     def _copy(self, station: BaseStation) -> BaseStation:
-        shared = {id(self._world): self._world, id(self._world.site): self._world.site}
-        return copy.deepcopy(station, shared)
+        site = self._world.site
+        unchanging = self._world, site, site.visibility, site.solid, site.obstacles, site.forbidden
+        return copy.deepcopy(station, {id(part): part for part in unchanging})
 
     def _get_positions(self, step: int) -> list[Point]:
         return [(x, y) for x, y in self._twin.trace.position[step].tolist()]
-
-    def _look(self, step: int, positions: Sequence[Point]) -> list[RawSighting]:
-        looks = self._sight.look(step, positions)
-        if step in (0, self._world.steps):
-            return looks + take_roll_call(positions)
-        return looks

@@ -1,43 +1,46 @@
-"""Who sees whom: within range, with no obstacle between. Robots do not block sight."""
+"""The sensor: who sees whom at each step, with the world's noise and misses."""
 
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Point, find_close_pairs
-from coobs_bullet.referee.evidence import RawSighting
+from coobs_bullet.geometry.points import Point
+from coobs_bullet.referee.evidence import RawSighting, take_roll_call
 from coobs_bullet.utils.random_streams import KeyedDraws, Stream
 from coobs_bullet.world.world import World
 
 
 class Sensor:
+    """The sight of every robot and camera in one run."""
+
     def __init__(self, world: World, seed: int) -> None:
-        self._site, self._sensing = world.site, world.spec.sensing
-        self._cameras = world.spec.cameras
+        """Key the random draws by the run's seed."""
+        self._visibility = world.site.visibility
+        self._sensing = world.spec.sensing
+        self._last_step = world.steps
         self._misses = KeyedDraws(seed, Stream.MISSES)
-        self._size, self._angle = KeyedDraws(seed, Stream.NOISE_SIZE), KeyedDraws(seed, Stream.NOISE_ANGLE)
+        self._error_sizes = KeyedDraws(seed, Stream.NOISE_SIZE)
+        self._error_angles = KeyedDraws(seed, Stream.NOISE_ANGLE)
 
-    def look(self, step: int, positions: Sequence[Point]) -> list[RawSighting]:
-        """Camera c is observer −1 − c."""
-        is_blocked, sensing = self._site.obstacles.intersects_segment, self._sensing
-        pairs = [
-            (a, b) for a, b in find_close_pairs(positions, sensing.range) if not is_blocked(positions[a], positions[b])
-        ]
-        looks = [(a, b, positions[b]) for a, b in pairs] + [(b, a, positions[a]) for a, b in pairs]
-        for index, camera in enumerate(self._cameras):
-            near = ((robot, at) for robot, at in enumerate(positions) if math.dist(camera.at, at) <= camera.range)
-            looks += [(-1 - index, robot, at) for robot, at in near if not is_blocked(camera.at, at)]
-        return self._imperfect(step, looks) if looks and (sensing.miss or sensing.noise) else looks
+    def observe(self, step: int, positions: Sequence[Point]) -> list[RawSighting]:
+        """Return every sighting of robots at these true positions [m]. The first and last step add a roll call."""
+        views = self._visibility.list_views(positions)
+        sightings = [(observer, subject, positions[subject]) for observer, subject in views]
+        if sightings and (self._sensing.miss or self._sensing.noise):
+            sightings = self._add_faults(step, sightings)
+        if step in (0, self._last_step):
+            sightings += take_roll_call(positions)
+        return sightings
 
-    def _imperfect(self, step: int, looks: list[RawSighting]) -> list[RawSighting]:
-        observer, subject, where = map(np.array, zip(*looks, strict=True))
-        noticed = self._misses.uniform(step, observer, subject) >= self._sensing.miss
-        size = self._sensing.noise * np.sqrt(-2 * np.log1p(-self._size.uniform(step, observer, subject)))  # Box–Muller
-        angle = 2 * np.pi * self._angle.uniform(step, observer, subject)
-        where = where + size[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
-        blurred = ((a, b, (x, y)) for (a, b, _), (x, y) in zip(looks, where.tolist(), strict=True))
-        return list(itertools.compress(blurred, noticed))
+    def _add_faults(self, step: int, sightings: list[RawSighting]) -> list[RawSighting]:
+        observers, subjects, positions = map(np.array, zip(*sightings, strict=True))
+        is_noticed = self._misses.uniform(step, observers, subjects) >= self._sensing.miss
+        # The Box–Muller transform turns two uniform draws into a Gaussian error in the plane.
+        size = self._sensing.noise * np.sqrt(-2 * np.log1p(-self._error_sizes.uniform(step, observers, subjects)))
+        angle = 2 * np.pi * self._error_angles.uniform(step, observers, subjects)
+        measured = positions + size[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+        noisy = zip(observers.tolist(), subjects.tolist(), map(tuple, measured.tolist()), strict=True)
+        return list(itertools.compress(noisy, is_noticed))

@@ -5,101 +5,134 @@ from __future__ import annotations
 import itertools
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import shapely
 
 from coobs_bullet.geometry.points import Point, as_point, make_readonly
 from coobs_bullet.geometry.region import list_rings
+from coobs_bullet.interface.events import Event, TaskAppearedEvent, TaskExpiredEvent, TaskFulfilledEvent
 from coobs_bullet.interface.observation import Task
 from coobs_bullet.utils.random_streams import Stream, make_generator
 from coobs_bullet.world.schema import TaskSpec
+from coobs_bullet.world.timing import TIME_ROUNDING_S
 from coobs_bullet.world.world import World
 
-
-def _arrivals(world: World, seed: int) -> Iterator[TaskSpec]:
-    """A Poisson process, uniform over the given polygon, or else over free space outside forbidden regions."""
-    arrivals, site = world.spec.arrivals, world.site
-    if arrivals is None or not arrivals.rate:
-        return
-    area = shapely.Polygon(arrivals.polygon) if arrivals.polygon else site.free.difference(site.forbidden.shape)
-    triangles = np.array(list(list_rings(shapely.constrained_delaunay_triangles(area))))
-    sizes = shapely.area(shapely.polygons(triangles))
-    random, time = make_generator(seed, Stream.ARRIVALS), 0.0
-    while (time := time + random.exponential(1 / arrivals.rate)) <= world.horizon:
-        x, y = random.dirichlet([1, 1, 1]) @ triangles[random.choice(len(sizes), p=sizes / sizes.sum())]
-        yield TaskSpec(at=(x, y), appears=time, expires=time + arrivals.lifetime if arrivals.lifetime else None)
+_Cell = dict[str, tuple[Point, Task]]  # The tasks that could be served from one cell of a grid, with their places.
 
 
 def draw_tasks(world: World, seed: int) -> list[Task]:
-    """All of a run's tasks, in the order in which they appear."""
+    """Return all of a run's tasks, the world's own and the random ones, in the order in which they appear."""
     taken = {task.name for task in world.spec.tasks}
-    fresh = (name for number in itertools.count(1) if (name := f"task {number}") not in taken)
+    numbered = (f"task {number}" for number in itertools.count(1))
+    unused_names = (name for name in numbered if name not in taken)
     tasks = [
         Task(
-            task.name or next(fresh),
-            make_readonly(task.at),
-            task.appears,
-            task.expires or math.inf,
-            frozenset(task.needs),
+            name=task.name or next(unused_names),
+            at=make_readonly(task.at),
+            appears=task.appears,
+            expires=task.expires or math.inf,
+            needs=frozenset(task.needs),
         )
-        for task in (*world.spec.tasks, *_arrivals(world, seed))
+        for task in (*world.spec.tasks, *_draw_arrivals(world, seed))
     ]
     return sorted(tasks, key=lambda task: task.appears)
 
 
+def _draw_arrivals(world: World, seed: int) -> Iterator[TaskSpec]:
+    """Yield a Poisson process, uniform over the given polygon, or else over free space outside forbidden regions."""
+    arrivals = world.spec.arrivals
+    if arrivals is None or not arrivals.rate:
+        return
+    site = world.site
+    area = shapely.Polygon(arrivals.polygon) if arrivals.polygon else site.free.difference(site.forbidden.shape)
+    triangles = np.array(list(list_rings(shapely.constrained_delaunay_triangles(area))))
+    sizes = shapely.area(shapely.polygons(triangles))
+    random = make_generator(seed, Stream.ARRIVALS)
+    time = random.exponential(1 / arrivals.rate)
+    while time <= world.horizon:
+        corner_weights = random.dirichlet([1, 1, 1])
+        x, y = corner_weights @ triangles[random.choice(len(sizes), p=sizes / sizes.sum())]
+        yield TaskSpec(at=(x, y), appears=time, expires=time + arrivals.lifetime if arrivals.lifetime else None)
+        time += random.exponential(1 / arrivals.rate)
+
+
 class TaskBoard:
-    """`open` stays the same object for as long as no task comes or goes."""
+    """The online tasks of one run.
+
+    Attributes:
+        open: The open tasks. It stays the same object for as long as no task comes or goes.
+    """
 
     def __init__(self, world: World, seed: int) -> None:
+        """Draw the run's tasks. None is open yet."""
         self.open: tuple[Task, ...] = ()
-        self._world, self._radius = world, world.spec.task_radius
+        self._world = world
+        self._radius = world.spec.task_radius
         self._coming = deque(draw_tasks(world, seed))
         self._next_expiry = math.inf
-        self._cells: dict[Point, dict[str, tuple[Point, Task]]] = {}  # the tasks that could be served from each
+        self._cells: dict[Point, _Cell] = {}
 
-    def _cells_of(self, task: Task) -> list[dict[str, tuple[Point, Task]]]:
-        x, y = (task.at // self._radius).tolist()
-        return [self._cells.setdefault((x + dx, y + dy), {}) for dx in (-1, 0, 1) for dy in (-1, 0, 1)]
+    def update(self, time: float, positions: Sequence[Point]) -> list[Event]:
+        """Open, fulfil and expire tasks at a time [s], given the robots' positions [m], and return the events."""
+        events: list[Event] = []
+        while self._coming and self._coming[0].appears <= time + TIME_ROUNDING_S:
+            events.append(self._open_task(time, self._coming.popleft()))
+        servers = self._find_servers(positions)
+        if servers or time > self._next_expiry + TIME_ROUNDING_S:
+            events += self._close_tasks(time, servers)
+        return events
 
-    def update(self, time: float, positions: Sequence[Point]) -> Iterator[dict[str, Any]]:
-        robots, site, radius = self._world.robots, self._world.site, self._radius
-        while self._coming and self._coming[0].appears <= time + 1e-9:
-            task = self._coming.popleft()
-            self.open += (task,)
-            self._next_expiry = min(self._next_expiry, task.expires)
-            if not (site.solid.contains(task.at) or site.forbidden.contains(task.at)):
-                for cell in self._cells_of(task):
-                    cell[task.name] = as_point(task.at), task
-            expires = task.expires if math.isfinite(task.expires) else None
-            facts = {"at": task.at.tolist(), "expires": expires, "needs": sorted(task.needs)}
-            yield {"kind": "task_appeared", "task": task.name, **facts}
-        served: dict[str, tuple[float, int]] = {}
+    def _open_task(self, time: float, task: Task) -> TaskAppearedEvent:
+        site = self._world.site
+        self.open += (task,)
+        self._next_expiry = min(self._next_expiry, task.expires)
+        if not (site.solid.contains(task.at) or site.forbidden.contains(task.at)):
+            for cell in self._get_cells_round(task):
+                cell[task.name] = as_point(task.at), task
+        return TaskAppearedEvent(
+            time=time,
+            kind="task_appeared",
+            task=task.name,
+            at=task.at.tolist(),
+            expires=task.expires if math.isfinite(task.expires) else None,
+            needs=sorted(task.needs),
+        )
+
+    def _find_servers(self, positions: Sequence[Point]) -> dict[str, str]:
+        """Return the name of the nearest able robot within reach of each task that has one."""
+        robots = self._world.robots
+        radius = self._radius
+        offers = []
         for index, (x, y) in enumerate(positions):
-            near = self._cells.get((x // radius, y // radius))
-            for at, task in near.values() if near else ():
-                if (distance := math.dist(at, (x, y))) <= radius and task.needs <= robots[index].skills:
-                    served[task.name] = min(served.get(task.name, (math.inf, 0)), (distance, index))
-        if served or time > self._next_expiry + 1e-9:
-            yield from self._close(time, {name: robots[index].name for name, (_, index) in served.items()})
+            cell = self._cells.get((x // radius, y // radius))
+            if not cell:
+                continue
+            for place, task in cell.values():
+                distance = math.dist(place, (x, y))
+                if distance <= radius and task.needs <= robots[index].skills:
+                    offers.append((distance, index, task.name))
+        return {task: robots[index].name for _, index, task in sorted(offers, reverse=True)}
 
-    def _close(self, time: float, served: dict[str, str]) -> Iterator[dict[str, Any]]:
+    def _close_tasks(self, time: float, servers: Mapping[str, str]) -> Iterator[Event]:
         remaining = []
         for task in self.open:
-            if time > task.expires + 1e-9:
-                yield {"kind": "task_expired", "task": task.name}
-            elif task.name in served:
-                yield {
-                    "kind": "task_fulfilled",
-                    "task": task.name,
-                    "robot": served[task.name],
-                    "appeared": task.appears,
-                }
+            if time > task.expires + TIME_ROUNDING_S:
+                yield TaskExpiredEvent(time=time, kind="task_expired", task=task.name)
+            elif task.name in servers:
+                robot = servers[task.name]
+                yield TaskFulfilledEvent(
+                    time=time, kind="task_fulfilled", task=task.name, robot=robot, appeared=task.appears
+                )
             else:
                 remaining.append(task)
                 continue
-            for cell in self._cells_of(task):
+            for cell in self._get_cells_round(task):
                 cell.pop(task.name, None)
-        self.open, self._next_expiry = tuple(remaining), min((task.expires for task in remaining), default=math.inf)
+        self.open = tuple(remaining)
+        self._next_expiry = min((task.expires for task in remaining), default=math.inf)
+
+    def _get_cells_round(self, task: Task) -> list[_Cell]:
+        x, y = (task.at // self._radius).tolist()
+        return [self._cells.setdefault((x + dx, y + dy), {}) for dx in (-1, 0, 1) for dy in (-1, 0, 1)]

@@ -1,4 +1,4 @@
-"""Map coverage: which of the open floor comes into some robot's sight."""
+"""Map coverage: how much of the open floor comes into some robot's sight."""
 
 from __future__ import annotations
 
@@ -11,37 +11,49 @@ import shapely
 from coobs_bullet.geometry.points import Array, compute_norms
 from coobs_bullet.world.site import Site
 
-_POINTS = 4000
-_LOOKS = 16
+_GRID_POINTS = 4000
+_LEAST_FLOOR_SHARE = 50  # The grid is no finer than if one part in so many of the bounds were floor.
+_VIEWPOINTS_PER_RANGE = 4  # along a path
+_VIEWPOINTS_TRIED = 16  # for each grid point, the nearest first
 
 
 class CoverageGrid:
-    """`points` is a grid over the floor outside obstacles and forbidden regions."""
+    """A grid over the floor outside obstacles and forbidden regions.
 
-    def __init__(self, site: Site, sight: float) -> None:
-        self._site, self._sight = site, sight
+    Attributes:
+        points: The grid's points [m], shape (n, 2).
+    """
+
+    def __init__(self, site: Site) -> None:
+        """Lay about 4,000 points over a site."""
+        self._visibility = site.visibility
         floor = site.free.difference(site.forbidden.shape)
         xmin, ymin, xmax, ymax = site.bounds if floor.is_empty else floor.bounds
-        cell = math.sqrt(max(floor.area, (xmax - xmin) * (ymax - ymin) / 50) / _POINTS)
+        cell = math.sqrt(max(floor.area, (xmax - xmin) * (ymax - ymin) / _LEAST_FLOOR_SHARE) / _GRID_POINTS)
         x, y = np.meshgrid(np.arange(xmin + cell / 2, xmax, cell), np.arange(ymin + cell / 2, ymax, cell))
         self.points = np.stack([x, y], axis=-1)[shapely.contains_xy(floor, x, y)]
 
     def seen_from(self, paths: Iterable[Array]) -> Array:
-        """For each point, whether it is in sight from one of the nearest places along these (n, 2) paths."""
+        """Return whether each point is in sight from one of the nearest places along these (n, 2) paths [m]."""
         from scipy.spatial import KDTree
 
-        eyes = np.vstack([self._thinned(path) for path in paths])
+        viewpoints = np.vstack([self._sample_path(path) for path in paths])
         seen = np.zeros(len(self.points), dtype=bool)
-        _, nearest = KDTree(eyes).query(self.points, k=_LOOKS, distance_upper_bound=self._sight)
-        for eye in nearest.T:
-            open_ = np.flatnonzero(~seen & (eye < len(eyes)))
-            seen[open_] = self._site.in_sight(eyes[eye[open_]], self.points[open_])
+        tree = KDTree(viewpoints)
+        _, nearest = tree.query(self.points, k=_VIEWPOINTS_TRIED, distance_upper_bound=self._visibility.range)
+        for viewpoint in nearest.T:
+            is_in_range = viewpoint < len(viewpoints)
+            untried = np.flatnonzero(~seen & is_in_range)
+            seen[untried] = self._visibility.is_clear(viewpoints[viewpoint[untried]], self.points[untried])
         return seen
 
     def coverage(self, paths: Iterable[Array]) -> float | None:
-        return round(float(self.seen_from(paths).mean()), 6) if len(self.points) else None
+        """Return the share of the points that is seen from these paths, or None if there is no floor."""
+        if not len(self.points):
+            return None
+        return round(float(self.seen_from(paths).mean()), 6)
 
-    def _thinned(self, path: Array) -> Array:
+    def _sample_path(self, path: Array) -> Array:
         along = np.append(0, compute_norms(np.diff(path, axis=0)).cumsum())
-        marks = np.linspace(0, along[-1], math.ceil(4 * along[-1] / self._sight) + 1)
+        marks = np.linspace(0, along[-1], math.ceil(_VIEWPOINTS_PER_RANGE * along[-1] / self._visibility.range) + 1)
         return np.column_stack([np.interp(marks, along, axis) for axis in path.T])

@@ -6,7 +6,6 @@ import os
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from coobs_bullet.errors import WorldError, suggest_names
 from coobs_bullet.files.document import Document, parse, read_document
@@ -17,17 +16,26 @@ from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.validation import check_sizes, validate_world
 from coobs_bullet.world.world import World
 
-WorldLike = World | str | os.PathLike[str] | Mapping[str, Any]
+WorldLike = World | str | os.PathLike[str] | Mapping[str, object]
 
 
 def list_shipped_worlds() -> list[str]:
+    """Return the names of the worlds that come with the package."""
     return sorted(path.stem for path in WORLDS.glob("*.yaml"))
 
 
-def load_world(source: WorldLike, overrides: Mapping[str, Any] | None = None) -> World:
-    """Load a shipped world by name, a world file, or a mapping with a world file's keys.
+def load_world(source: WorldLike, overrides: Mapping[str, object] | None = None) -> World:
+    """Load and validate a world.
 
-    `overrides` replaces keys before validation, as in `{"radio.loss": 0.3}`. Raises `WorldError`.
+    Args:
+        source: The name of a shipped world, the path of a world file, a mapping with a world file's keys, or a `World`.
+        overrides: Keys to replace before validation, by their dotted paths, as in `{"radio.loss": 0.3}`.
+
+    Returns:
+        The world.
+
+    Raises:
+        WorldError: If it cannot be read or makes no sense. The message names the line, the key and the likely fix.
     """
     if isinstance(source, World) and not overrides:
         return source
@@ -37,15 +45,18 @@ def load_world(source: WorldLike, overrides: Mapping[str, Any] | None = None) ->
 
 @lru_cache(maxsize=2)
 def load_world_content(content: bytes) -> World:
-    """Loads what `World.to_yaml` wrote. Runs of one world that follow each other share its slots and roadmap."""
+    """Load what `World.to_yaml` wrote. Runs of one world that follow each other share its slots and roadmap."""
     document = parse(content.decode(), "the world")
     return validate_world(build_spec(document), document)
 
 
-def load_document(source: WorldLike, overrides: Mapping[str, Any] | None = None) -> Document:
-    document = _document(source)
+def load_document(source: WorldLike, overrides: Mapping[str, object] | None = None) -> Document:
+    """Return a world's plain data with the overrides applied, before any validation."""
+    document = _read_source(source)
     if not isinstance(document.data, dict):
-        raise document.error((), "this is not a world file. One starts with `format: 1`; see docs/worlds.md.")
+        raise document.error(
+            (), "this is not a world file. One starts with `format: 1`; see docs/reference/world-file.md."
+        )
     if "format" not in document.data and {"image", "map"} & document.data.keys():
         raise document.error((), "this is another tool's map. Make a world of it with `coobs import`.")
     for key, value in (overrides or {}).items():
@@ -54,22 +65,22 @@ def load_document(source: WorldLike, overrides: Mapping[str, Any] | None = None)
 
 
 def build_spec(document: Document) -> WorldSpec:
-    """With every URDF that it names read in, so that the world needs no other file."""
+    """Validate each key, and read in every URDF that the world names, so that it needs no other file."""
     check_sizes(document)
     embed_models(document)
     return validate_document(WorldSpec, document)
 
 
 def replace_robots(world: World, model: str | os.PathLike[str] | None) -> World:
-    """The same world with every robot of one model, whatever its teams say."""
+    """Return the world with every robot of one model, whatever its teams say. With None, it is unchanged."""
     if model is None:
         return world
-    document = _document(world)
+    document = _read_source(world)
     override_robot_model(document, os.fspath(model))
     return validate_world(build_spec(document), document)
 
 
-def _document(source: WorldLike) -> Document:
+def _read_source(source: WorldLike) -> Document:
     if isinstance(source, World):
         return Document(f"world {source.name!r}", source.spec.model_dump(mode="json"))
     if isinstance(source, Mapping):

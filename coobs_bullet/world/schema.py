@@ -1,12 +1,17 @@
-"""The world file, key by key. Checks that involve several keys are in `validation`."""
+"""The world file, key by key. Checks that involve several keys are in `validation`.
+
+A key that is added after a release defaults to None. It is then not written, so a world that does not use it is saved
+as before.
+"""
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal
+from collections.abc import Sequence
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
+from pydantic.config import JsonDict
 
-from coobs_bullet.errors import suggest_names
 from coobs_bullet.files.fields import (
     Bounds,
     Name,
@@ -20,45 +25,52 @@ from coobs_bullet.files.fields import (
 )
 from coobs_bullet.files.sections import Section, check_format_number
 from coobs_bullet.robots.models import Chassis
+from coobs_bullet.world.radio_spec import Radio
 
 WORLD_FORMAT = 1
-GRAPHS = ("complete", "line", "ring", "star")
+MAX_TEAM_SIZE = 64
 
 
 class RegionSpec(Section):
+    """An obstacle or a forbidden region: a simple polygon [m], with an optional name."""
+
     name: Name | None = None
     polygon: Polygon
 
 
 class RobotSpec(Section):
+    """What sets one robot apart from its team: its model, its top speed [m/s] and its skills."""
+
     robot: str | None = None
     v_max: Speed | None = None
     skills: tuple[Name, ...] = ()
 
 
-def _one_spec_per_robot(value: Any) -> Any:
+def _expand_robot_count(value: object) -> Sequence[object]:
     if isinstance(value, list | tuple):
         return value
     try:
-        count = float(value)
+        count = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
         count = 0.0
-    if not (1 <= count <= 64 and count.is_integer()):
-        raise ValueError(f"expected a count from 1 to 64, or a list of robots, not {value!r}.")
-    return [{}] * int(count)
+    if not (1 <= count <= MAX_TEAM_SIZE and count.is_integer()):
+        raise ValueError(f"expected a count from 1 to {MAX_TEAM_SIZE}, or a list of robots, not {value!r}.")
+    return [{} for _ in range(int(count))]
 
 
-def _or_a_count(schema: dict[str, Any]) -> None:
-    schema.update(type=["integer", "array"], minimum=1, maximum=64, default=1)
+def _allow_count(schema: JsonDict) -> None:
+    schema.update(type=["integer", "array"], minimum=1, maximum=MAX_TEAM_SIZE, default=1)
 
 
 class TeamSpec(Section):
+    """A team, with either a `plan` of rows [t, x, y] or a `route` of points from which `coobs plan` makes one."""
+
     name: Name
     robots: Annotated[
         tuple[RobotSpec, ...],
-        Field(min_length=1, max_length=64),
-        BeforeValidator(_one_spec_per_robot),
-        Field(json_schema_extra=_or_a_count),
+        Field(min_length=1, max_length=MAX_TEAM_SIZE),
+        BeforeValidator(_expand_robot_count),
+        Field(json_schema_extra=_allow_count),
     ] = (RobotSpec(),)
     robot: str | None = None
     plan: Annotated[tuple[PlanRow, ...], Field(min_length=1)] | None = None
@@ -66,24 +78,40 @@ class TeamSpec(Section):
 
 
 class Coobservation(Section):
-    """Teams that must see each other at a time, each from its own plan point."""
+    """Teams that must see each other at a time, each from its own plan point.
+
+    Attributes:
+        time: When [s].
+        teams: The names of two or more teams.
+    """
 
     time: NonNegative
     teams: Annotated[tuple[Name, ...], Field(min_length=2)]
 
 
+def _wrap_lone_skill(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
 class TaskSpec(Section):
+    """An online task at a place [m]. It is open from `appears` to `expires` [s], to robots with what it `needs`."""
+
     name: Name | None = None
     at: Position
     appears: NonNegative = 0.0
     expires: NonNegative | None = None
-    needs: Annotated[
-        tuple[Name, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value, str | list[str])
-    ] = ()
+    needs: Annotated[tuple[Name, ...], BeforeValidator(_wrap_lone_skill, str | list[str])] = ()
 
 
 class Sensing(Section):
-    """Sight. `noise` is a standard deviation per axis; `miss` the chance that one look fails."""
+    """How robots see each other.
+
+    Attributes:
+        range: How far a robot sees [m].
+        tolerance: How far a sighting may be from the self-report of the robot that is seen [m].
+        noise: The standard deviation of a sighting's error along each axis [m].
+        miss: The chance that one look at one robot fails.
+    """
 
     range: Positive = 1.0
     tolerance: Positive = 0.05
@@ -91,68 +119,32 @@ class Sensing(Section):
     miss: Probability = 0.0
 
 
-def _graph(value: Any) -> Any:
-    if isinstance(value, str):
-        if (value := value.strip().lower()) not in GRAPHS:
-            raise ValueError(
-                f"unknown graph {value!r}. {suggest_names(value, GRAPHS)} Or list edges: [[1, 2], [2, 3]]."
-            )
-        return value
-    try:
-        edges = tuple((int(str(a)), int(str(b))) for a, b in value)
-    except (TypeError, ValueError):
-        raise ValueError("expected a graph's name, or pairs of robot numbers: [[1, 2], [2, 3]].") from None
-    if any(min(edge) < 1 or edge[0] == edge[1] for edge in edges):
-        raise ValueError("an edge joins two different robots, numbered from 1.")
-    return edges
-
-
-class Radio(Section):
-    """The radio within each team."""
-
-    graph: Annotated[
-        str | tuple[tuple[int, int], ...],
-        BeforeValidator(_graph, Literal["complete", "line", "ring", "star"] | list[tuple[int, int]]),
-    ] = "complete"
-    range: Positive | None = None
-    loss: Probability = 0.0
-    delay: NonNegative = 0.0
-    rounds: Annotated[int, Field(ge=1, le=1000)] = 5
-
-    def edges(self, size: int) -> tuple[tuple[int, int], ...]:
-        """The links in a team of `size`, between members counted from 0."""
-        line = [(i, i + 1) for i in range(size - 1)]
-        if not isinstance(self.graph, str):
-            links = [(min(edge) - 1, max(edge) - 1) for edge in self.graph if max(edge) <= size]
-        elif self.graph == "complete":
-            links = [(i, j) for j in range(size) for i in range(j)]
-        elif self.graph == "star":
-            links = [(0, i) for i in range(1, size)]
-        else:
-            links = [*line, (0, size - 1)] if self.graph == "ring" and size > 2 else line
-        return tuple(sorted(set(links)))
-
-
 class Arrivals(Section):
+    """Random tasks: `rate` a second, over `polygon` or the free floor, each open for `lifetime` [s] or for ever."""
+
     rate: Annotated[float, Field(ge=0, le=100)]
     polygon: Polygon | None = None
     lifetime: Positive | None = None
 
 
 class Camera(Section):
-    """A fixed, trusted observer."""
+    """A fixed, trusted observer at a place [m], which sees all round as far as its range [m]."""
 
     at: Position
     range: Positive = 2.0
 
 
 class Physics(Section):
+    """The control steps and the physics steps in a second, and the solver's iterations in a physics step."""
+
     control_rate: Annotated[int, Field(ge=10, le=1000)] = 20
     rate: Annotated[int, Field(ge=60, le=10000)] | None = None
     iterations: Annotated[int, Field(ge=5, le=1000)] | None = None
 
 
 class WorldSpec(Section):
+    """A world file. Units are metres and seconds, and docs/reference/world-file.md describes each key."""
+
     format: Annotated[int, check_format_number(WORLD_FORMAT)]
     name: Name
     description: str = ""

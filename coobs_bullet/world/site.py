@@ -1,10 +1,10 @@
-"""The map, which every robot knows."""
+"""The map, which every robot knows, and the margins that are kept on it."""
 
 from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import shapely
 
@@ -14,84 +14,118 @@ from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.utils.readonly import ReadOnly
 from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.visibility import Visibility
 
-OVERSHOOT = 1.02  # bodies exceed v_max a little
-TRACKING_ERROR = 0.1  # how far from its plan point a body may be
-SLOT_ERROR = 0.025  # how far from its slot a body is while its team is undisturbed
-ABSENCE_GRACE_S = 0.5  # how long a robot may claim to be in plain view and stay unseen
-PATH_GAP = 0.05  # what a planned path keeps between a body and what it avoids
-_NOISE_SIGMAS = 4.0  # of the error that noise at a gap's two sightings puts in the length of a detour
+OVERSHOOT = 1.02  # The most by which a body exceeds its v_max, as a factor.
+TRACKING_ERROR = 0.1  # How far from its plan point a body may be [m].
+SLOT_ERROR = 0.025  # How far from its slot a body is while its team is undisturbed [m].
+ABSENCE_GRACE_S = 0.5  # How long a robot may claim to be in plain view and stay unseen.
+PATH_GAP = 0.05  # What a planned path keeps between a body and what it avoids [m].
+_NOISE_SIGMAS = 4.0  # Of the error that noise at a gap's two sightings puts in the length of a detour.
+_FRAME_WIDTH_M = 10.0
+_QUARTER_CIRCLE_SIDES = 2  # Each side of a rounded corner is a node of a roadmap, so there are few.
+
+Duration = TypeVar("Duration", float, Array)
 
 
 class Site(ReadOnly):
-    """`obstacles` and `forbidden` are regions; `solid` is the obstacles and a frame round the bounds.
+    """A world's map. Positions are in metres, in the world's frame.
 
-    `noise_allowance` is the path length [m] that the check and the policy leave unused for noisy sightings.
+    Attributes:
+        bounds: xmin, ymin, xmax and ymax [m].
+        obstacles: What blocks motion and sight. Its `shape` is a Shapely geometry.
+        forbidden: The forbidden regions, which block neither. Its `shape` is a Shapely geometry.
+        free: The floor within the bounds and outside the obstacles, as a Shapely geometry.
+        solid: The obstacles, and a frame round the bounds.
+        cameras: The fixed, trusted observers.
+        visibility: Who can see whom.
+        reachability: `ellipse` or `geodesic`, as the world says.
+        ellipse: Detours by straight lines, whatever the world says.
+        margin: What the errors of two sightings can add to the length of a trespass that fits [m].
+        noise_allowance: The path length that the check and the policy leave unused for noisy sightings [m].
     """
 
     def __init__(self, spec: WorldSpec) -> None:
+        """Build the map of a world."""
+        floor = shapely.box(*spec.bounds)
         self.bounds = spec.bounds
         self.obstacles = Region.of(region.polygon for region in spec.obstacles)
         self.forbidden = Region.of(region.polygon for region in spec.forbidden)
-        floor = shapely.box(*spec.bounds)
         self.free = floor.difference(self.obstacles.shape)
-        self.solid = Region(floor.buffer(10.0, join_style="mitre").difference(self.free))
+        self.solid = Region(floor.buffer(_FRAME_WIDTH_M, join_style="mitre").difference(self.free))
         self.cameras = spec.cameras
+        self.visibility = Visibility(self.obstacles, spec.sensing, spec.cameras)
+        self.reachability = spec.reachability
+        self.ellipse = EllipsoidReachability(self.forbidden)
         self.margin = 2 * spec.sensing.tolerance
         self.noise_allowance = _NOISE_SIGMAS * math.sqrt(2) * spec.sensing.noise
         fastest = max([spec.v_max, *(robot.v_max or 0.0 for team in spec.teams for robot in team.robots)])
         self._half_stride = OVERSHOOT * fastest / spec.physics.control_rate / 2
-        self.ellipse = EllipsoidReachability(self.forbidden)
-        self.reachability = spec.reachability
         self._roadmaps: dict[tuple[float, float | None], Roadmap] = {}
         self._seal()
 
     @cached_property
     def reach(self) -> EllipsoidReachability | GeodesicReachability:
-        """The detour by the world's own kind of reachability."""
-        return (
-            GeodesicReachability(self.forbidden, self.point_roadmap)
-            if self.reachability == "geodesic"
-            else self.ellipse
-        )
+        """Detours by the world's own kind of reachability."""
+        if self.reachability == "geodesic":
+            return GeodesicReachability(self.forbidden, self.point_roadmap)
+        return self.ellipse
 
     @cached_property
     def point_roadmap(self) -> Roadmap:
         """Shortest paths of a point round the walls, which no body can beat."""
         return Roadmap(self.free)
 
-    def compute_max_path_length(self, seconds: Any, v_max: Any) -> Any:
-        """The longest detour that fits in a stretch of time."""
+    def compute_max_path_length(self, seconds: Duration, v_max: float) -> Duration:
+        """Return the longest detour [m] that fits between two sightings of a robot with this v_max [m/s]."""
         return OVERSHOOT * v_max * seconds + self.margin
 
     def trespass_fits(self, start: Point, end: Point, seconds: float, v_max: float, spare: float = 0.0) -> bool:
-        """Whether a trespass fits between two points, or would with `spare` metres more."""
-        budget = self.compute_max_path_length(seconds, v_max) + spare
-        if self.ellipse.find_detour(start, end).length > budget:  # no path is shorter than the straight one
+        """Return whether a robot could enter a forbidden region between two sightings.
+
+        This tests whether the paper's reachability ellipsoid meets the forbidden set F:
+
+            min over x in F of d(start, x) + d(x, end) ≤ 1.02 · v_max · seconds + 2 · tolerance + spare
+
+        Args:
+            start: The position at the first sighting [m].
+            end: The position at the second sighting [m].
+            seconds: The time between the two [s].
+            v_max: The robot's top speed [m/s].
+            spare: More path length to allow [m].
+        """
+        longest = self.compute_max_path_length(seconds, v_max) + spare
+        if self.ellipse.find_detour(start, end).length > longest:  # No path is shorter than the straight one.
             return False
-        return self.reach is self.ellipse or self.reach.find_detour(start, end).length <= budget
+        return self.reach is self.ellipse or self.reach.find_detour(start, end).length <= longest
 
     def in_sight(self, starts: Array, ends: Array, clearance: float = 0.0) -> Array:
-        """Whether no obstacle comes within `clearance` of each line."""
-        return ~self.obstacles.intersects_segments(starts, ends, clearance)
+        """SHIM."""
+        return self.visibility.is_clear(starts, ends, clearance)
 
     def in_sight_from(self, eye: Point, points: Array, doubt: float) -> Array:
-        """Whether a camera sees all within `doubt` of each point. It needs no clearance, so it may hang on a wall."""
-        discs = shapely.buffer(shapely.points(points), doubt, quad_segs=4)
-        return ~shapely.intersects(self.obstacles.shape, shapely.convex_hull(shapely.union(discs, shapely.Point(eye))))
+        """SHIM."""
+        return self.visibility.is_clear_from_camera(eye, points, doubt)
 
     def compute_keep_out(self, radius: float) -> float:
-        """How far from a forbidden region a centre stays, so that no trespass fits between two steps."""
+        """Return how far [m] a robot's centre stays from a forbidden region, so that no trespass fits in one step."""
         return max(radius, self._half_stride + PATH_GAP) + self.margin
 
     def roadmap(self, radius: float, avoid_forbidden: bool = True) -> Roadmap:
-        """Shortest paths that a round body can drive."""
-        key = radius, self.compute_keep_out(radius) if avoid_forbidden else None
-        if key not in self._roadmaps:
-            free = self.free.buffer(-radius - PATH_GAP, quad_segs=2)
-            if avoid_forbidden and not self.forbidden.is_empty:
-                free = free.difference(
-                    self.forbidden.shape.buffer(self.compute_keep_out(radius) + PATH_GAP, quad_segs=2)
-                )
-            self._roadmaps[key] = Roadmap(free)
-        return self._roadmaps[key]
+        """Return the shortest paths that a round body can drive.
+
+        Args:
+            radius: The body's radius [m]. Paths keep 0.05 m more from walls.
+            avoid_forbidden: Whether paths also keep away from forbidden regions.
+
+        Returns:
+            A roadmap, whose `route(start, end)` gives a path's `length` and `points`.
+        """
+        keep_out = self.compute_keep_out(radius) if avoid_forbidden else None
+        if (radius, keep_out) not in self._roadmaps:
+            free = self.free.buffer(-radius - PATH_GAP, quad_segs=_QUARTER_CIRCLE_SIDES)
+            if keep_out is not None and not self.forbidden.is_empty:
+                avoided = self.forbidden.shape.buffer(keep_out + PATH_GAP, quad_segs=_QUARTER_CIRCLE_SIDES)
+                free = free.difference(avoided)
+            self._roadmaps[radius, keep_out] = Roadmap(free)
+        return self._roadmaps[radius, keep_out]

@@ -1,14 +1,14 @@
-"""A world as a file that people can read: a line for each region, meeting and task."""
+"""A world as a file that people can read, with a line for each region, co-observation and task."""
 
 from __future__ import annotations
-
-from typing import Any
 
 import yaml
 
 from coobs_bullet.world.schema import WorldSpec
 
-_LAST = ("teams", "coobservations", "tasks", "arrivals", "cameras", "forbidden", "obstacles", "models")
+# These come after the short keys, in this order.
+_LONG_KEYS = ("teams", "coobservations", "tasks", "arrivals", "cameras", "forbidden", "obstacles", "models")
+_UNLIMITED_WIDTH = 10**9
 _NO_TEAMS = """\
 # This world has no teams yet. Replace the next line with some, and then run `coobs plan`:
 #   teams:
@@ -18,34 +18,40 @@ teams: []
 
 
 class _Dumper(yaml.SafeDumper):
-    def ignore_aliases(self, data: Any) -> bool:
+    def ignore_aliases(self, data: object) -> bool:
         return True
 
     def represent_float(self, data: float) -> yaml.ScalarNode:
-        return self.represent_int(int(data)) if data.is_integer() else super().represent_float(data)
+        if data.is_integer():
+            return self.represent_int(int(data))
+        return super().represent_float(data)
 
 
 _Dumper.add_representer(float, _Dumper.represent_float)
 
 
-def _line(value: Any) -> str:
-    return yaml.dump(
-        [value], Dumper=_Dumper, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**9
-    )[1:-2]
-
-
 def format_world(spec: WorldSpec, defaults: bool) -> str:
-    """With `defaults`, every one is written out, so that a later default cannot change the world."""
+    """Return a world's file. With `defaults`, each is written out, so that a later default cannot change the world."""
     data = spec.model_dump(mode="json", exclude_none=True, exclude_defaults=not defaults)
     for team, given in zip(data.setdefault("teams", []), spec.teams, strict=True):
-        if not any(robot.model_dump(exclude_defaults=True) for robot in given.robots):
+        are_alike = not any(robot.model_dump(exclude_defaults=True) for robot in given.robots)
+        if are_alike:
             team["robots"] = len(given.robots)
-    parts = []
-    for key in (*(key for key in data if key not in _LAST), *(key for key in _LAST if key in data)):
-        if key == "teams" and not data[key]:
-            parts.append(_NO_TEAMS)
-        elif key in _LAST and isinstance(data[key], list) and data[key]:
-            parts += [f"{key}:\n", *(f"  - {_line(entry)}\n" for entry in data[key])]
-        else:
-            parts.append(f"{key}: {_line(data[key])}\n")
-    return "".join(parts)
+    keys = [key for key in data if key not in _LONG_KEYS] + [key for key in _LONG_KEYS if key in data]
+    return "".join(_format_key(key, data[key]) for key in keys)
+
+
+def _format_key(key: str, value: object) -> str:
+    if key == "teams" and not value:
+        return _NO_TEAMS
+    if key in _LONG_KEYS and isinstance(value, list) and value:
+        return f"{key}:\n" + "".join(f"  - {_format_inline(entry)}\n" for entry in value)
+    return f"{key}: {_format_inline(value)}\n"
+
+
+def _format_inline(value: object) -> str:
+    # Inside a list, a scalar is quoted as it must be within a line, and gets no end-of-document marker.
+    text = yaml.dump(
+        [value], Dumper=_Dumper, default_flow_style=True, sort_keys=False, allow_unicode=True, width=_UNLIMITED_WIDTH
+    )
+    return text.removeprefix("[").removesuffix("]\n")

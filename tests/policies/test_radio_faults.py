@@ -24,54 +24,54 @@ GRAPHS = ["complete", "line", "ring", "star"]
 
 
 def gossip(random, graph, loss, delay, rounds=250):
-    """Four councils, each robot alone having the skill for one task, so that the anchor's role keeps moving.
+    """Four nodes, each robot alone having the skill for one task, so that the anchor's role keeps moving.
 
-    Messages are lost, delayed and reordered, and the team is split at random. Yields the councils after each round.
+    Messages are lost, delayed and reordered, and the team is split at random. Yields the nodes after each round.
     """
     world = make_world(teams=[team("a", [{"skills": [f"s{n}"]} for n in range(4)], (0, 4, 4))], radio={"graph": graph})
     tasks = {f"t{n}": cb.Task(f"t{n}", np.zeros(2), 0, np.inf, frozenset({f"s{n}"})) for n in range(4)}
     tasks["any"] = cb.Task("any", np.zeros(2), 0, np.inf, frozenset())
 
-    def council_of(robot):
-        def weigh(agenda):
-            is_anchor = council.ledger.anchor == robot.rank
-            distances = [1.0 if tasks[name].needs <= robot.skills else np.inf for name in agenda.tasks]
-            own = compute_robot_weights(robot.rank, 0.3, distances, is_anchor or agenda.may_hand_over)
+    def node_of(robot):
+        def weigh(assignment):
+            is_anchor = node.state.anchor == robot.rank
+            distances = [1.0 if tasks[name].needs <= robot.skills else np.inf for name in assignment.tasks]
+            own = compute_robot_weights(robot.rank, 0.3, distances, is_anchor or assignment.may_hand_over)
             return np.vstack([own, *compute_shadow_weights([1.0] * len(distances))[: 9 * is_anchor]])
 
-        council = ProtocolNode(make_briefing(world, robot), CentralizedAssigner, weigh, lambda: True)
-        return council
+        node = ProtocolNode(make_briefing(world, robot), CentralizedAssigner, weigh, lambda: True)
+        return node
 
-    councils, mail, side = [council_of(robot) for robot in world.robots], {}, np.zeros(4)
+    nodes, mail, side = [node_of(robot) for robot in world.robots], {}, np.zeros(4)
     for now in range(rounds):
         if random.random() < 0.03:
             side = random.integers(2, size=4) * (random.random() < 0.5)
-        for me, council in enumerate(councils):
-            council.notice(tasks)
-            if council.status.away and random.random() < 0.1:
-                council.say(away=False, released=council.grant.serial if council.grant else council.status.released)
-            elif council.grant:
-                council.say(away=True, admitted=(), asks=None)
-            elif not council.status.away:
-                council.say(admitted=((f"t{me}", 1.0), ("any", 1.0)))
-            message = council.talk(mail.pop((now, me), {}))
+        for me, node in enumerate(nodes):
+            node.set_open_tasks(tasks)
+            if node.status.away and random.random() < 0.1:
+                node.update_status(away=False, released=node.grant.serial if node.grant else node.status.released)
+            elif node.grant:
+                node.update_status(away=True, admitted=(), requested_task=None)
+            elif not node.status.away:
+                node.update_status(admitted=((f"t{me}", 1.0), ("any", 1.0)))
+            message = node.talk(mail.pop((now, me), {}))
             for other in build_network(world.spec.radio.edges(4)).neighbours(me):
                 if message and random.random() >= loss and side[me] == side[other]:
                     mail.setdefault((now + 1 + random.integers(delay + 1), other), {})[f"a-{me + 1}"] = message
-        yield councils
+        yield nodes
 
 
 @given(st.integers(0, 2**32), st.sampled_from(GRAPHS), st.sampled_from([0, 0.1, 0.3, 0.7, 1]), st.integers(0, 50))
 def test_under_any_schedule_a_robot_at_home_holds_the_plan(seed, graph, loss, delay):
-    for councils in gossip(np.random.default_rng(seed), graph, loss, delay):
-        assert any(council.holds_plan and not council.status.away for council in councils)
-        granted = [council.grant.task for council in councils if council.grant]
+    for nodes in gossip(np.random.default_rng(seed), graph, loss, delay):
+        assert any(node.holds_plan and not node.status.away for node in nodes)
+        granted = [node.grant.task for node in nodes if node.grant]
         assert len(granted) == len(set(granted))
 
 
 def test_those_schedules_do_move_the_anchor():
     rounds = gossip(np.random.default_rng(0), "ring", 0.3, 2, rounds=1500)
-    assert len({councils[0].ledger.anchor for councils in rounds}) >= 3
+    assert len({nodes[0].state.anchor for nodes in rounds}) >= 3
 
 
 @pytest.mark.parametrize(

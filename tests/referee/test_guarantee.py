@@ -13,9 +13,10 @@ from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.geometry.sighted_places import Ball, cover_sighting
 from coobs_bullet.referee.base_station import BaseStation
+from coobs_bullet.referee.detectors.detector import Finding
+from coobs_bullet.referee.detectors.implausible import ImplausibleReportDetector
+from coobs_bullet.referee.detectors.unaccounted import UnaccountedRobotDetector
 from coobs_bullet.referee.gaps import Fix, SightingHistory
-from coobs_bullet.simulation import rehearsal
-from coobs_bullet.simulation import simulation as core
 from experiments.varied import make_varied_world
 
 # The region is close behind the robot, and far from the other side of a 2 cm wall.
@@ -93,7 +94,7 @@ def test_the_quickest_trespass_between_any_two_sightings_fits(reachability, tole
             for place, seconds in ((start, 1.0), (end, length / (1.02 * 0.5) + 1e-4)):
                 eye, where = draw_sighting(random, site.solid, place, tolerance)
                 time += seconds
-                fits = gaps.close(0, Fix(time, where, eye))
+                fits = gaps.close_gap(0, Fix(time, where, eye))
             assert fits
             tried += 1
     assert tried > 50
@@ -140,25 +141,25 @@ def test_a_self_report_keeps_to_free_space(path, reason, reachability):
     assert [reason in text for text in reasons] == ([True] if reason else [])
 
 
-class StationThatTrustsReports(BaseStation):
-    """An unsound rule: it tests only from a sighting to a self-report, and lets reports pass through walls."""
+def review_trusting_reports(self, evidence):
+    """An unsound rule: it tests only from a sighting to a self-report."""
+    history, time = self._history, evidence.time
+    late = [i for i, at in enumerate(evidence.reported) if history.could_have_trespassed(i, time, at)]
+    for _, subject, where in evidence.sightings:
+        history.close_gap(subject, Fix(time, where, where))
+    return [Finding("unaccounted", self._world.robots[i].name, (i,), "") for i in late]
 
-    def _unaccounted(self, time, reported, sightings):
-        findings = [("unaccounted", i, (), "") for i, at in enumerate(reported) if self._gaps.fits(i, time, at)]
-        for _, subject, where in sightings:
-            self._gaps.close(subject, Fix(time, where, where))
-        return findings
 
-    def _implausible(self, reported):
-        return [finding for finding in super()._implausible(reported) if "wall" not in finding[3]]
+def review_ignoring_walls(self, evidence, review=ImplausibleReportDetector.review):
+    return [finding for finding in review(self, evidence) if "wall" not in finding.reason]
 
 
 def test_the_liar_finds_the_hole_in_an_unsound_rule_and_none_in_ours(monkeypatch):
     world = make_world(**THIN_WALL)
     ours = cb.run(world, attacker="liar", attacker_options={"effort": 150})
     assert ours.metrics["attack_outcome"] == "detected"
-    for module in (core, rehearsal):
-        monkeypatch.setattr(module, "BaseStation", StationThatTrustsReports)
+    monkeypatch.setattr(UnaccountedRobotDetector, "review", review_trusting_reports)
+    monkeypatch.setattr(ImplausibleReportDetector, "review", review_ignoring_walls)
     assert cb.run(world, attacker="forced").metrics["attack_outcome"] == "detected"
     unsound = cb.run(world, attacker="liar")
     assert (unsound.metrics["attack_outcome"], unsound.metrics["alarms"]) == ("undetected", 0)

@@ -88,11 +88,11 @@ def test_the_quick_bound_on_gaps_never_changes_the_answer(reachability):
     for time in world.times:
         positions = (positions + random.normal(0, 0.1, (2, 2))).clip(0.1, 4)
         ends = zip(gaps.last, map(tuple, positions), strict=True)
-        expected = [i for i, (a, b) in enumerate(ends) if world.site.trespass_fits(a.where, b, time - a.time, 0.5)]
-        assert [i for i in (0, 1) if gaps.fits(i, time, tuple(positions[i]))] == expected
+        expected = [i for i, (a, b) in enumerate(ends) if world.site.trespass_fits(a.position, b, time - a.time, 0.5)]
+        assert [i for i in (0, 1) if gaps.could_have_trespassed(i, time, tuple(positions[i]))] == expected
         fits += len(expected)
         for robot in np.flatnonzero(random.random(2) < 0.01):
-            gaps.close(robot, Fix(time, tuple(positions[robot]), tuple(positions[robot])))
+            gaps.close_gap(robot, Fix(time, tuple(positions[robot]), tuple(positions[robot])))
     assert 100 < fits < 2000
 
 

@@ -1,191 +1,142 @@
-"""Other robots, as one robot sees them: where they are going, and how to give way to them.
+"""Local avoidance: a sampling velocity-obstacle planner, which shapes the reference velocity before the CBF-QP.
 
-Barriers alone stall head-on and in crowds, so the reference velocity looks a little further ahead.
+Barriers alone stall head-on and in crowds. So the robot predicts about a second ahead, and if it would come too near
+another, it takes the cheapest of a set of candidate velocities. Points and velocities are complex numbers x + iy here.
 """
 
 from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from coobs_bullet.control.barriers import build_collision_constraint, compute_barrier_range
 from coobs_bullet.control.qp import Constraint
-from coobs_bullet.geometry.points import Point, add_scaled, compute_direction
+from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.briefing import Briefing
-from coobs_bullet.interface.observation import Observation
-from coobs_bullet.world.team import Robot
+from coobs_bullet.policies.navigation import avoidance_costs
+from coobs_bullet.policies.navigation.avoidance_costs import PREDICTIONS
+from coobs_bullet.policies.navigation.navigator import Predictor
+from coobs_bullet.policies.navigation.tracking import IN_SLOT_M, NEAR_SLOT_M, NeighbourTracker, Track
 
-BODY_GAP = 0.04  # what the barrier keeps between two footprints
-IN_SLOT = 0.06  # so near its slot, a robot is where the formation has made room for it
-NEAR_SLOT = 0.25
-_MEMORY = 0.3  # seconds for which a robot that was missed is still reckoned with
-_USUAL_ACCELERATION = 1.5  # m/s², of another robot
-_LOOKS = 8
-_URGENCY = 1 / (1 + 0.5 * np.arange(1, _LOOKS + 1))
-# Changes of velocity to try, as complex numbers in units of v_max.
-_SWERVES = np.append(0, np.outer([0.12, 0.3, 0.6, 1.0, 1.5], np.exp(2j * np.pi * np.arange(16) / 16)))
+_PREDICTION_STEP_IN_RADII = 0.75  # at top speed
+_ALONGSIDE_SHARE = 0.4  # of v_max. Two robots whose velocities differ by less move side by side.
+_KEEPING_UP_SHARE = 0.5  # of its v_max. A robot whose velocity differs by less from its slot's keeps up with it.
 
 
-@dataclass(slots=True)
-class Track:
-    """`slot` is the slot of its team that the robot is nearest to, and `off_slot` how far from it."""
+class _Deference(NamedTuple):
+    """The gap [m] to keep from a robot beyond the barrier's clearance, and how much that counts."""
 
-    robot: Robot
-    position: Point
-    seen: float
-    velocity: Point = (0.0, 0.0)
-    slot: int = 0
-    off_slot: float = math.inf
-
-    @property
-    def on_plan(self) -> bool:
-        return self.slot == 0 and self.off_slot < NEAR_SLOT
+    gap: float
+    weight: float
 
 
-def _compute_filter_gains(noise: float, dt: float) -> tuple[float, float]:
-    """Return the gains on position and velocity of a steady Kalman filter, by Kalata's tracking index (1984)."""
-    if not noise:
-        return 1.0, 1.0
-    index = _USUAL_ACCELERATION * dt**2 / noise
-    root = (4 + index - math.sqrt(8 * index + index**2)) / 4
-    return 1 - root**2, min(2 * (1 - root) ** 2, 1.0)
+# A robot that holds its team's plan has right of way over those that do not.
+_BETWEEN_PLAN_HOLDERS = _Deference(0.03, 20.0)
+_WITH_RIGHT_OF_WAY = _Deference(0.0, 2.0)
+_TO_PLAN_HOLDER = _Deference(0.06, 30.0)
+_TO_TEAMMATE_ON_TASK = _Deference(0.18, 10.0)
+_BETWEEN_EQUALS = _Deference(0.04, 10.0)
 
 
-class Traffic:
-    def __init__(self, briefing: Briefing) -> None:
-        self.tracks: dict[str, Track] = {}
-        self.travellers: set[str] = set()  # teammates on a trip, for whom the others make room
-        self._me, self._dt, self._slots = briefing.robot, briefing.dt, briefing.formation.complex_points
-        self._teams = {team.name: team for team in briefing.teams}
-        noise = briefing.sensing.noise
-        self._gap = BODY_GAP + min(2 * noise, BODY_GAP)
-        self._position_gain, self._velocity_gain = _compute_filter_gains(noise, briefing.dt)
-        self._memory = _MEMORY if briefing.sensing.miss else 0.0
-        self._stride = max(round(0.75 * self._me.radius / self._me.v_max / briefing.dt), 1)
-        self._ahead = [look * self._stride * briefing.dt for look in range(1, _LOOKS + 1)]
-        self._reach = 2 * compute_barrier_range(self._me.v_max, self._me.model.acceleration)
-        self._step, self._waits_until, self._last_choice = 0, 0, 0j
+class LocalAvoidance:
+    """How one robot gives way to the others that it tracks."""
 
-    def update(self, obs: Observation) -> None:
-        self._step, tracks = round(obs.time / self._dt), self.tracks
-        for track in tracks.values():
-            track.position = add_scaled(track.position, track.velocity, self._dt)
-        for name, where in obs.sightings:
-            x, y = where.tolist()
-            if (known := tracks.get(name)) is None:
-                team, _, number = name.rpartition("-")
-                tracks[name] = Track(self._teams[team].robots[int(number) - 1], (x, y), obs.time)
-            else:
-                surprise = x - known.position[0], y - known.position[1]
-                known.velocity = add_scaled(known.velocity, surprise, self._velocity_gain / (obs.time - known.seen))
-                known.position = add_scaled((x, y), surprise, self._position_gain - 1)
-                known.seen = obs.time
-        if len(tracks) != len(obs.sightings):
-            self.tracks = {name: track for name, track in tracks.items() if obs.time - track.seen <= self._memory}
-        for track in self.tracks.values():
-            slots, here = self._slots[track.robot.team], complex(*track.position)
-            track.off_slot = abs(here - slots.item(self._step, track.slot))
-            if track.off_slot > IN_SLOT:
-                distances = [abs(here - slot) for slot in slots[self._step].tolist()]
-                track.off_slot = min(distances)
-                track.slot = distances.index(track.off_slot)
-
-    def rows(self, position: Point) -> list[Constraint]:
-        """The collision barriers. Those beyond reach could not bind at any speed."""
-        me, rows = self._me, []
-        for track in self.tracks.values():
-            clearance = me.radius + track.robot.radius + self._gap
-            if math.dist(position, track.position) < clearance + self._reach:
-                rows.append(
-                    build_collision_constraint(
-                        position, track.position, track.velocity, clearance, me.model.acceleration
-                    )
-                )
-        return rows
-
-    def detour(self, position: Point, towards: Point) -> float:
-        """Roughly the extra way round the robots on a straight line: a diameter for each that is dead ahead."""
-        (x, y), extra = compute_direction(position, towards), 0.0
-        for track in self.tracks.values():
-            dx, dy = track.position[0] - position[0], track.position[1] - position[1]
-            touching = self._me.radius + track.robot.radius + self._gap
-            if 0 < dx * x + dy * y < math.dist(position, towards):
-                extra += max(touching - abs(dx * y - dy * x), 0.0)
-        return extra
+    def __init__(self, briefing: Briefing, tracker: NeighbourTracker) -> None:
+        """Scale the prediction to the robot's size and speed."""
+        robot = briefing.robot
+        self._tracker = tracker
+        self._v_max = robot.v_max
+        self._slots = briefing.formation.complex_points
+        self._stride = max(round(_PREDICTION_STEP_IN_RADII * robot.radius / robot.v_max / briefing.dt), 1)  # steps
+        self._ahead = [number * self._stride * briefing.dt for number in range(1, PREDICTIONS + 1)]
+        self._last_choice = 0j
+        self._may_wait_until_step = 0
 
     def give_way(
-        self,
-        reference: Point,
-        intended: Callable[[Sequence[float]], list[complex]],
-        walls: Sequence[Constraint],
-        holds_plan: bool,
-        astray: float,
+        self, reference: Point, predict: Predictor, walls: Sequence[Constraint], holds_plan: bool, off_slot: float
     ) -> Point:
-        """The nearest velocity to the reference that keeps clear of others; on the right, in case of doubt.
+        """Return the velocity nearest to the reference that keeps clear of other robots.
 
-        `intended` gives the robot's own positions at times ahead, and `astray` is its distance from its slot.
-        A robot that holds its team's plan has right of way over those that do not.
+        Args:
+            reference: The wanted velocity [m/s].
+            predict: Gives the positions to which that velocity leads.
+            walls: The constraints of the stationary barriers.
+            holds_plan: Whether this robot holds its team's plan.
+            off_slot: Its distance from its slot [m], which is infinite while it is away on a task.
         """
         wanted = complex(*reference)
-        others = [
-            track
-            for track in self.tracks.values()
-            if max(astray, track.off_slot) > IN_SLOT
-            or (holds_plan and track.on_plan)
-            or track.robot.name in self.travellers
-        ]
-        last, self._last_choice = self._last_choice, wanted
+        last_choice = self._last_choice
+        self._last_choice = wanted
+        others = self._select_others(holds_plan, off_slot)
         if not others:
             return reference
-        mine = intended(self._ahead)
-        offsets = [list(map(operator.sub, mine, self._foresee(track))) for track in others]
-        rules = [self._deference(track, holds_plan, astray) for track in others]
-        if all(min(map(abs, each)) >= room for each, (room, _) in zip(offsets, rules, strict=True)):
+        own_path = predict(self._ahead)
+        offsets = [list(map(operator.sub, own_path, self._predict_other(track))) for track in others]
+        deferences = [self._choose_deference(track, holds_plan, off_slot) for track in others]
+        distances = [track.clearance + each.gap for track, each in zip(others, deferences, strict=True)]
+        if all(min(map(abs, offset)) >= distance for offset, distance in zip(offsets, distances, strict=True)):
             return reference
-        apart, (room, weight) = np.array(offsets), np.array(rules).T[..., None]
-        v_max = self._me.v_max
-        choices = wanted + v_max * _SWERVES * (wanted / abs(wanted) if wanted else 1)
-        choices *= v_max / np.maximum(np.abs(choices), v_max)
-        change = choices - wanted
-        intrusion = np.maximum(room - np.abs(apart + change[:, None, None] * self._ahead), 0) / room
-        cost = v_max * (intrusion * weight * _URGENCY).sum(axis=(1, 2)) + np.abs(change) + 0.2 * np.abs(choices - last)
-        cost += 0.1 * (change * np.conj(wanted)).imag / v_max
-        # On a journey, going round beats waiting; but not round a robot that keeps level and so herds this one away.
-        is_herded = abs(last - wanted) > v_max and any(
-            abs(complex(*t.velocity) - last) < 0.4 * v_max < abs(last) for t in others
+
+        candidates = avoidance_costs.list_candidate_velocities(wanted, self._v_max)
+        changes = candidates - wanted
+        weights = np.array([each.weight for each in deferences])
+        cost = avoidance_costs.compute_collision_cost(
+            changes, np.array(offsets), self._ahead, np.array(distances)[:, None], weights[:, None], self._v_max
         )
-        if is_herded:
-            self._waits_until = self._step + _LOOKS * self._stride
-        if astray > NEAR_SLOT and self._step >= self._waits_until:
-            cost += 0.8 * np.maximum(abs(wanted) - np.abs(choices), 0)
-        for (x, y), bound, _ in walls:
-            cost += 5 * np.maximum(0.6 * bound - x * choices.real - y * choices.imag, 0)
-        self._last_choice = complex(choices[cost.argmin()])
+        cost += np.abs(changes)
+        cost += avoidance_costs.compute_indecision_cost(candidates, last_choice)
+        cost += avoidance_costs.compute_keep_right_cost(changes, wanted, self._v_max)
+        # Away from its slot, going round beats waiting, unless the other robot keeps level and so drives it off course.
+        if self._is_driven_off_course(wanted, last_choice, others):
+            self._may_wait_until_step = self._tracker.step + PREDICTIONS * self._stride
+        if off_slot > NEAR_SLOT_M and self._tracker.step >= self._may_wait_until_step:
+            cost += avoidance_costs.compute_slowing_cost(candidates, wanted)
+        for wall in walls:
+            cost += avoidance_costs.compute_wall_cost(candidates, wall)
+        self._last_choice = complex(candidates[cost.argmin()])
         return self._last_choice.real, self._last_choice.imag
 
-    def _foresee(self, track: Track) -> list[complex]:
-        """A robot that moves with a slot will go on doing so; any other keeps its velocity."""
-        here, velocity = complex(*track.position), complex(*track.velocity)
-        if track.off_slot < NEAR_SLOT:
-            slots, stride = self._slots[track.robot.team], self._stride
-            now, *future = slots[self._step : self._step + stride * _LOOKS + 1 : stride, track.slot].tolist()
-            future += [slots.item(-1, track.slot)] * (_LOOKS - len(future))
-            keeps_up = abs((future[0] - now) / self._ahead[0] - velocity) < 0.5 * track.robot.v_max
-            if keeps_up or track.on_plan or track.off_slot < IN_SLOT:
+    def _select_others(self, holds_plan: bool, off_slot: float) -> list[Track]:
+        """Return the robots to reckon with. The formation keeps two robots in their slots apart, but not two plans."""
+        return [
+            track
+            for track in self._tracker.tracks.values()
+            if max(off_slot, track.off_slot) > IN_SLOT_M
+            or (holds_plan and track.holds_plan)
+            or track.robot.name in self._tracker.away
+        ]
+
+    def _predict_other(self, track: Track) -> list[complex]:
+        """Return a robot's positions at the times ahead. It goes on moving with its slot, or keeps its velocity."""
+        here = complex(*track.position)
+        velocity = complex(*track.velocity)
+        if track.off_slot < NEAR_SLOT_M:
+            slots = self._slots[track.robot.team]
+            step = self._tracker.step
+            now, *future = slots[step : step + self._stride * PREDICTIONS + 1 : self._stride, track.slot].tolist()
+            future += [slots.item(-1, track.slot)] * (PREDICTIONS - len(future))
+            slot_velocity = (future[0] - now) / self._ahead[0]
+            keeps_up = abs(slot_velocity - velocity) < _KEEPING_UP_SHARE * track.robot.v_max
+            if keeps_up or track.holds_plan or track.off_slot < IN_SLOT_M:
                 return [here + (then - now) for then in future]
         return [here + velocity * seconds for seconds in self._ahead]
 
-    def _deference(self, track: Track, holds_plan: bool, astray: float) -> tuple[float, float]:
-        """The distance to keep from a robot, and how much that matters."""
-        touching = self._me.radius + track.robot.radius + self._gap
+    def _choose_deference(self, track: Track, holds_plan: bool, off_slot: float) -> _Deference:
         if holds_plan:
-            return (touching + 0.03, 20.0) if track.on_plan else (touching, 2.0)
-        if track.on_plan:
-            return touching + 0.06, 30.0
-        if track.robot.name in self.travellers and math.isfinite(astray):
-            return touching + 0.18, 10.0
-        return touching + 0.04, 10.0
+            return _BETWEEN_PLAN_HOLDERS if track.holds_plan else _WITH_RIGHT_OF_WAY
+        if track.holds_plan:
+            return _TO_PLAN_HOLDER
+        if track.robot.name in self._tracker.away and math.isfinite(off_slot):
+            return _TO_TEAMMATE_ON_TASK
+        return _BETWEEN_EQUALS
+
+    def _is_driven_off_course(self, wanted: complex, last_choice: complex, others: Sequence[Track]) -> bool:
+        alongside = _ALONGSIDE_SHARE * self._v_max
+        is_far_off = abs(last_choice - wanted) > self._v_max
+        is_moving = abs(last_choice) > alongside
+        if not (is_far_off and is_moving):
+            return False
+        return any(abs(complex(*track.velocity) - last_choice) < alongside for track in others)

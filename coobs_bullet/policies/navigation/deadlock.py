@@ -2,70 +2,94 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import deque
 
 from coobs_bullet.geometry.points import Point, compute_direction
 from coobs_bullet.interface.briefing import Briefing
-from coobs_bullet.policies.admission import TimedPosition
-from coobs_bullet.policies.navigation.avoidance import Track, Traffic
+from coobs_bullet.policies.navigation.tracking import NeighbourTracker, Track
+from coobs_bullet.policies.regroup_table import TimedPosition
 
-_STALL = 5.0  # the time, in radii at top speed, after which a robot that has not moved a radius is stalled
-_LAY_BY = 6  # radii of free space in which two robots can pass
+_STALL_IN_RADII = 5.0  # A robot is stalled if it has not moved one radius in the time that so many would take.
+_MOST_STALLS_BACKING = 8  # It backs out for no longer than so many of those times.
+_PASSING_WIDTH_IN_RADII = 6
+_OPPOSITE_COSINE = -0.5  # Walls whose directions are more than 120° apart are on opposite sides.
+_STOPPED_SHARE = 0.3  # of its v_max
+_SIDESTEP_IN_RADII = 3
+_SIDESTEP_BACK_SHARE = 0.3
+_TRAIL_LENGTH = 200  # positions, a radius apart
 
 
 class DeadlockResolver:
-    """Teams have no radio between them, so the rule uses sight and the briefing alone: the robot with the later
-    name backs out along its own trail. One that holds a plan never does."""
+    """Decides when a robot backs out along its own trail.
 
-    def __init__(self, briefing: Briefing, traffic: Traffic) -> None:
-        self._me, self._solid, self._traffic = briefing.robot, briefing.site.solid, traffic
-        self._trail: deque[TimedPosition] = deque(maxlen=200)
+    Teams have no radio between them, so the rule uses only sight and the briefing: the robot with the later name backs
+    out. One that holds a plan never does.
+    """
+
+    def __init__(self, briefing: Briefing, tracker: NeighbourTracker) -> None:
+        """Start with an empty trail."""
+        self._robot = briefing.robot
+        self._radius = briefing.robot.radius
+        self._walls = briefing.site.solid
+        self._tracker = tracker
+        self._stall_time = _STALL_IN_RADII * self._radius / briefing.robot.v_max
+        self._trail: deque[TimedPosition] = deque(maxlen=_TRAIL_LENGTH)
         self._yields_to: str | None = None
-        self._backed_at = 0.0
+        self._backing_since = 0.0
 
-    def retreat(self, now: TimedPosition, wants_to_move: bool) -> Point | None:
-        """Where to back to now, if anywhere."""
-        radius, trail = self._me.radius, self._trail
-        patience = _STALL * radius / self._me.v_max
+    def find_retreat(self, now: TimedPosition, wants_to_move: bool) -> Point | None:
+        """Return the place [m] to which the robot should back at this step, or None if it should go on."""
         if self._yields_to is not None:
-            other = self._traffic.tracks.get(self._yields_to)
-            while trail and math.dist(now.position, trail[-1].position) < 2 * radius:
-                trail.pop()
-            if other and trail and self._is_narrow(other.position) and now.time < self._backed_at + 8 * patience:
-                return trail[-1].position if self._is_narrow(now.position) else self._aside(now.position, other)
+            retreat = self._continue_retreat(now, self._yields_to)
+            if retreat is not None:
+                return retreat
             self._yields_to = None
+            self._trail.append(now)
+        trail = self._trail
+        if not trail or math.dist(now.position, trail[-1].position) > self._radius:
             trail.append(now)
-        if not trail or not wants_to_move or math.dist(now.position, trail[-1].position) > radius:
-            if trail and math.dist(now.position, trail[-1].position) <= radius:
-                trail[-1] = trail[-1]._replace(time=now.time)
-            else:
-                trail.append(now)
-        elif now.time - trail[-1].time > patience and self._is_narrow(now.position):
-            self._yields_to, self._backed_at = self._opponent(now.position), now.time
+        elif not wants_to_move:
+            trail[-1] = TimedPosition(now.time, trail[-1].position)
+        elif now.time - trail[-1].time > self._stall_time and self._is_narrow(now.position):
+            self._yields_to = self._find_opponent(now.position)
+            self._backing_since = now.time
         return None
 
+    def _continue_retreat(self, now: TimedPosition, opponent: str) -> Point | None:
+        other = self._tracker.tracks.get(opponent)
+        while self._trail and math.dist(now.position, self._trail[-1].position) < 2 * self._radius:
+            self._trail.pop()
+        has_time = now.time < self._backing_since + _MOST_STALLS_BACKING * self._stall_time
+        if not (other and self._trail and self._is_narrow(other.position) and has_time):
+            return None
+        if self._is_narrow(now.position):
+            return self._trail[-1].position
+        return self._step_aside(now.position, other)
+
     def _is_narrow(self, point: Point) -> bool:
-        """Whether walls on opposite sides leave no room for two."""
-        near = self._solid.find_closest_points(point, _LAY_BY * self._me.radius)
-        ways = [(distance, compute_direction(point, wall)) for distance, wall in near]
-        return any(
-            a + b < _LAY_BY * self._me.radius and u[0] * v[0] + u[1] * v[1] < -0.5 for a, u in ways for b, v in ways
-        )
+        """Return whether walls on opposite sides of a point leave no room for two robots."""
+        width = _PASSING_WIDTH_IN_RADII * self._radius
+        near = self._walls.find_closest_points(point, width)
+        walls = [(distance, compute_direction(point, wall)) for distance, wall in near]
+        for (first, (first_x, first_y)), (second, (second_x, second_y)) in itertools.combinations(walls, 2):
+            if first + second < width and first_x * second_x + first_y * second_y < _OPPOSITE_COSINE:
+                return True
+        return False
 
-    def _aside(self, position: Point, other: Track) -> Point:
-        """Out of the lane's mouth, to one side."""
-        x, y = compute_direction(other.position, position)
-        step = 3 * self._me.radius
-        return position[0] + step * (0.3 * x + y), position[1] + step * (0.3 * y - x)
+    def _step_aside(self, position: Point, other: Track) -> Point:
+        """Return a place out of the lane's mouth, to one side."""
+        x, y = position
+        back_x, back_y = compute_direction(other.position, position)
+        step = _SIDESTEP_IN_RADII * self._radius
+        return x + step * (_SIDESTEP_BACK_SHARE * back_x + back_y), y + step * (_SIDESTEP_BACK_SHARE * back_y - back_x)
 
-    def _opponent(self, position: Point) -> str | None:
-        for name, track in self._traffic.tracks.items():
-            is_stuck = math.dist(position, track.position) < 2 * (self._me.radius + track.robot.radius)
-            if (
-                is_stuck
-                and math.hypot(*track.velocity) < 0.3 * track.robot.v_max
-                and (track.on_plan or name < self._me.name)
-            ):
+    def _find_opponent(self, position: Point) -> str | None:
+        """Return the name of a stopped robot close by that has right of way."""
+        for name, track in self._tracker.tracks.items():
+            is_close = math.dist(position, track.position) < 2 * (self._radius + track.robot.radius)
+            is_stopped = math.hypot(*track.velocity) < _STOPPED_SHARE * track.robot.v_max
+            if is_close and is_stopped and (track.holds_plan or name < self._robot.name):
                 return name
         return None

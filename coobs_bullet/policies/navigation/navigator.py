@@ -11,63 +11,88 @@ from coobs_bullet.geometry.points import Point, compute_direction, walk_along
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.world.plan import Plan
 
-_BESIDE = 0.2  # nearer than this, no wall can be between a robot and its slot
-_REPLAN = 0.5  # seconds between two searches for where to join a slot
-_ROUNDED = 0.03  # a corner so near has been passed
+_BESIDE_M = 0.2  # Nearer than this, no wall can be between a robot and its slot.
+_CORNER_PASSED_M = 0.03
+_MOST_LEAD_S = 0.1  # How far ahead a slot's velocity is read, for the body's lag.
+_ERROR_DECAY_PER_S = 1.5  # How fast a robot is expected to close in on its slot.
+_INTERCEPT_REVIEW_S = 0.5
+_INTERCEPT_PRECISION = 0.1  # as a share of the time to get there
+_LEAST_CLOSING_SHARE = 0.1  # of v_max
+
+Predictor = Callable[[Sequence[float]], list[complex]]
+"""Given times from now [s], it returns a robot's positions then, as complex numbers x + iy [m]."""
 
 
 class Course(NamedTuple):
-    """The CLF's goal, and the positions that following it leads to at times ahead, as complex numbers."""
+    """The goal of the CLF, and the positions to which following it leads."""
 
     goal: Goal
-    intended: Callable[[Sequence[float]], list[complex]]
+    predict: Predictor
+
+
+class _Intercept(NamedTuple):
+    slot: Plan
+    found_at: float
+    arrives_at: float
 
 
 class Navigator:
+    """Finds one robot's course on the roadmap."""
+
     def __init__(self, briefing: Briefing, avoid_forbidden: bool = True) -> None:
-        self._roadmap = briefing.site.roadmap(briefing.robot.radius, avoid_forbidden)
-        self._v_max = briefing.robot.v_max
-        self._lead = briefing.dt + min(0.1, self._v_max / briefing.robot.model.acceleration)
-        self._intercept: tuple[Plan | None, float, float] = None, 0.0, 0.0
+        """Take the roadmap for the robot's size. Only an attacker does not `avoid_forbidden` regions."""
+        robot = briefing.robot
+        self._roadmap = briefing.site.roadmap(robot.radius, avoid_forbidden)
+        self._v_max = robot.v_max
+        self._lead = briefing.dt + min(_MOST_LEAD_S, robot.v_max / robot.model.acceleration)
+        self._intercept: _Intercept | None = None
 
-    def to_place(self, position: Point, place: Point) -> Course:
-        length, points = self._roadmap.route(position, place)
-        while len(points) > 1 and math.dist(position, points[0]) < _ROUNDED:
-            points = points[1:]
+    def head_for_place(self, position: Point, place: Point) -> Course:
+        """Return the course from a position along the shortest path to a place [m]."""
+        length, corners = self._roadmap.route(position, place)
+        while len(corners) > 1 and math.dist(position, corners[0]) < _CORNER_PASSED_M:
+            corners = corners[1:]
 
-        def intended(ahead: Sequence[float]) -> list[complex]:
-            return [complex(*walk_along((position, *points), seconds * self._v_max)) for seconds in ahead]
+        def predict(ahead: Sequence[float]) -> list[complex]:
+            return [complex(*walk_along((position, *corners), seconds * self._v_max)) for seconds in ahead]
 
         distance = length if math.isfinite(length) else math.dist(position, place)
-        return Course(Goal(distance, compute_direction(position, points[0])), intended)
+        return Course(Goal(distance, compute_direction(position, corners[0])), predict)
 
-    def to_slot(self, position: Point, time: float, slot: Plan) -> Course:
+    def head_for_slot(self, position: Point, time: float, slot: Plan) -> Course:
+        """Return the course from a position [m] at a time [s] onto a timed path, and then along it."""
         point = slot.get_point(time)
-        distance = math.dist(position, point)
-        if distance > _BESIDE:
-            distance = self._roadmap.route(position, point).length
-        if _BESIDE * 2 < distance < math.inf:  # head for where the slot will be, not where it is
-            course = self.to_place(position, slot.get_point(time + self._wait(position, time, slot, distance)))
+        straight = math.dist(position, point)
+        distance = self._roadmap.route(position, point).length if straight > _BESIDE_M else straight
+        if 2 * _BESIDE_M < distance < math.inf:  # Head for where the slot will be, not for where it is.
+            wait = self._find_intercept(position, time, slot, distance) - time
+            course = self.head_for_place(position, slot.get_point(time + wait))
             return course._replace(goal=course.goal._replace(distance=distance))
 
-        def intended(ahead: Sequence[float]) -> list[complex]:
+        def predict(ahead: Sequence[float]) -> list[complex]:
             error = complex(*position) - complex(*point)
-            return [complex(*slot.get_point(time + seconds)) + math.exp(-1.5 * seconds) * error for seconds in ahead]
+            return [
+                complex(*slot.get_point(time + seconds)) + math.exp(-_ERROR_DECAY_PER_S * seconds) * error
+                for seconds in ahead
+            ]
 
-        goal = Goal(
-            math.dist(position, point), compute_direction(position, point), slot.compute_velocity(time, self._lead)
-        )
-        return Course(goal, intended)
+        goal = Goal(straight, compute_direction(position, point), slot.compute_velocity(time, self._lead))
+        return Course(goal, predict)
 
-    def _wait(self, position: Point, time: float, slot: Plan, distance: float) -> float:
-        """The least time in which the robot can drive to where the slot then is."""
-        known, searched, meets = self._intercept
-        if known is not slot or not searched <= time < min(searched + _REPLAN, meets):
-            low, high = (0.5 * distance / self._v_max, distance / max(self._v_max - slot.top_speed, 0.1 * self._v_max))
-            while high - low > 0.1 * low:
-                middle = math.sqrt(low * high)
-                in_time = self._roadmap.route(position, slot.get_point(time + middle)).length <= self._v_max * middle
-                low, high = (low, middle) if in_time else (middle, high)
-            meets = time + high
-            self._intercept = slot, time, meets
-        return meets - time
+    def _find_intercept(self, position: Point, time: float, slot: Plan, distance: float) -> float:
+        """Return the earliest time [s] at which the robot can be where the slot then is. It is found by bisection."""
+        known = self._intercept
+        if known is not None and known.slot is slot:
+            valid_until = min(known.found_at + _INTERCEPT_REVIEW_S, known.arrives_at)
+            if known.found_at <= time < valid_until:
+                return known.arrives_at
+        shortest = 0.5 * distance / self._v_max
+        longest = distance / max(self._v_max - slot.top_speed, _LEAST_CLOSING_SHARE * self._v_max)
+        while longest - shortest > _INTERCEPT_PRECISION * shortest:
+            middle = math.sqrt(shortest * longest)
+            if self._roadmap.route(position, slot.get_point(time + middle)).length <= self._v_max * middle:
+                longest = middle
+            else:
+                shortest = middle
+        self._intercept = _Intercept(slot, time, time + longest)
+        return self._intercept.arrives_at

@@ -11,63 +11,93 @@ from coobs_bullet.assignment.network import build_network, count_hops
 from coobs_bullet.assignment.weights import TRAJECTORY
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.interface.briefing import Briefing
-from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.events import Declaration
 from coobs_bullet.interface.observation import Task
-from coobs_bullet.interface.policy import Inbox
-from coobs_bullet.policies.protocol import state as books
-from coobs_bullet.policies.protocol.state import AssignmentRound, Grant, RobotStatus, TeamState
+from coobs_bullet.policies.protocol.state import (
+    AssignmentRound,
+    Grant,
+    RobotStatus,
+    TeamState,
+    hand_over,
+    list_assignable_tasks,
+    list_spare_robots,
+    list_working_links,
+    make_first_state,
+    update_grants,
+)
 
 _SILENT_ROUNDS = 25  # beyond the round trip, after which a neighbour is dropped
+_SPARE_ROUNDS = 5  # beyond the round trip, for which the anchor waits for requests after α has settled
+_DRAWING_THINNING_ROUNDS = 20  # After each so many rounds, α is declared one round less often.
+_ALPHA_DECIMALS = 3
 
 
 class Message(NamedTuple):
-    ledger: TeamState
+    """What a robot broadcasts: the newest state and statuses that it knows, and its assigner's message."""
+
+    state: TeamState
     statuses: tuple[RobotStatus, ...]
-    offer: Any  # the assigner's, for the agenda in `ledger`
+    offer: object
 
 
 class ProtocolNode:
-    """Every robot relays, also while it is away, and all fall silent when there is nothing to settle.
+    """One robot's node. It relays also while the robot is away, and falls silent when there is nothing to settle.
 
-    `weigh` gives the robot's weights for an agenda. `quiet_spell` says whether the plan point can be
-    left empty for a moment, which a handover needs.
+    Attributes:
+        rank: The robot's rank.
+        state: The newest team state that it knows.
+        statuses: The newest status of each robot that it knows.
+        events: What it has to declare.
+        compute_weights: Gives the robot's weights for an assignment round. An attacker may replace it.
     """
 
     def __init__(
         self,
         briefing: Briefing,
         make_assigner: Callable[[AssignmentProblem], Assigner],
-        weigh: Callable[[AssignmentRound], Array],
-        quiet_spell: Callable[[], bool],
+        compute_weights: Callable[[AssignmentRound], Array],
+        can_hand_over: Callable[[], bool],
     ) -> None:
-        self._make_assigner, self.weigh, self._quiet_spell = make_assigner, weigh, quiet_spell
-        self._robots, self.rank = briefing.team.robots, briefing.robot.rank
+        """Start a node. `can_hand_over` says whether the plan point can be left empty for a moment."""
+        size = len(briefing.team.robots)
+        self.rank = briefing.robot.rank
+        self.state = make_first_state(size)
+        self.statuses = [RobotStatus()] * size
+        self.events: list[Declaration] = []
+        self.compute_weights = compute_weights
+        self._make_assigner = make_assigner
+        self._can_hand_over = can_hand_over
+        self._robots = briefing.team.robots
         self._ranks = {robot.name: robot.rank for robot in self._robots}
-        self._links = briefing.radio.edges(len(self._robots))
-        self._latency = max(1, math.ceil(briefing.radio.delay * briefing.radio.rounds / briefing.dt))
-        self.ledger = books.first_ledger(len(self._robots))
-        self.statuses = [RobotStatus()] * len(self._robots)
-        self.events: list[Event] = []
-        self.assigner: Assigner | None = None
+        self._links = briefing.radio.edges(size)
+        self._latency = briefing.radio.count_latency(briefing.dt)
+        self._open_tasks: Mapping[str, Task] = {}
+        self._assigner: Assigner | None = None
         self._problem: AssignmentProblem | None = None
-        self._open: Mapping[str, Task] = {}
-        self._clock = self._joined = self._number = self._admitted_at = 0
-        self._settled_at = math.inf
+        self._problem_number = 0
+        self._has_news = False
+        self._is_busy = False
+        # These are all counted in radio rounds.
+        self._round = 0
+        self._joined_round = 0
+        self._admitted_round = 0
+        self._settled_round = math.inf
         self._last_heard: dict[int, int] = {}
-        self._has_news = self._is_busy = False
 
     @property
     def status(self) -> RobotStatus:
+        """This robot's own status."""
         return self.statuses[self.rank]
 
     @property
     def holds_plan(self) -> bool:
-        return self.rank in (self.ledger.anchor, self.ledger.writer)
+        """Whether this robot must follow the plan: it is the anchor, or its handover is not yet acknowledged."""
+        return self.rank in (self.state.anchor, self.state.writer)
 
     @property
     def grant(self) -> Grant | None:
-        """This robot's leave to go, once an anchor has acknowledged it."""
-        for grant in self.ledger.grants:
+        """This robot's grant, if it has one that it may act on."""
+        for grant in self.state.grants:
             if grant.robot == self.rank and grant.serial > self.status.released and not self.holds_plan:
                 return grant
         return None
@@ -75,144 +105,184 @@ class ProtocolNode:
     @property
     def round_trip(self) -> int:
         """The radio rounds in which a request reaches the anchor and its answer comes back."""
-        return 2 * self._latency * count_hops(self.ledger.anchor, self._links).get(self.rank, 0)
+        return 2 * self._latency * count_hops(self.state.anchor, self._links).get(self.rank, 0)
 
     @property
     def rounds_since_admission(self) -> int:
-        """Radio rounds since this robot last went from having no task admitted to having one."""
-        return self._clock - self._admitted_at
+        """The radio rounds since this robot last went from having no task admitted to having one."""
+        return self._round - self._admitted_round
 
     @property
     def has_settled(self) -> bool:
-        return math.isfinite(self._settled_at)
+        """Whether α has settled in the present assignment round."""
+        return math.isfinite(self._settled_round)
 
-    def say(self, **changes: Any) -> None:
-        """Change this robot's status."""
-        if (status := self.status._replace(**changes)) != self.status:
-            if not self.status.admitted:
-                self._admitted_at = self._clock
-            self.statuses[self.rank] = status._replace(version=status.version + 1)
+    def update_status(self, **changes: Any) -> None:
+        """Change some fields of this robot's status, and tell the team if that is news."""
+        status = self.status._replace(**changes)
+        if status == self.status:
+            return
+        if not self.status.admitted:
+            self._admitted_round = self._round
+        self.statuses[self.rank] = status._replace(version=status.version + 1)
+        self._has_news = True
+
+    def set_open_tasks(self, open_tasks: Mapping[str, Task]) -> None:
+        """Take in the open tasks, by name."""
+        self._open_tasks = open_tasks
+        if self._is_busy:
             self._has_news = True
 
-    def notice(self, open_tasks: Mapping[str, Task]) -> None:
-        self._has_news |= self._is_busy
-        self._open = open_tasks
-
-    def talk(self, inbox: Inbox) -> Message | None:
-        self._clock += 1
+    def talk(self, inbox: Mapping[str, Message]) -> Message | None:
+        """Do one radio round: read the neighbours' messages, and return one for them or None."""
+        self._round += 1
         if not (inbox or self._has_news or self._is_busy):
             return None
-        known = self.ledger.version
+        known_version = self.state.version
         heard = {self._ranks[name]: message for name, message in inbox.items()}
         self._merge(heard)
-        if self._has_news and self.ledger.anchor == self.rank:
-            self._preside()
+        if self._has_news and self.state.anchor == self.rank:
+            self._update_as_anchor()
         offer = self._assign(heard)
         if self._has_news:
-            self._has_news, self._is_busy = False, self._has_business()
-        someone_lags = any(message.ledger.version < self.ledger.version for message in heard.values())
-        if self._is_busy or someone_lags or self.ledger.version > known:
-            return Message(self.ledger, tuple(self.statuses), offer)
+            self._has_news = False
+            self._is_busy = self._has_something_to_settle()
+        someone_lags = any(message.state.version < self.state.version for message in heard.values())
+        if self._is_busy or someone_lags or self.state.version > known_version:
+            return Message(self.state, tuple(self.statuses), offer)
         return None
 
     def _merge(self, heard: Mapping[int, Message]) -> None:
-        for rank, message in heard.items():
-            self._last_heard[rank] = self._clock
-            if message.ledger.version > self.ledger.version:
-                self.ledger, self._has_news = message.ledger, True
-            for other, status in enumerate(message.statuses):
-                if status.version > self.statuses[other].version and other != self.rank:
-                    self.statuses[other], self._has_news = status, True
+        for sender, message in heard.items():
+            self._last_heard[sender] = self._round
+            if message.state.version > self.state.version:
+                self.state = message.state
+                self._has_news = True
+            for rank, status in enumerate(message.statuses):
+                if status.version > self.statuses[rank].version and rank != self.rank:
+                    self.statuses[rank] = status
+                    self._has_news = True
         if self.status.silent:
-            self.say(silent=tuple(rank for rank in self.status.silent if rank not in heard))
+            self.update_status(silent=tuple(rank for rank in self.status.silent if rank not in heard))
 
-    def _has_business(self) -> bool:
-        ledger, statuses = self.ledger, self.statuses
+    def _has_something_to_settle(self) -> bool:
+        state = self.state
+        statuses = self.statuses
         return (
-            ledger.agenda is not None
-            or ledger.writer != ledger.anchor
-            or any(status.version > read for status, read in zip(statuses, ledger.acknowledged, strict=True))
-            or bool(books.wanted_by(books.spare_robots(ledger, statuses), ledger, statuses, self._open))
+            state.assignment is not None
+            or state.writer != state.anchor
+            or any(status.version > read for status, read in zip(statuses, state.acknowledged, strict=True))
+            or bool(list_assignable_tasks(list_spare_robots(state, statuses), state, statuses, self._open_tasks))
         )
 
     # The assignment
 
-    def _assign(self, heard: Mapping[int, Message]) -> Any:
-        agenda = self.ledger.agenda
-        if self._number != (agenda.number if agenda else 0):
-            self._take_up(agenda)
-        if self.assigner is None or self._problem is None:
+    def _assign(self, heard: Mapping[int, Message]) -> object:
+        """Give the assigner its round, and return its message."""
+        assignment = self.state.assignment
+        number = assignment.number if assignment else 0
+        if number != self._problem_number:
+            self._problem_number = number
+            self._start_problem(assignment)
+        if self._assigner is None or self._problem is None:
             return None
         offers = {
-            rank: message.offer
-            for rank, message in heard.items()
-            if message.offer is not None and message.ledger.agenda == agenda
+            sender: message.offer
+            for sender, message in heard.items()
+            if message.offer is not None and message.state.assignment == assignment
         }
-        offer = self.assigner.talk(offers)
+        offer = self._assigner.talk(offers)
         if not self.has_settled:
-            self._draw(self.assigner, self._problem)
-            if self.assigner.settled:
-                self._settle(self.assigner.alpha.argmax(axis=1).tolist(), self._problem)
+            self._declare_alpha(self._assigner, self._problem)
+            if self._assigner.settled:
+                self._act_on_alpha(self._assigner.alpha, self._problem)
             self._drop_silent(self._problem.network.neighbours(self.rank))
         return offer
 
-    def _take_up(self, agenda: AssignmentRound | None) -> None:
-        self._number, self._joined, self._settled_at = agenda.number if agenda else 0, self._clock, math.inf
-        self.assigner = self._problem = None
-        if agenda and any(self.rank in edge for edge in agenda.edges):
-            network = build_network(agenda.edges)
-            self._problem = AssignmentProblem(self.rank, self.ledger.anchor, network, agenda.tasks, self.weigh(agenda))
-            self.assigner = self._make_assigner(self._problem)
+    def _start_problem(self, assignment: AssignmentRound | None) -> None:
+        self._joined_round = self._round
+        self._settled_round = math.inf
+        self._assigner = None
+        self._problem = None
+        if assignment and any(self.rank in edge for edge in assignment.edges):
+            network = build_network(assignment.edges)
+            weights = self.compute_weights(assignment)
+            self._problem = AssignmentProblem(self.rank, self.state.anchor, network, assignment.tasks, weights)
+            self._assigner = self._make_assigner(self._problem)
 
-    def _settle(self, columns: list[int], problem: AssignmentProblem) -> None:
-        self._settled_at = self._clock
-        own, *shadows = (problem.tasks[c - 1] if 0 < c <= len(problem.tasks) else None for c in columns)
-        if own is not None:
-            self.say(asks=own, hurried=False)
-        elif columns[0] == TRAJECTORY and problem.rank != problem.anchor:
-            self.say(would_anchor=self._number)
-        self.events += [{"kind": "task_dropped", "task": task} for task in shadows if task is not None]
+    def _act_on_alpha(self, alpha: Array, problem: AssignmentProblem) -> None:
+        """Ask for what the settled α gives this robot, and declare the tasks that it gives to shadow agents."""
+        self._settled_round = self._round
+        task_of_column = dict(enumerate(problem.tasks, start=TRAJECTORY + 1))
+        own_column, *shadow_columns = alpha.argmax(axis=1).tolist()
+        if own_column in task_of_column:
+            self.update_status(requested_task=task_of_column[own_column], requested_early=False)
+        elif own_column == TRAJECTORY and problem.rank != problem.anchor:
+            self.update_status(anchor_candidate_in=self._problem_number)
+        for column in shadow_columns:
+            if column in task_of_column:
+                self.events.append({"kind": "task_dropped", "task": task_of_column[column]})
 
     def _drop_silent(self, neighbours: list[int]) -> None:
-        since = self._clock - 2 * self._latency - _SILENT_ROUNDS
-        if self._joined < since:
+        since = self._round - 2 * self._latency - _SILENT_ROUNDS
+        if self._joined_round < since:
             silent = {rank for rank in neighbours if self._last_heard.get(rank, 0) < since}
-            self.say(silent=tuple(sorted(silent.union(self.status.silent))))
+            self.update_status(silent=tuple(sorted(silent.union(self.status.silent))))
 
-    def _draw(self, assigner: Assigner, problem: AssignmentProblem) -> None:
-        age = self._clock - self._joined
-        if assigner.settled or age % (1 + age // 20) == 0:
-            facts = {"agenda": self._number, "round": age, "tasks": problem.tasks, "settled": assigner.settled}
-            self.events.append({"kind": "alpha", **facts, "rows": assigner.alpha.round(3)})
+    def _declare_alpha(self, assigner: Assigner, problem: AssignmentProblem) -> None:
+        age = self._round - self._joined_round
+        if assigner.settled or age % (1 + age // _DRAWING_THINNING_ROUNDS) == 0:
+            self.events.append(
+                {
+                    "kind": "alpha",
+                    "agenda": self._problem_number,
+                    "round": age,
+                    "tasks": problem.tasks,
+                    "settled": assigner.settled,
+                    "rows": assigner.alpha.round(_ALPHA_DECIMALS),
+                }
+            )
 
     # The anchor's part
 
-    def _preside(self) -> None:
-        old, statuses = self.ledger, self.statuses
-        new = old._replace(version=old.version + 1, writer=self.rank, acknowledged=tuple(s.version for s in statuses))
-        new = books.with_grants(new, statuses, self._open)
-        links = books.working_links(self._links, statuses, self.rank)
-        spare = [rank for rank in books.spare_robots(new, statuses) if any(rank in link for link in links)]
-        own = books.wanted_by([self.rank], new, statuses, self._open)
-        may_hand_over = (
-            any(not self._open[task].needs <= self._robots[rank].skills for task in own for rank in spare)
-            and self._quiet_spell()
-        )
-        heirs = [rank for rank in spare if new.agenda and statuses[rank].would_anchor == new.agenda.number]
-        if may_hand_over and heirs and self.status.asks in own:
-            new = books.handed_over(new, heirs[0], self.status.asks)
-            self.events.append({"kind": "handover", "to": self._robots[heirs[0]].name})
-        elif tasks := books.wanted_by([*spare, self.rank] if may_hand_over else spare, new, statuses, self._open):
-            fresh = AssignmentRound(new.version, tuple(tasks), links, may_hand_over)
-            new = new._replace(agenda=new.agenda if self._still_serves(new.agenda, fresh) else fresh)
+    def _update_as_anchor(self) -> None:
+        """Grant what is asked for, and then hand over, or pose the next assignment problem, or pose none."""
+        old = self.state
+        statuses = self.statuses
+        read = tuple(status.version for status in statuses)
+        new = old._replace(version=old.version + 1, writer=self.rank, acknowledged=read)
+        new = update_grants(new, statuses, self._open_tasks)
+        links = list_working_links(self._links, statuses, self.rank)
+        spare = [rank for rank in list_spare_robots(new, statuses) if any(rank in link for link in links)]
+        own_tasks = list_assignable_tasks([self.rank], new, statuses, self._open_tasks)
+        may_hand_over = self._has_skill_that_others_lack(own_tasks, spare) and self._can_hand_over()
+        successor = self._find_successor(new.assignment, spare)
+        if may_hand_over and successor is not None and self.status.requested_task in own_tasks:
+            new = hand_over(new, successor, self.status.requested_task)
+            self.events.append({"kind": "handover", "to": self._robots[successor].name})
         else:
-            new = new._replace(agenda=None)
+            candidates = [*spare, self.rank] if may_hand_over else spare
+            tasks = list_assignable_tasks(candidates, new, statuses, self._open_tasks)
+            fresh = AssignmentRound(new.version, tuple(tasks), links, may_hand_over)
+            if not tasks:
+                new = new._replace(assignment=None)
+            elif not self._still_serves(new.assignment, fresh):
+                new = new._replace(assignment=fresh)
         if new._replace(version=old.version) != old:
-            self.ledger = new
+            self.state = new
 
-    def _still_serves(self, agenda: AssignmentRound | None, fresh: AssignmentRound) -> bool:
-        """An agenda stands while the problem only shrinks, until its outcome has had time to come in."""
-        if agenda is None or agenda.edges != fresh.edges or not set(fresh.tasks) <= set(agenda.tasks):
+    def _has_skill_that_others_lack(self, tasks: list[str], others: list[int]) -> bool:
+        return any(self._open_tasks[task].needs - self._robots[rank].skills for task in tasks for rank in others)
+
+    def _find_successor(self, assignment: AssignmentRound | None, spare: list[int]) -> int | None:
+        """Return the spare robot to which the present assignment has given the trajectory task, if any."""
+        if assignment is None:
+            return None
+        return next((rank for rank in spare if self.statuses[rank].anchor_candidate_in == assignment.number), None)
+
+    def _still_serves(self, assignment: AssignmentRound | None, fresh: AssignmentRound) -> bool:
+        """Return whether an assignment round stands. It does while the problem only shrinks, until its end is heard."""
+        if assignment is None or assignment.edges != fresh.edges or not set(fresh.tasks) <= set(assignment.tasks):
             return False
-        wait = 2 * self._latency * build_network(agenda.edges).diameter + 5
-        return self._clock <= self._settled_at + wait
+        wait = 2 * self._latency * build_network(assignment.edges).diameter + _SPARE_ROUNDS
+        return self._round <= self._settled_round + wait

@@ -1,0 +1,18 @@
+"""The barriers of the security filter. Each safety barrier is one file, and one line in `SAFETY_BARRIERS`."""
+
+from __future__ import annotations
+
+from coobs_bullet.interface.briefing import Briefing
+from coobs_bullet.policies.barriers.safety_barrier import SafetyBarrier
+from coobs_bullet.utils.class_paths import load_classes
+
+SAFETY_BARRIERS = [
+    "walls:WallBarrier",
+    "forbidden_regions:ForbiddenRegionBarrier",
+    "collisions:CollisionBarrier",
+]  # fmt: skip
+
+
+def build_safety_barriers(briefing: Briefing) -> list[SafetyBarrier]:
+    """Return a new barrier of each kind, for one honest robot."""
+    return [barrier(briefing) for barrier in load_classes(__name__, SAFETY_BARRIERS)]

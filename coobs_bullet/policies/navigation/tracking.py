@@ -1,0 +1,123 @@
+"""Other robots, as one robot sees them: where they are, how they move, and which slot they hold."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from coobs_bullet.geometry.points import Point, add_scaled, compute_direction
+from coobs_bullet.interface.briefing import Briefing
+from coobs_bullet.interface.observation import Observation
+from coobs_bullet.world.team import Robot
+
+IN_SLOT_M = 0.06  # So near its slot, a robot is where the formation has made room for it.
+NEAR_SLOT_M = 0.25  # So near its slot, a robot is with its team.
+_BODY_GAP_M = 0.04  # between two footprints
+_MEMORY_S = 0.3  # For so long, a robot that the sensor has missed is still reckoned with.
+_USUAL_ACCELERATION = 1.5  # m/s², of another robot
+
+
+@dataclass(slots=True)
+class Track:
+    """The estimate of one other robot's state.
+
+    Attributes:
+        robot: The robot.
+        position: Its position [m].
+        last_seen: When it was last seen [s].
+        clearance: The least distance to keep between its centre and our own [m].
+        velocity: Its velocity [m/s].
+        slot: The slot of its team that it is nearest to.
+        off_slot: Its distance from that slot [m].
+    """
+
+    robot: Robot
+    position: Point
+    last_seen: float
+    clearance: float
+    velocity: Point = (0.0, 0.0)
+    slot: int = 0
+    off_slot: float = math.inf
+
+    @property
+    def holds_plan(self) -> bool:
+        """Whether it seems to be the one that follows its team's plan."""
+        return self.slot == 0 and self.off_slot < NEAR_SLOT_M
+
+
+class NeighbourTracker:
+    """An α–β filter for each robot in sight.
+
+    Attributes:
+        tracks: The estimates, by the robot's name.
+        away: The names of the teammates that have left for a task, and for which the others make room.
+        step: The present control step.
+    """
+
+    def __init__(self, briefing: Briefing) -> None:
+        """Tune the filter to the world's sensing."""
+        self.tracks: dict[str, Track] = {}
+        self.away: set[str] = set()
+        self.step = 0
+        self._briefing = briefing
+        self._slots = briefing.formation.complex_points
+        noise = briefing.sensing.noise
+        self._gap = _BODY_GAP_M + min(2 * noise, _BODY_GAP_M)
+        self._position_gain, self._velocity_gain = _compute_filter_gains(noise, briefing.dt)
+        self._memory = _MEMORY_S if briefing.sensing.miss else 0.0
+
+    def update(self, obs: Observation) -> None:
+        """Move every track on by one step, and correct it by the step's sightings."""
+        dt = self._briefing.dt
+        self.step = round(obs.time / dt)
+        for track in self.tracks.values():
+            track.position = add_scaled(track.position, track.velocity, dt)
+        for name, position in obs.sightings:
+            x, y = position.tolist()
+            if name not in self.tracks:
+                robot = self._briefing.roster.get_robot(name)
+                clearance = self._briefing.robot.radius + robot.radius + self._gap
+                self.tracks[name] = Track(robot, (x, y), obs.time, clearance)
+            else:
+                track = self.tracks[name]
+                predicted_x, predicted_y = track.position
+                residual = x - predicted_x, y - predicted_y
+                velocity_gain = self._velocity_gain / (obs.time - track.last_seen)
+                track.velocity = add_scaled(track.velocity, residual, velocity_gain)
+                track.position = add_scaled((x, y), residual, self._position_gain - 1)
+                track.last_seen = obs.time
+        if len(self.tracks) != len(obs.sightings):
+            tracks = self.tracks.items()
+            self.tracks = {name: track for name, track in tracks if obs.time - track.last_seen <= self._memory}
+        self._match_slots()
+
+    def estimate_detour(self, position: Point, target: Point) -> float:
+        """Return roughly the extra way [m] round the robots on a straight line: a diameter for each dead ahead."""
+        x, y = position
+        ahead_x, ahead_y = compute_direction(position, target)
+        extra = 0.0
+        for track in self.tracks.values():
+            other_x, other_y = track.position
+            dx, dy = other_x - x, other_y - y
+            if 0 < dx * ahead_x + dy * ahead_y < math.dist(position, target):
+                extra += max(track.clearance - abs(dx * ahead_y - dy * ahead_x), 0.0)
+        return extra
+
+    def _match_slots(self) -> None:
+        for track in self.tracks.values():
+            slots = self._slots[track.robot.team]
+            here = complex(*track.position)
+            track.off_slot = abs(here - slots.item(self.step, track.slot))
+            if track.off_slot > IN_SLOT_M:
+                distances = [abs(here - slot) for slot in slots[self.step].tolist()]
+                track.off_slot = min(distances)
+                track.slot = distances.index(track.off_slot)
+
+
+def _compute_filter_gains(noise: float, dt: float) -> tuple[float, float]:
+    """Return the gains on position and velocity of a steady Kalman filter, by Kalata's tracking index (1984)."""
+    if not noise:
+        return 1.0, 1.0
+    index = _USUAL_ACCELERATION * dt**2 / noise
+    root = (4 + index - math.sqrt(8 * index + index**2)) / 4
+    return 1 - root**2, min(2 * (1 - root) ** 2, 1.0)

@@ -1,0 +1,29 @@
+"""The alarm `missed_coobservation`, which is the paper's own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from coobs_bullet.referee.detectors.detector import Evidence, Finding
+from coobs_bullet.referee.evidence import find_coobserving_pairs, index_coobservations
+from coobs_bullet.world.world import World
+
+
+class MissedCoobservationDetector:
+    """Finds the teams that do not report seeing each other at their plan points when they are due to."""
+
+    def __init__(self, world: World) -> None:
+        """Read the schedule of a world."""
+        self._world = world
+        self._schedule = index_coobservations(world)
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        """Yield a finding for each co-observation of this step that two of its teams have missed."""
+        world = self._world
+        for coobservation in self._schedule.get(evidence.step, ()):
+            if all(find_coobserving_pairs(world, coobservation, evidence.sightings, world.site.noise_allowance)):
+                continue
+            teams = coobservation.teams
+            involved = tuple(robot for team in teams for robot in world.roster.list_members(team, evidence.time))
+            reason = "did not see each other at their plan points"
+            yield Finding("missed_coobservation", " + ".join(teams), involved, reason, may_last=False)

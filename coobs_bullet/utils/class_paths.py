@@ -1,0 +1,11 @@
+"""Classes named by text, so that a list of them needs one line for each."""
+
+from __future__ import annotations
+
+import pkgutil
+from collections.abc import Iterable
+
+
+def load_classes(package: str, names: Iterable[str]) -> list[type]:
+    """Return the classes that are named as "module:Class", where each module is in `package`."""
+    return [pkgutil.resolve_name(f"{package}.{name}") for name in names]

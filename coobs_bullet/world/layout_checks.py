@@ -1,0 +1,123 @@
+"""Checks of a world's cameras, routes, plans and starts against its map."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from coobs_bullet.geometry.points import Array, compute_norms
+from coobs_bullet.geometry.region import Region
+from coobs_bullet.world.key_checks import Issue
+from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.site import PATH_GAP
+from coobs_bullet.world.team import Team
+from coobs_bullet.world.world import World
+
+_ROUNDING = 1e-9  # in metres, or as a share of a speed
+
+
+def check_cameras(world: World) -> Iterator[Issue]:
+    """Yield the cameras that are inside an obstacle."""
+    for index, camera in enumerate(world.spec.cameras):
+        if world.site.obstacles.contains(camera.at):
+            message = "it is inside an obstacle, and sees nothing. Move it just clear of the wall."
+            yield Issue(("cameras", index, "at"), message)
+
+
+def check_routes(world: World) -> Iterator[Issue]:
+    """Yield the points of routes that a team cannot stand on or drive to."""
+    site = world.site
+    for index, (team, given) in enumerate(zip(world.teams, world.spec.teams, strict=True)):
+        route = given.route or ()
+        from_wall = team.radius + PATH_GAP
+        from_forbidden = site.compute_keep_out(team.radius) + PATH_GAP
+        for place, (x, y) in enumerate(route):
+            path = "teams", index, "route", place
+            where = f"({x:g}, {y:g})"
+            if site.solid.distance((x, y)) < from_wall - _ROUNDING or not site.free.intersects(shapely.Point(x, y)):
+                yield Issue(path, f"{where} is in or too near a wall or the bounds. Keep it {from_wall:g} m away.")
+            if site.forbidden.distance((x, y)) < from_forbidden - _ROUNDING:
+                yield Issue(path, f"{where} is in or too near a forbidden region. Keep it {from_forbidden:g} m away.")
+            if place > 0 and math.isinf(site.roadmap(team.radius).route(route[place - 1], (x, y)).length):
+                message = f"no way that is wide enough leads to {where} from the point before. Move it, or open a way."
+                yield Issue(path, message)
+
+
+def check_plans(world: World) -> Iterator[Issue]:
+    """Yield the rows of plans that leave the bounds, are too fast, or meet an obstacle or a forbidden region."""
+    for index, team in enumerate(world.teams):
+        for row, message in _check_plan(world, team):
+            yield Issue(("teams", index, "plan", row), message)
+
+
+def _check_plan(world: World, team: Team) -> Iterator[tuple[int, str]]:
+    xmin, ymin, xmax, ymax = world.spec.bounds
+    radius = team.radius - _ROUNDING
+    ends = team.plan.rows[:, 1:]
+    starts = np.vstack([ends[:1], ends[:-1]])
+    hits_wall = world.site.obstacles.intersects_segments(starts, ends, radius)
+    trespasses = world.site.forbidden.intersects_segments(starts, ends, _ROUNDING)
+    for row, (time, x, y) in enumerate(team.plan.rows):
+        if row == 0:
+            leg = f"team {team.name!r}, at its start ({x:g}, {y:g}),"
+            speed = 0.0
+        else:
+            leg = f"team {team.name!r}, on its way to ({x:g}, {y:g}) at {time:g} s,"
+            speed = team.plan.speeds[row - 1]
+        if not (xmin + radius <= x <= xmax - radius and ymin + radius <= y <= ymax - radius):
+            yield row, f"{leg} leaves the bounds. Keep {team.radius:g} m inside them."
+        if speed > team.slowest * (1 + _ROUNDING):
+            needed = math.dist(starts[row], ends[row]) / team.slowest
+            fix = f"Give the leg at least {math.ceil(needed * 100) / 100:g} s."
+            yield row, f"{leg} needs {speed:.3g} m/s, faster than v_max = {team.slowest:g}. {fix}"
+        for key, is_met, verb in (("obstacles", hits_wall, "hits"), ("forbidden", trespasses, "enters")):
+            if is_met[row]:
+                name = _name_region(world.spec, key, starts[row], ends[row], radius)
+                yield row, f"{leg} {verb} {name}. Add rows that lead round it, {team.radius:g} m clear."
+
+
+def _name_region(spec: WorldSpec, key: str, start: Array, end: Array, radius: float) -> str:
+    """Return the name of the first region under `key` that a body on this line meets."""
+    noun = "obstacle" if key == "obstacles" else "forbidden region"
+    for index, region in enumerate(getattr(spec, key)):
+        if Region.of([region.polygon]).intersects_segments(start, end, radius):
+            return f"the {noun} {region.name!r}" if region.name else f"{key}[{index}]"
+    return f"some {noun}"
+
+
+def check_coobservations(world: World) -> Iterator[Issue]:
+    """Yield the co-observations at which two teams' plan points are out of each other's sight."""
+    visibility = world.site.visibility
+    for index, coobservation in enumerate(world.spec.coobservations):
+        for first, second in itertools.combinations(coobservation.teams, 2):
+            here = world.team(first).plan.get_point(coobservation.time)
+            there = world.team(second).plan.get_point(coobservation.time)
+            if visibility.sees(here, there):
+                continue
+            apart = math.dist(here, there)
+            if apart > visibility.range:
+                cause = f"{apart:.3g} m apart, and sensing.range is {visibility.range:g} m. Bring their plans closer."
+            else:
+                cause = "an obstacle is between them. Move the co-observation."
+            message = f"{first!r} and {second!r} are out of sight at {coobservation.time:g} s: {cause}"
+            yield Issue(("coobservations", index), message)
+
+
+def check_starts(world: World) -> Iterator[Issue]:
+    """Yield the robots that would start in a wall, in a forbidden region or on another robot."""
+    starts = world.starts
+    radii = np.array([robot.radius for robot in world.robots])
+    overlaps = np.tril(compute_norms(starts[:, None] - starts) < radii[:, None] + radii - _ROUNDING, k=-1)
+    is_cramped = (world.site.solid.distance(starts) < radii - _ROUNDING) | world.site.forbidden.contains(starts)
+    for index in np.flatnonzero(is_cramped | overlaps.any(axis=1)):
+        robot = world.robots[index]
+        if is_cramped[index]:
+            cause = "has no room to start"
+        else:
+            cause = f"would start on top of {world.robots[overlaps[index].argmax()].name}"
+        team = world.teams.index(world.team(robot.team))
+        yield Issue(("teams", team, "plan", 0), f"{robot.name} {cause}. Start the team in a more open place.")

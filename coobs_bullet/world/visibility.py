@@ -1,0 +1,163 @@
+"""The one home of the question "can A see B?", for the sensor, the referee, the check, the planner and attackers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+import shapely
+
+from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms, cross, find_close_pairs
+from coobs_bullet.geometry.region import Region
+from coobs_bullet.utils.readonly import ReadOnly
+from coobs_bullet.world.schema import Camera, Sensing
+
+View = tuple[int, int]
+"""An observer and the robot in its view. A robot is its index, and camera c is the observer −1 − c."""
+
+_ROUNDING_M = 1e-9
+_QUARTER_CIRCLE_SIDES = 4
+_LEAST_SQUARED_LENGTH = 1e-12  # m², which keeps a ray of no length from dividing by zero
+
+
+def number_camera(index: int) -> int:
+    """Turn a camera's index into its number as an observer, or that number back into the index."""
+    return -1 - index
+
+
+class Visibility(ReadOnly):
+    """An observer sees a robot that is within its range, unless an obstacle is between their centres.
+
+    Positions are in metres, in the world's frame. A method that takes an `error` says whether the view holds
+    although each robot may be that far from its given position.
+
+    Attributes:
+        range: How far a robot sees [m].
+        cameras: The fixed, trusted observers.
+    """
+
+    def __init__(self, obstacles: Region, sensing: Sensing, cameras: Sequence[Camera]) -> None:
+        """Describe sight among `obstacles`."""
+        self.range = sensing.range
+        self.cameras = tuple(cameras)
+        self._obstacles = obstacles
+        self._seal()
+
+    def sees(self, observer: Point, target: Point) -> bool:
+        """Return whether a robot at `observer` sees one at `target`."""
+        return math.dist(observer, target) <= self.range and not self._obstacles.intersects_segment(observer, target)
+
+    def list_views(self, positions: Sequence[Point]) -> list[View]:
+        """Return every view among the robots at these positions, and then those of the cameras."""
+        is_blocked = self._obstacles.intersects_segment
+        pairs = [
+            (a, b) for a, b in find_close_pairs(positions, self.range) if not is_blocked(positions[a], positions[b])
+        ]
+        views = pairs + [(b, a) for a, b in pairs]
+        for index, camera in enumerate(self.cameras):
+            for robot, position in enumerate(positions):
+                if math.dist(camera.at, position) <= camera.range and not is_blocked(camera.at, position):
+                    views.append((number_camera(index), robot))
+        return views
+
+    def list_views_in_range(self, positions: Sequence[Point], error: float = 0.0) -> list[View]:
+        """Return the views that are within range in spite of `error` [m], whether or not a wall blocks them."""
+        pairs = find_close_pairs(positions, self.range - 2 * error)
+        views = pairs + [(b, a) for a, b in pairs]
+        for index, camera in enumerate(self.cameras):
+            for robot, position in enumerate(positions):
+                if math.dist(position, camera.at) <= camera.range - error:
+                    views.append((number_camera(index), robot))
+        return views
+
+    def find_sure_views(self, positions: Sequence[Point], error: float, skip: Collection[View]) -> Iterator[View]:
+        """Yield, in order, the views that hold in spite of `error` [m], other than those in `skip`."""
+        in_range = set(self.list_views_in_range(positions, error))
+        for observer, subject in sorted(in_range.difference(skip)):
+            origin = self.locate_observer(observer, positions)
+            target = positions[subject]
+            if self._obstacles.intersects_segment(origin, target):  # This is the quicker test.
+                continue
+            if observer < 0:
+                is_sure = self.is_clear_from_camera(origin, np.array([target]), error)[0]
+            else:
+                is_sure = self.is_clear(np.array(origin), np.array(target), error)
+            if is_sure:
+                yield observer, subject
+
+    def locate_observer(self, observer: int, positions: Sequence[Point]) -> Point:
+        """Return the position of a camera, or of one of the robots at `positions`."""
+        if observer < 0:
+            return self.cameras[number_camera(observer)].at
+        return positions[observer]
+
+    def robot_sees(self, observers: Array, targets: Array, error: float = 0.0) -> Array:
+        """Return whether each of (n, 2) observers sees its one of (n, 2) targets, in spite of `error` [m]."""
+        rounding = _ROUNDING_M if error else 0.0
+        visible = compute_norms(observers - targets) <= self.range - 2 * error + rounding
+        visible[visible] = self.is_clear(observers[visible], targets[visible], error - rounding)
+        return visible
+
+    def camera_sees(self, camera: Camera, targets: Array, error: float = 0.0) -> Array:
+        """Return whether a camera sees a robot at each of (n, 2) targets, in spite of `error` [m]."""
+        distances = compute_norms(targets - camera.at)
+        if not error:
+            visible = distances <= camera.range
+            visible[visible] = self.is_clear(np.array(camera.at), targets[visible])
+            return visible
+        visible = distances <= camera.range - error + _ROUNDING_M
+        visible[visible] = self.is_clear_from_camera(camera.at, targets[visible], error - _ROUNDING_M)
+        return visible
+
+    def anyone_may_see(self, robots: Array, targets: Array, extra_range: Array) -> Array:
+        """Return whether a robot or a camera would see each target if it saw a little further.
+
+        Args:
+            robots: The positions of k observing robots at each of n moments, shape (n, k, 2).
+            targets: The target's position at each moment, shape (n, 2).
+            extra_range: What is added to every range at each moment [m], shape (n,).
+        """
+        cameras = np.reshape([camera.at for camera in self.cameras], (-1, 2))
+        observers = np.concatenate([robots, np.broadcast_to(cameras, (len(targets), *cameras.shape))], axis=1)
+        ranges = np.array([self.range] * robots.shape[1] + [camera.range for camera in self.cameras])
+        moment, observer = np.nonzero(compute_norms(observers - targets[:, None]) <= ranges + extra_range[:, None])
+        seen = np.zeros(len(targets), dtype=bool)
+        seen[moment[self.is_clear(observers[moment, observer], targets[moment])]] = True
+        return seen
+
+    def is_clear(self, starts: Array, ends: Array, clearance: float = 0.0) -> Array:
+        """Return whether no obstacle comes within `clearance` [m] of each line of sight, whatever its length."""
+        return ~self._obstacles.intersects_segments(starts, ends, clearance)
+
+    def is_clear_from_camera(self, camera: Point, targets: Array, error: float) -> Array:
+        """Return whether no obstacle hides any place within `error` [m] of each of (n, 2) targets.
+
+        The camera itself needs no clearance, so it may hang on a wall.
+        """
+        discs = shapely.buffer(shapely.points(targets), error, quad_segs=_QUARTER_CIRCLE_SIDES)
+        cones = shapely.convex_hull(shapely.union(discs, shapely.Point(camera)))
+        return ~shapely.intersects(self._obstacles.shape, cones)
+
+    def is_clear_of_corners(self, origin: Array, rays: Array, reach: float, clearance: float) -> Array:
+        """Return whether each ray crosses no wall, and passes every corner at `clearance` [m] or more.
+
+        It is quicker than `is_clear` for many rays from one point.
+
+        Args:
+            origin: Where the rays start, shape (2,).
+            rays: Their ends less the origin, shape (n, 2).
+            reach: The most that any of them is long [m].
+            clearance: The least distance from a corner [m].
+        """
+        walls = self._obstacles.find_edges_near(as_point(origin), reach) - origin
+        if not len(walls):
+            return np.ones(len(rays), dtype=bool)
+        rays = rays[:, None]
+        first, second = walls[:, 0], walls[:, 1]
+        points_at_wall = cross(rays, first) * cross(rays, second) <= 0
+        ends_beyond_wall = cross(second - first, -first) * cross(second - first, rays - first) <= 0
+        squared_lengths = np.maximum((rays * rays).sum(axis=2), _LEAST_SQUARED_LENGTH)
+        along = ((rays * first).sum(axis=2) / squared_lengths).clip(0, 1)
+        grazes_corner = compute_norms(first - along[..., None] * rays) < clearance
+        return ~np.any((points_at_wall & ends_beyond_wall) | grazes_corner, axis=1)
