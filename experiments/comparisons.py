@@ -12,7 +12,7 @@ from experiments.study import print_table, run_sweep, save_figure
 
 _COUNTS = {
     "exposed_gaps": "Exposed gaps",
-    "coobservations_missed": "Meetings missed",
+    "coobservations_missed": "Co-observations missed",
     "regroups_missed": "Regroups missed",
     "collisions": "Collisions",
 }

@@ -53,7 +53,7 @@ class Draft:
         self.teams.append((size, Plan([[0, x[0], y], [HORIZON, x[1], y]])))
 
     def add_visitor(self) -> float:
-        """A second team that comes to meet the first. Returns the time of the meeting."""
+        """A second team that comes to meet the first. Returns the time of the co-observation."""
         time, away = round(self.between(7, 17)), self.heading()
         point = self.plan.at(time) + self.between(0.45, 0.75) * away
         before = (point + time * self.between(0.15, 0.3) * away).clip(1, SIZE - 1)

@@ -46,7 +46,7 @@ def main() -> None:
         rows.append(
             (robots, len(group), len(secured), clean, coobservations, f"{median(seconds):.1f}, {max(seconds):.1f}")
         )
-    print_table(("Robots", "Problems", "Secured", "Run clean", "Meetings", "Seconds: median, most"), rows)
+    print_table(("Robots", "Problems", "Secured", "Run clean", "Co-observations", "Seconds: median, most"), rows)
     print("At fault:", [run["number"] for run in runs if not run.get("clean")])
     print("Seconds for the paper's size:", paper_seconds())
 

@@ -1,4 +1,4 @@
-# Insecure on purpose: the lone green robot passes the vault between two meetings that are 18 s apart.
+# Insecure on purpose: the lone green robot passes the vault between two co-observations that are 18 s apart.
 format: 1
 name: insecure
 description: "Insecure on purpose: a lone robot passes a vault, unseen for long enough to trespass"

@@ -1,4 +1,4 @@
-# The paper's facts: 8 x 8 m, 0.5 m/s, 20 s, teams of 3, 1 and 1, meetings at 8, 14 and 18 s.
+# The paper's facts: 8 x 8 m, 0.5 m/s, 20 s, teams of 3, 1 and 1, co-observations at 8, 14 and 18 s.
 # The paper gives no coordinates, so the geometry and the tasks are ours.
 format: 1
 name: paper

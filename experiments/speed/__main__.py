@@ -17,7 +17,7 @@ from statistics import median
 import gymnasium
 
 import coobs_bullet as cb
-from experiments.speed import film, loops, memory
+from experiments.speed import video, loops, memory
 from experiments.speed.loops import Loop
 from experiments.speed.worlds import busy_world
 from experiments.study import print_table
@@ -55,9 +55,9 @@ def simulation(rounds: int, peers: str | None) -> None:
     cases = _peers(peers) if peers else {}
     for robots in SIZES:
         world, seeds = busy_world(robots), max(20 // robots, 1)
-        cases["bare", robots] = loops.plain_bullet(world, 240, 50, max(60 / robots, 1))
+        cases["PyBullet at its defaults", robots] = loops.plain_bullet(world, 240, 50, max(60 / robots, 1))
         cases["full run", robots] = loops.full_run(world, seeds)
-        cases["floor", robots] = loops.plain_bullet(world, *world.solver, max(400 / robots, 5))
+        cases["PyBullet at our settings", robots] = loops.plain_bullet(world, *world.solver, max(400 / robots, 5))
         cases["Gymnasium step", robots] = loops.gym_steps(world)
         cases["ideal robots", robots] = loops.full_run(busy_world(robots, robot="ideal"), seeds)
     cases["10× the horizon", 5] = loops.full_run(busy_world(5, horizon=200))
@@ -76,16 +76,16 @@ def simulation(rounds: int, peers: str | None) -> None:
         (name, *(round(median(samples[name, n])) if (name, n) in samples else "-" for n in SIZES)) for name in names
     ]
     for top, bottom in (
-        ("full run", "bare"),
+        ("full run", "PyBullet at its defaults"),
         ("full run", "PyFlyt"),
-        ("Gymnasium step", "floor"),
+        ("Gymnasium step", "PyBullet at our settings"),
         ("ideal robots", "ir-sim"),
     ):
         rows.append((f"{top} ÷ {bottom}", *(ratio((top, n), (bottom, n)) for n in SIZES)))
     print_table(("Robot-seconds a second", *(f"{n} robots" for n in SIZES)), rows)
-    larger = [("full run", 200), ("floor", 200), ("10× the horizon", 5), ("10× the obstacles", 5)]
+    larger = [("full run", 200), ("PyBullet at our settings", 200), ("10× the horizon", 5), ("10× the obstacles", 5)]
     costs = [
-        (f"{name}, {n} robots", ratio(("floor" if name == "floor" else "full run", 5), (name, n))) for name, n in larger
+        (f"{name}, {n} robots", ratio(("PyBullet at our settings" if name == "PyBullet at our settings" else "full run", 5), (name, n))) for name, n in larger
     ]
     print_table(("Cost per robot-second, over that of 5 robots", "Ratio"), costs)
 
@@ -102,16 +102,16 @@ def reset() -> None:
     print(f"A reset of `paper` costs {median(ratios):.1f} steps.\n")
 
 
-def filming(cores: set[int]) -> None:
+def time_video(cores: set[int]) -> None:
     result, rows = cb.run("paper"), []
     for allowed in ({min(cores)}, cores):
         os.sched_setaffinity(0, allowed)
-        pairs = [(film.whole_frame_seconds(result), film.film_seconds(result)) for _ in range(3)]
+        pairs = [(video.whole_frame_seconds(result), video.video_seconds(result)) for _ in range(3)]
         whole, seconds = (median(column) for column in zip(*pairs, strict=True))
         rows.append(
             (len(allowed), f"{seconds:.1f}", f"{1000 * whole:.0f}", f"{median(601 * a / b for a, b in pairs):.1f}")
         )
-    print_table(("Cores", "Seconds for the 20 s film", "ms for a getCameraImage", "Times faster"), rows)
+    print_table(("Cores", "Seconds for the 20 s video", "ms for a getCameraImage", "Times faster"), rows)
 
 
 def footprint() -> None:
@@ -126,11 +126,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", metavar="PYTHON")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--only", choices=("simulation", "reset", "film", "memory"))
+    parser.add_argument("--only", choices=("simulation", "reset", "video", "memory"))
     given, cores = parser.parse_args(), os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     parts = {"simulation": lambda: simulation(given.rounds, given.peers), "reset": reset}
-    for name, part in (parts | {"film": lambda: filming(cores), "memory": footprint}).items():
+    for name, part in (parts | {"video": lambda: time_video(cores), "memory": footprint}).items():
         if given.only in (None, name):
             part()
 

@@ -40,22 +40,22 @@ def resets() -> list[int]:
     return sizes[99::300]
 
 
-def film() -> list[int]:
+def video() -> list[int]:
     sizes: list[int] = []
 
     def progress(stage: str, total: int) -> Callable[[], None]:
         return lambda: sizes.append(megabytes())
 
     with tempfile.TemporaryDirectory() as folder:
-        cb.run("warehouse").render(Path(folder) / "film.mp4", progress=progress)
+        cb.run("warehouse").render(Path(folder) / "video.mp4", progress=progress)
     return list(itertools.islice(sizes, 299, None, 300))
 
 
 CASES = {
-    "paper": "Peak, `paper` with its picture and no film",
+    "paper": "Peak, `paper` with its picture and no video",
     "crowd": "Peak, 200 robots",
     "resets": "After 100, 400, 700 and 1,000 resets",
-    "film": "After each 300 frames of a film",
+    "video": "After each 300 frames of a video",
 }
 
 if __name__ == "__main__":

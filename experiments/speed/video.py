@@ -1,4 +1,4 @@
-"""The film's speed, beside one whole `getCameraImage` for each frame."""
+"""The video's speed, beside one whole `getCameraImage` for each frame."""
 
 from __future__ import annotations
 
@@ -27,8 +27,8 @@ def whole_frame_seconds(result: Result) -> float:
         return (time.perf_counter() - began) / 5
 
 
-def film_seconds(result: Result) -> float:
+def video_seconds(result: Result) -> float:
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
-        result.render(Path(folder) / "film.mp4")
+        result.render(Path(folder) / "video.mp4")
         return time.perf_counter() - began
