@@ -1,4 +1,7 @@
-"""Points as plain pairs: for one 2-D vector they are many times quicker than arrays."""
+"""Points and vectors in the plane.
+
+One point is a plain pair (x, y), because for a single 2-D vector that is many times quicker than an array.
+"""
 
 from __future__ import annotations
 
@@ -8,32 +11,47 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Point = tuple[float, float]
 Array = NDArray[Any]
 
+TINY_DIVISOR = 1e-300  # Takes the place of 0 in a divisor, so that 0 / 0 gives 0.
+_COINCIDENT_M = 1e-12  # Points that are nearer than this have no direction between them.
+_FEW_POINTS = 30  # Up to this many, testing every pair is quicker than building a tree.
 
-def as_point(vector: Any) -> Point:
+
+def as_point(vector: Sequence[float] | Array) -> Point:
+    """Return the first two coordinates of a vector as a pair of Python floats."""
     return float(vector[0]), float(vector[1])
 
 
 def compute_direction(start: Point, end: Point) -> Point:
-    """The unit vector from start to end; +x where they coincide."""
+    """Return the unit vector from one point to another, or +x if they coincide."""
     length = math.dist(start, end)
-    if length < 1e-12:
+    if length < _COINCIDENT_M:
         return 1.0, 0.0
     return (end[0] - start[0]) / length, (end[1] - start[1]) / length
 
 
 def add_scaled(point: Point, vector: Point, times: float) -> Point:
+    """Return point + vector · times."""
     return point[0] + vector[0] * times, point[1] + vector[1] * times
 
 
 def walk_along(line: Sequence[Point], distance: float) -> Point:
-    """The point so far down a path, or its end."""
+    """Find the point at a given distance along a path.
+
+    Args:
+        line: The path's points, in order [m].
+        distance: How far to go from its first point [m].
+
+    Returns:
+        The point reached [m], or the path's last point if the path is too short.
+    """
     for start, end in itertools.pairwise(line):
-        if distance < (length := math.dist(start, end)):
+        length = math.dist(start, end)
+        if distance < length:
             share = distance / length
             return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
         distance -= length
@@ -41,33 +59,46 @@ def walk_along(line: Sequence[Point], distance: float) -> Point:
 
 
 def clip_norm(vector: Point, limit: float) -> Point:
-    """The vector, shortened to the limit if it is longer."""
+    """Return a vector with its direction kept, and its length cut to `limit` if it is longer."""
     x, y = vector
-    if (length := math.hypot(x, y)) <= limit:
+    length = math.hypot(x, y)
+    if length <= limit:
         return vector
-    if length == math.inf:  # the norm has overflowed
-        x, y, length = x / 2, y / 2, math.hypot(x / 2, y / 2)
+    if length == math.inf:  # The norm has overflowed, though the coordinates have not.
+        x /= 2
+        y /= 2
+        length = math.hypot(x, y)
     return x / length * limit, y / length * limit
 
 
 def compute_norms(vectors: Array) -> Array:
+    """Return the lengths of vectors of shape (…, 2), with shape (…)."""
     return np.hypot(vectors[..., 0], vectors[..., 1])
 
 
 def cross(first: Array, second: Array) -> Array:
+    """Return the cross products of vectors of shape (…, 2). They are positive where `second` is left of `first`."""
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
-def make_readonly(values: Any) -> Array:
-    """A read-only copy."""
+def make_readonly(values: ArrayLike) -> Array:
+    """Copy values into an array of floats that cannot be changed."""
     array = np.array(values, dtype=float)
     array.setflags(write=False)
     return array
 
 
 def find_close_pairs(points: Sequence[Point], reach: float) -> list[tuple[int, int]]:
-    """Indices i < j of the points within `reach` of each other, sorted."""
-    if len(points) <= 30:
+    """Find the pairs of points that are near each other.
+
+    Args:
+        points: The points [m].
+        reach: The greatest distance within a pair [m].
+
+    Returns:
+        The indices (i, j) of each pair, with i < j, in sorted order.
+    """
+    if len(points) <= _FEW_POINTS:
         pairs = itertools.combinations(range(len(points)), 2)
         return [(i, j) for i, j in pairs if math.dist(points[i], points[j]) <= reach]
     from scipy.spatial import KDTree
@@ -76,9 +107,19 @@ def find_close_pairs(points: Sequence[Point], reach: float) -> list[tuple[int, i
 
 
 def parse_point(value: Any, what: str) -> Point:
+    """Check that a value from a user's code is two finite numbers, and return them as a point.
+
+    Args:
+        value: The value.
+        what: What to call it in an error, such as "a velocity".
+
+    Raises:
+        ValueError: It is anything else.
+    """
     try:
         x, y = value
-        x, y = float(x), float(y)
+        x = float(x)
+        y = float(y)
         is_sequence = type(value) is tuple or not isinstance(value, str | bytes | Mapping)
         if is_sequence and math.isfinite(x) and math.isfinite(y):
             return x, y
@@ -88,6 +129,13 @@ def parse_point(value: Any, what: str) -> Point:
 
 
 def compute_face_normals(triangles: Array) -> Array:
-    """The unit normals of (N, 3, 3) corners; zero where a triangle has no area."""
+    """Compute the normals of triangles in space.
+
+    Args:
+        triangles: Their corners, shape (n, 3, 3).
+
+    Returns:
+        Unit vectors, shape (n, 3). A triangle with no area gets a zero vector.
+    """
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), TINY_DIVISOR)

@@ -1,78 +1,155 @@
-"""The shortest detour from one point to another through a forbidden region, solved edge by edge."""
+"""The shortest detour from one point to another through a forbidden region.
+
+The paper's reachability ellipsoid between (q₁, t₁) and (q₂, t₂) is the set of x with
+
+    d(q₁, x) + d(x, q₂) < v_max · (t₂ − t₁)
+
+It intersects the forbidden regions F exactly if the shortest detour,
+
+    min over x in F of d(q₁, x) + d(x, q₂)
+
+is under the right-hand side. This module computes that minimum, edge by edge. `Site.trespass_fits` compares it.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, Point, as_point, compute_direction, compute_norms, cross
+from coobs_bullet.geometry.points import TINY_DIVISOR, Array, Point, as_point, compute_direction, compute_norms, cross
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.utils.readonly import ReadOnly
 
+_SECTORS_PER_RADIAN = 4  # One tangent is kept in each sector, which keeps the planner's convex problems small.
+_CACHED_POINTS = 2048  # The end of one gap between sightings starts the next, so points recur.
+_SHORTEST_PIECE = 1e-12  # Of an edge. A shorter piece is rounding.
+
 
 class Detour(NamedTuple):
-    """min over forbidden x of d(start, x) + d(x, end), and an x that attains it."""
+    """The shortest path from a start to an end that touches a forbidden region.
+
+    Attributes:
+        length: Its length [m], infinite if there is no such path.
+        via: Where it touches [m].
+    """
 
     length: float
     via: Point
 
 
-Tangent = tuple[float, Point, Point]  # a detour's length, and its gradients in the start and the end
+class Tangent(NamedTuple):
+    """A detour's length as a linear function of its two ends, for the planner.
+
+    Attributes:
+        length: The length at the present ends [m].
+        start_gradient: Its gradient with respect to the start, a unit vector.
+        end_gradient: Its gradient with respect to the end, a unit vector.
+    """
+
+    length: float
+    start_gradient: Point
+    end_gradient: Point
+
+
 NO_DETOUR = Detour(math.inf, (math.nan, math.nan))
 
 
-def _shortest_touch(starts: Array, ends: Array, edges: Array, low: Any, high: Any) -> tuple[Array, Array]:
-    """For each edge, the shortest start → x → end with x between the fractions `low` and `high` of it.
+def _find_shortest_touches(
+    starts: Array, ends: Array, edges: Array, low: Array | float, high: Array | float
+) -> tuple[Array, Array]:
+    """Find, for each edge, the shortest path start → x → end with x on that edge.
 
-    The length is convex along the edge, so the mirror point, clamped, is the minimum.
+    With both ends on one side, the best x on the edge's whole line is where a mirror would reflect one end to the
+    other. The length is convex along the line, so that point, clamped to the edge, is the minimum.
+
+    Args:
+        starts: The start [m], shape (2,), or one for each edge, shape (n, 2).
+        ends: The end or the ends, likewise.
+        edges: The edges [m], shape (n, 2, 2).
+        low: The fraction of each edge from which x may lie.
+        high: The fraction up to which it may lie.
+
+    Returns:
+        The lengths [m], shape (n,), and the points x [m], shape (n, 2).
     """
-    origin, side = edges[:, 0], edges[:, 1] - edges[:, 0]
-    first, second = starts - origin, ends - origin
-    squared = (side * side).sum(axis=1)
-    along_first, along_second = (first * side).sum(axis=1) / squared, (second * side).sum(axis=1) / squared
-    off_first, off_second = np.abs(cross(side, first)), np.abs(cross(side, second))
-    share = off_first / np.maximum(off_first + off_second, 1e-300)
-    fraction = np.minimum(np.maximum(along_first + share * (along_second - along_first), low), high)
-    touch = origin + fraction[:, None] * side
-    return compute_norms(touch - starts) + compute_norms(touch - ends), touch
+    origin = edges[:, 0]
+    side = edges[:, 1] - edges[:, 0]
+    to_start = starts - origin
+    to_end = ends - origin
+    squared_length = (side * side).sum(axis=1)
+    start_along = (to_start * side).sum(axis=1) / squared_length
+    end_along = (to_end * side).sum(axis=1) / squared_length
+    start_across = np.abs(cross(side, to_start))
+    end_across = np.abs(cross(side, to_end))
+    share = start_across / np.maximum(start_across + end_across, TINY_DIVISOR)
+    fraction = np.minimum(np.maximum(start_along + share * (end_along - start_along), low), high)
+    touches = origin + fraction[:, None] * side
+    return compute_norms(touches - starts) + compute_norms(touches - ends), touches
 
 
 class EllipsoidReachability(ReadOnly):
-    """d is the straight line, as in the paper's reachability ellipse."""
+    """Detours in which d is the straight line, as in the paper's reachability ellipsoid. Walls are ignored."""
 
     def __init__(self, forbidden: Region) -> None:
+        """Prepare to find detours through the given forbidden regions."""
         self._forbidden = forbidden
         self._seal()
 
     def find_detour(self, start: Point, end: Point) -> Detour:
+        """Find the shortest detour between two points [m], or `NO_DETOUR` if nothing is forbidden."""
         if self._forbidden.is_empty:
             return NO_DETOUR
-        ends = np.array([start, end])
         if self._forbidden.contains_point(start):
             return Detour(math.dist(start, end), start)
-        lengths, touches = _shortest_touch(ends[0], ends[1], self._forbidden.edges, 0.0, 1.0)
+        ends = np.array([start, end])
+        lengths, touches = _find_shortest_touches(ends[0], ends[1], self._forbidden.edges, 0.0, 1.0)
         best = lengths.argmin()
         return Detour(float(lengths[best]), as_point(touches[best]))
 
     def find_tangents(self, start: Point, end: Point, within: float) -> list[Tangent]:
-        """For the edges whose detours are `within` of the shortest: the best in each direction from the leg."""
+        """Linearise the detours that could become the shortest if the ends moved a little.
+
+        Args:
+            start: The start [m].
+            end: The end [m].
+            within: How much longer than the shortest a detour may be [m].
+
+        Returns:
+            The tangent of the best edge in each direction from the middle of the two ends.
+        """
         if self._forbidden.is_empty:
             return []
-        lengths, touches = _shortest_touch(np.array(start), np.array(end), self._forbidden.edges, 0.0, 1.0)
+        lengths, touches = _find_shortest_touches(np.array(start), np.array(end), self._forbidden.edges, 0.0, 1.0)
         offsets = touches - np.add(start, end) / 2
-        order = np.argsort(lengths, kind="stable")
-        order = order[np.unique((4 * np.arctan2(offsets[order, 1], offsets[order, 0])).round(), return_index=True)[1]]
-        near = [(float(lengths[i]), as_point(touches[i])) for i in order if lengths[i] <= lengths.min() + within]
-        return [(length, compute_direction(touch, start), compute_direction(touch, end)) for length, touch in near]
+        by_length = np.argsort(lengths, kind="stable")
+        sectors = (_SECTORS_PER_RADIAN * np.arctan2(offsets[by_length, 1], offsets[by_length, 0])).round()
+        _, first_in_sector = np.unique(sectors, return_index=True)
+        longest = lengths.min() + within
+        tangents = []
+        for edge in by_length[first_in_sector]:
+            if lengths[edge] <= longest:
+                via = as_point(touches[edge])
+                length = float(lengths[edge])
+                tangents.append(Tangent(length, compute_direction(via, start), compute_direction(via, end)))
+        return tangents
 
 
 class _Views(NamedTuple):
-    """Stretches of forbidden edges, each in plain view of a source that lies `offset` down the path."""
+    """Stretches of forbidden edges, each in plain view of a source. Every array has one row for each stretch.
+
+    Attributes:
+        source: A point or a corner [m], shape (n, 2).
+        offset: The length of the path that leads to the source [m].
+        edge: The index of the edge.
+        low: The fraction of the edge at which the stretch starts.
+        high: The fraction at which it ends.
+    """
 
     source: Array
     offset: Array
@@ -80,83 +157,107 @@ class _Views(NamedTuple):
     low: Array
     high: Array
 
-    def where(self, keep: Array) -> _Views:
+    def select(self, keep: Array) -> _Views:
+        """Return the rows at which `keep` is true."""
         return _Views(*(column[keep] for column in self))
 
 
-def _joined(views: list[_Views]) -> _Views:
+def _join_views(views: Sequence[_Views]) -> _Views:
     return _Views(*(np.concatenate(columns) for columns in zip(*views, strict=True)))
 
 
 class GeodesicReachability(ReadOnly):
-    """d is the shortest path of a point round the obstacles, which no body can beat.
+    """Detours in which d is the shortest path of a point round the obstacles, which no body can beat.
 
-    The best detour reaches the forbidden edge straight from its last corner and leaves straight to the
-    next. So it is the best over all pairs of views that share a stretch of an edge.
+    This is tighter than the paper's reachability ellipsoid, which lets a robot pass through walls. The best detour
+    goes straight from its last corner to a forbidden edge, and straight on to its next corner. So it is the best over
+    all pairs of views, one from each end, that share a stretch of an edge.
     """
 
     def __init__(self, forbidden: Region, roadmap: Roadmap) -> None:
+        """Prepare to find detours.
+
+        Args:
+            forbidden: The forbidden regions.
+            roadmap: Shortest paths of a point, which may cross the forbidden regions.
+        """
         self._roadmap = roadmap
         self._forbidden = Region(shapely.intersection(forbidden.shape, roadmap.free))
-        self._views = lru_cache(maxsize=2048)(self._views_from)
+        self._get_views = lru_cache(maxsize=_CACHED_POINTS)(self._find_views)
         self._seal()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[GeodesicReachability], tuple[Region, Roadmap]]:
         return GeodesicReachability, (self._forbidden, self._roadmap)
 
     def find_detour(self, start: Point, end: Point) -> Detour:
+        """Find the shortest detour between two points [m], or `NO_DETOUR` if no forbidden region can be reached."""
         if self._forbidden.is_empty:
             return NO_DETOUR
         # A noisy or forged point may lie in a wall. Deducting the way out keeps this a lower bound.
-        entry, leaving = self._roadmap.find_nearest_free(start), self._roadmap.find_nearest_free(end)
-        deducted = math.dist(start, entry) + math.dist(end, leaving)
-        if self._forbidden.contains_point(entry):
-            return Detour(self._roadmap.route(entry, leaving).length - deducted, entry)
-        out, back = self._views(entry), self._views(leaving)
-        low, high = np.maximum(out.low[:, None], back.low), np.minimum(out.high[:, None], back.high)
+        free_start = self._roadmap.find_nearest_free(start)
+        free_end = self._roadmap.find_nearest_free(end)
+        deducted = math.dist(start, free_start) + math.dist(end, free_end)
+        if self._forbidden.contains_point(free_start):
+            return Detour(self._roadmap.route(free_start, free_end).length - deducted, free_start)
+        out = self._get_views(free_start)
+        back = self._get_views(free_end)
+        low = np.maximum(out.low[:, None], back.low)
+        high = np.minimum(out.high[:, None], back.high)
         i, j = np.nonzero((out.edge[:, None] == back.edge) & (low <= high))
         if not len(i):
             return NO_DETOUR
         edges = self._forbidden.edges[out.edge[i]]
-        lengths, touches = _shortest_touch(out.source[i], back.source[j], edges, low[i, j], high[i, j])
+        lengths, touches = _find_shortest_touches(out.source[i], back.source[j], edges, low[i, j], high[i, j])
         lengths += out.offset[i] + back.offset[j]
         best = lengths.argmin()
         return Detour(float(lengths[best]) - deducted, as_point(touches[best]))
 
     def find_tangents(self, start: Point, end: Point, within: float) -> list[Tangent]:
+        """Linearise the shortest detour between two points [m]. Longer ones are left out, whatever `within` is."""
         length, via = self.find_detour(start, end)
         if math.isinf(length):
             return []
-        out, back = (compute_direction(self._roadmap.route(point, via).points[0], point) for point in (start, end))
-        return [(length, out, back)]
+        after_start = self._roadmap.route(start, via).points[0]
+        before_end = self._roadmap.route(end, via).points[0]
+        return [Tangent(length, compute_direction(after_start, start), compute_direction(before_end, end))]
 
-    def _views_from(self, point: Point) -> _Views:
-        direct = self._direct_views(np.array(point))
+    def _find_views(self, point: Point) -> _Views:
+        """Find what is in view of a point, and of each corner that can be reached from it."""
+        direct = self._find_direct_views(np.array(point))
         if not len(self._roadmap.corners):
             return direct
         views, corner = self._corner_views
         views = views._replace(offset=self._roadmap.measure_to_corners(point)[corner])
-        return _joined([direct, views.where(np.isfinite(views.offset))])
+        return _join_views([direct, views.select(np.isfinite(views.offset))])
 
     @cached_property
     def _corner_views(self) -> tuple[_Views, Array]:
-        views = [self._direct_views(corner) for corner in self._roadmap.corners]
-        return _joined(views), np.repeat(np.arange(len(views)), [len(view.edge) for view in views])
+        """The views from all corners, and the index of the corner for each row."""
+        views = [self._find_direct_views(corner) for corner in self._roadmap.corners]
+        return _join_views(views), np.repeat(np.arange(len(views)), [len(view.edge) for view in views])
 
-    def _direct_views(self, source: Array) -> _Views:
-        """Visibility along an edge changes only where a ray past a visible corner meets it."""
-        corners, edges = self._roadmap.corners, self._forbidden.edges
+    def _find_direct_views(self, source: Array) -> _Views:
+        """Find the stretches of forbidden edges that a straight line from a source reaches."""
+        corners = self._roadmap.corners
+        edges = self._forbidden.edges
+        origin = edges[:, 0]
+        side = edges[:, 1] - edges[:, 0]
+
+        # Visibility along an edge changes only where a ray past a visible corner crosses it. So cut it there.
         rays = corners[self._roadmap.sees(source, corners)] - source
-        origin, side = edges[:, 0], edges[:, 1] - edges[:, 0]
         with np.errstate(divide="ignore", invalid="ignore"):
             cuts = cross((source - origin)[:, None], rays) / cross(side[:, None], rays)
         limits = np.broadcast_to([0.0, 1.0], (len(edges), 2))
         cuts = np.sort(np.hstack([limits, np.nan_to_num(cuts).clip(0, 1)]), axis=1)
-        edge, piece = np.nonzero(np.diff(cuts, axis=1) > 1e-12)
-        low, high = cuts[edge, piece], cuts[edge, piece + 1]
-        seen = self._roadmap.sees(source, origin[edge] + (low + high)[:, None] / 2 * side[edge])
+        edge, piece = np.nonzero(np.diff(cuts, axis=1) > _SHORTEST_PIECE)
+        low = cuts[edge, piece]
+        high = cuts[edge, piece + 1]
+
+        # Test the middle of each piece, and join the visible pieces that follow each other.
+        is_seen = self._roadmap.sees(source, origin[edge] + (low + high)[:, None] / 2 * side[edge])
         continues = np.zeros(len(edge) + 1, dtype=bool)
-        continues[1:-1] = seen[1:] & seen[:-1] & (edge[1:] == edge[:-1])
-        first, last = seen & ~continues[:-1], seen & ~continues[1:]
-        count = int(first.sum())
-        return _Views(np.tile(source, (count, 1)), np.zeros(count), edge[first], low[first], high[last])
+        continues[1:-1] = is_seen[1:] & is_seen[:-1] & (edge[1:] == edge[:-1])
+        is_first = is_seen & ~continues[:-1]
+        is_last = is_seen & ~continues[1:]
+        count = int(is_first.sum())
+        return _Views(np.tile(source, (count, 1)), np.zeros(count), edge[is_first], low[is_first], high[is_last])

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
 
 from coobs_bullet.geometry.points import Array, Point, make_readonly
 from coobs_bullet.utils.readonly import ReadOnly
 
-_CELL = 0.5
-_LONGEST_REACH = 1.5
-_MOST_CELLS = 200_000
+_CELL_M = 0.5  # The side of a cell in the grid that caches which edges are near a point.
+_HALF_DIAGONAL_M = 0.71 * _CELL_M  # No point of a cell is further from its centre.
+_MOST_CELLS = 200_000  # A larger cache is emptied, to bound its memory.
+_LONGEST_REACH_M = 1.5  # A segment that reaches further from its middle has so many edges near it that Shapely wins.
+_HUGE_LENGTH_M = 1e9  # Takes the place of an infinite length, which cannot be rounded.
+_SIDE_ROUNDING = 1e-12  # [m⁴] in the product of two cross products, whose sign says whether a line parts two points.
 
 
-def list_rings(shape: Any) -> Iterator[Array]:
-    """Each outline of a shape as an (n, 2) array, not closed, with the shape on its left."""
+def list_rings(shape: BaseGeometry) -> Iterator[Array]:
+    """Yield each outline of a shape, with shape (n, 2). It is not closed, and the shape lies on its left."""
     for part in shapely.get_parts(shapely.orient_polygons(shape)):
         if part.geom_type == "Polygon" and not part.is_empty:
             for ring in shapely.get_rings(part):
@@ -26,46 +31,85 @@ def list_rings(shape: Any) -> Iterator[Array]:
 
 
 def make_segments(starts: Array, ends: Array) -> Array:
-    """Shapely lines between two broadcastable arrays of points."""
+    """Make an array of Shapely lines from two arrays of points, of shape (…, 2), that broadcast together."""
     coordinates = np.empty((*np.broadcast_shapes(starts.shape, ends.shape)[:-1], 2, 2))
-    coordinates[..., 0, :], coordinates[..., 1, :] = starts, ends
+    coordinates[..., 0, :] = starts
+    coordinates[..., 1, :] = ends
     return shapely.linestrings(coordinates)
 
 
-class Region(ReadOnly):
-    """A closed set in the plane. `shape` is its Shapely geometry, `edges` its outline as (E, 2, 2)."""
+class _Cell(NamedTuple):
+    """The edges near one cell of the grid, each as [ax, ay, bx, by], and whether the cell's centre is in the region."""
 
-    def __init__(self, shape: Any) -> None:
+    edges: list[list[float]]
+    is_inside: bool
+
+
+class Region(ReadOnly):
+    """A closed set in the plane, such as the obstacles or the forbidden regions. Points are in the world's frame.
+
+    Attributes:
+        shape: Its Shapely geometry [m].
+        edges: The start and the end of each edge of its outline [m], shape (n, 2, 2). It lies on their left.
+        is_empty: Whether it has no area.
+    """
+
+    def __init__(self, shape: BaseGeometry) -> None:
+        """Index the outline of a Shapely polygon, or of several [m]."""
         self.shape = shape
         shapely.prepare(shape)
         outlines = [np.stack([ring, np.roll(ring, -1, axis=0)], axis=1) for ring in list_rings(shape)]
         self.edges = make_readonly(np.concatenate(outlines) if outlines else np.empty((0, 2, 2)))
         self.is_empty = not outlines
         self._index = shapely.STRtree(shapely.linestrings(self.edges) if outlines else [])
-        self._cells: dict[tuple[float, float, float], tuple[list[list[float]], bool]] = {}
+        self._cells: dict[tuple[float, float, float], _Cell] = {}
         self._seal()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[Region], tuple[BaseGeometry]]:
         return Region, (self.shape,)
 
     @classmethod
     def of(cls, polygons: Iterable[Sequence[Point]]) -> Region:
+        """Build the union of polygons, each given by its corners [m]."""
         return cls(shapely.union_all([shapely.Polygon(polygon) for polygon in polygons]))
 
-    def contains(self, points: Any) -> Array:
-        """Whether each of (…, 2) points lies inside or on the outline."""
+    def contains(self, points: ArrayLike) -> Array:
+        """Test which points lie inside the region or on its outline.
+
+        Args:
+            points: The points [m], shape (…, 2).
+
+        Returns:
+            Truth values, shape (…).
+        """
         points = np.asarray(points, dtype=float)
         return shapely.intersects_xy(self.shape, points[..., 0], points[..., 1])
 
-    def distance(self, points: Any) -> Array:
-        """The distance from each of (…, 2) points: 0 inside, infinite if the region is empty."""
+    def distance(self, points: ArrayLike) -> Array:
+        """Measure how far points are from the region.
+
+        Args:
+            points: The points [m], shape (…, 2).
+
+        Returns:
+            Distances [m], shape (…). They are 0 inside the region, and infinite if it is empty.
+        """
         points = np.asarray(points, dtype=float)
         if self.is_empty:
             return np.full(points.shape[:-1], np.inf)
         return shapely.distance(self.shape, shapely.points(points))
 
     def intersects_segments(self, starts: Array, ends: Array, clearance: float = 0.0) -> Array:
-        """Whether each straight line comes within `clearance` of the region."""
+        """Test which straight segments touch the region, or come near it.
+
+        Args:
+            starts: The segments' starts [m], shape (…, 2).
+            ends: Their ends [m], with a shape that broadcasts against that of `starts`.
+            clearance: The distance within which a segment counts as touching [m].
+
+        Returns:
+            Truth values, shape (…).
+        """
         if self.is_empty:
             return np.zeros(np.broadcast_shapes(starts.shape, ends.shape)[:-1], dtype=bool)
         if clearance:
@@ -73,56 +117,80 @@ class Region(ReadOnly):
         return shapely.intersects(self.shape, make_segments(starts, ends))
 
     def find_edges_near(self, point: Point, reach: float) -> Array:
-        """The edges that come within `reach` of a point, as (k, 2, 2)."""
+        """Find the edges that come within `reach` [m] of a point [m], with shape (k, 2, 2)."""
         found = self._index.query(shapely.Point(point), predicate="dwithin", distance=reach)
         return self.edges[np.sort(found)]
 
-    def _cell(self, x: float, y: float, reach: float) -> tuple[list[list[float]], bool]:
-        """The edges within `reach` of anywhere in the grid cell of a point; and whether the cell's centre is inside.
+    def contains_point(self, point: Point) -> bool:
+        """Test whether one point [m] lies inside or on the outline. This is much quicker than `contains`."""
+        cell = self._look_up_cell(point[0], point[1], 0.0)
+        if cell.edges:
+            return bool(shapely.intersects_xy(self.shape, *point))
+        return cell.is_inside
+
+    def intersects_segment(self, start: Point, end: Point) -> bool:
+        """Test whether one straight segment [m] touches the region. This is much quicker than `intersects_segments`."""
+        x, y = start
+        dx = end[0] - x
+        dy = end[1] - y
+        # Half of the length, rounded up to whole cells so that few different reaches are cached.
+        reach = math.ceil(min(math.hypot(dx, dy), _HUGE_LENGTH_M) / (2 * _CELL_M)) * _CELL_M
+        if reach <= _LONGEST_REACH_M:
+            cell = self._look_up_cell(x + dx / 2, y + dy / 2, reach)
+            if not cell.edges:
+                return cell.is_inside
+            # Two segments can cross only if the line through each parts the ends of the other.
+            for ax, ay, bx, by in cell.edges:
+                if (dx * (ay - y) - dy * (ax - x)) * (dx * (by - y) - dy * (bx - x)) <= _SIDE_ROUNDING:
+                    start_side = (bx - ax) * (y - ay) - (by - ay) * (x - ax)
+                    end_side = start_side + (bx - ax) * dy - (by - ay) * dx
+                    if start_side * end_side <= _SIDE_ROUNDING:
+                        break  # They may cross, so Shapely decides.
+            else:
+                return self.contains_point(start)
+        segment = shapely.linestrings([start, end]) if dx or dy else shapely.Point(start)
+        return bool(shapely.intersects(self.shape, segment))
+
+    def find_closest_points(self, point: Point, reach: float) -> list[tuple[float, Point]]:
+        """Find the closest point of each edge that is near a point.
+
+        Args:
+            point: The point [m].
+            reach: The distance beyond which an edge is left out [m].
+
+        Returns:
+            Pairs of a distance [m] and a point of the outline [m]. A corner that two edges share is listed once.
+        """
+        x, y = point
+        found = []
+        for ax, ay, bx, by in self._look_up_cell(x, y, reach).edges:
+            dx = bx - ax
+            dy = by - ay
+            along = ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy)
+            if along <= 0:
+                closest = ax, ay
+            elif along >= 1:
+                closest = bx, by
+            else:
+                closest = ax + along * dx, ay + along * dy
+            distance = math.dist(point, closest)
+            if distance <= reach and (distance, closest) not in found:
+                found.append((distance, closest))
+        return found
+
+    def _look_up_cell(self, x: float, y: float, reach: float) -> _Cell:
+        """Return the grid cell of a point, with the edges within `reach` [m] of anywhere in that cell.
 
         Most queries of a run are far from every edge, and end here without a call to Shapely.
         """
-        key = x // _CELL, y // _CELL, reach
-        if (cell := self._cells.get(key)) is None:
+        key = x // _CELL_M, y // _CELL_M, reach
+        cell = self._cells.get(key)
+        if cell is None:
             if len(self._cells) > _MOST_CELLS:
                 self._cells.clear()
-            centre = (key[0] + 0.5) * _CELL, (key[1] + 0.5) * _CELL
-            edges = self.find_edges_near(centre, reach + 0.71 * _CELL).reshape(-1, 4).tolist()
-            cell = self._cells[key] = edges, bool(shapely.intersects_xy(self.shape, *centre))
+            column, row, _ = key
+            centre = (column + 0.5) * _CELL_M, (row + 0.5) * _CELL_M
+            edges = self.find_edges_near(centre, reach + _HALF_DIAGONAL_M).reshape(-1, 4).tolist()
+            cell = _Cell(edges, bool(shapely.intersects_xy(self.shape, *centre)))
+            self._cells[key] = cell
         return cell
-
-    def contains_point(self, point: Point) -> bool:
-        """`contains` for one point."""
-        edges, is_inside = self._cell(point[0], point[1], 0.0)
-        return bool(shapely.intersects_xy(self.shape, *point)) if edges else is_inside
-
-    def intersects_segment(self, start: Point, end: Point) -> bool:
-        """`blocks` for one line."""
-        (x, y), dx, dy = start, end[0] - start[0], end[1] - start[1]
-        reach = math.ceil(min(math.hypot(dx, dy), 1e9) / (2 * _CELL)) * _CELL
-        if reach <= _LONGEST_REACH:
-            edges, is_inside = self._cell(x + dx / 2, y + dy / 2, reach)
-            if not edges:
-                return is_inside
-            for ax, ay, bx, by in edges:
-                if (dx * (ay - y) - dy * (ax - x)) * (dx * (by - y) - dy * (bx - x)) <= 1e-12:
-                    side = (bx - ax) * (y - ay) - (by - ay) * (x - ax)
-                    if side * (side + (bx - ax) * dy - (by - ay) * dx) <= 1e-12:
-                        break
-            else:
-                return self.contains_point(start)
-        return bool(
-            shapely.intersects(self.shape, shapely.linestrings([start, end]) if dx or dy else shapely.Point(start))
-        )
-
-    def find_closest_points(self, point: Point, reach: float) -> list[tuple[float, Point]]:
-        """For each edge within `reach`: the distance to it, and its point nearest to `point`."""
-        x, y = point
-        found = []
-        for ax, ay, bx, by in self._cell(x, y, reach)[0]:
-            dx, dy = bx - ax, by - ay
-            along = ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy)
-            nearest = (ax, ay) if along <= 0 else (bx, by) if along >= 1 else (ax + along * dx, ay + along * dy)
-            if (distance := math.dist(point, nearest)) <= reach and (distance, nearest) not in found:
-                found.append((distance, nearest))
-        return found

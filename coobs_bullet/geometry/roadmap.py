@@ -7,201 +7,182 @@ with the square of its corners, so a search finds the links of only those corner
 from __future__ import annotations
 
 import math
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms, cross, make_readonly
-from coobs_bullet.geometry.region import Region, list_rings
+from coobs_bullet.geometry.corner_graph import ALL_CORNERS, CornerGraph
+from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms
 from coobs_bullet.geometry.search import GOAL, GoalSearch, Links, round_lengths
 from coobs_bullet.utils.readonly import ReadOnly
 
-if TYPE_CHECKING:
-    from coobs_bullet.geometry.mesh import SightMesh
-
-_ROUNDING = 1e-7
-_FAR = 1e6
-_TABLE = 10_000_000  # distances between corners that are kept
-_SMALL_MAP = 200  # corners
-_WIDENING = 1e-6  # radians by which a search looks past the tangents at a corner
+_CACHED_DISTANCES = 10_000_000  # Bounds the memory of the table, and of the searches that are kept.
+_FEWEST_CACHED_ROWS = 64
+_CACHED_GOALS = 256
+# The best corner that is in sight wins, so corners are tested in growing batches, and most never are.
+_BATCHES = slice(0, 8), slice(8, 64), slice(64, None)
 
 
 class Route(NamedTuple):
-    """A path's length, and its points after the start. With no way through: infinite, and the goal alone."""
+    """A shortest path.
+
+    Attributes:
+        length: Its length [m], infinite if there is no way through.
+        points: Its points after the start [m], ending with the goal. With no way through, this is the goal alone.
+    """
 
     length: float
     points: tuple[Point, ...]
 
 
-class Roadmap(ReadOnly):
-    """Shortest paths in `free`. They bend only at `corners`, the reflex vertices of its outline."""
+class _WaysToGoal(NamedTuple):
+    """For each corner, the length [m] of the shortest way to a goal, and the last corner on that way."""
 
-    def __init__(self, free: Any) -> None:
+    lengths: Array
+    last_corners: Array
+
+
+class _TableRow(NamedTuple):
+    """For each corner, the length [m] of the shortest way to one chosen corner, and the next corner on that way."""
+
+    lengths: Array
+    next_corners: Array
+
+
+class Roadmap(ReadOnly):
+    """Shortest paths of a point within a free space. Points are in the world's frame.
+
+    Attributes:
+        free: The free space, as a Shapely geometry [m].
+        corners: The reflex vertices of its outline [m], shape (n, 2). Paths bend only there.
+    """
+
+    def __init__(self, free: BaseGeometry) -> None:
+        """Prepare to find paths in a free space [m]."""
         self.free = free
-        # Paths run along the outline, so rounding must not count as leaving it.
-        self._padded = free.buffer(_ROUNDING, join_style="mitre")
-        self._outside = Region(shapely.box(-_FAR, -_FAR, _FAR, _FAR).difference(self._padded))
-        found = [np.empty((0, 3, 2))]
-        for ring in list_rings(free):
-            before, after = np.roll(ring, 1, axis=0) - ring, np.roll(ring, -1, axis=0) - ring
-            sides = np.stack(
-                [ring, before / compute_norms(before)[:, None], after / compute_norms(after)[:, None]], axis=1
-            )
-            found.append(sides[cross(sides[:, 1], sides[:, 2]) > 1e-9])
-        self.corners, self._before, self._after = map(make_readonly, np.concatenate(found).transpose(1, 0, 2))
-        self._towards = lru_cache(maxsize=256)(self._ways_to)
-        self._rows = lru_cache(maxsize=max(64, _TABLE // (len(self.corners) + 1)))(self._row)
-        self._is_small = len(self.corners) <= _SMALL_MAP
-        self._searches = lru_cache(maxsize=min(256, _TABLE // (len(self.corners) + 1) + 1))(self._start_search)
-        self._links = lru_cache(maxsize=None)(self._find_links)
+        self._graph = CornerGraph(free)
+        self._outside = self._graph.outside
+        self.corners = self._graph.corners
+        rows = _CACHED_DISTANCES // (len(self.corners) + 1)
+        self._get_ways_to = lru_cache(maxsize=_CACHED_GOALS)(self._compute_ways_to)
+        self._get_table_row = lru_cache(maxsize=max(_FEWEST_CACHED_ROWS, rows))(self._compute_table_row)
+        self._get_search = lru_cache(maxsize=min(_CACHED_GOALS, rows + 1))(self._start_search)
         self._seal()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[Roadmap], tuple[BaseGeometry]]:
         return Roadmap, (self.free,)
 
     def sees(self, starts: Array, ends: Array) -> Array:
-        """Whether each straight line stays in free space."""
-        return ~self._outside.intersects_segments(starts, ends)
+        """Test which straight lines stay in free space.
+
+        Args:
+            starts: The lines' starts [m], shape (…, 2).
+            ends: Their ends [m], with a shape that broadcasts against that of `starts`.
+
+        Returns:
+            Truth values, shape (…).
+        """
+        return self._graph.sees(starts, ends)
 
     def find_nearest_free(self, point: Point) -> Point:
+        """Find the free point nearest to a point [m]. That is the point itself if it is free, or if nothing is."""
         if not self._outside.contains_point(point) or self.free.is_empty:
             return point
         return as_point(shapely.get_coordinates(shapely.shortest_line(self.free, shapely.Point(point)))[0])
 
     def route(self, start: Point, goal: Point) -> Route:
-        """The shortest path. An end outside free space is joined to its nearest free point."""
+        """Find the shortest path between two points. An end outside free space is joined to its nearest free point.
+
+        Args:
+            start: Where the path starts [m].
+            goal: Where it ends [m].
+
+        Returns:
+            The path, whose length is infinite if there is no way through.
+        """
         if not self._outside.intersects_segment(start, goal):
             return Route(math.dist(start, goal), (goal,))
-        entry, leaving = self.find_nearest_free(start), self.find_nearest_free(goal)
-        ends = math.dist(start, entry) + math.dist(leaving, goal)
-        tail = (goal,) if leaving == goal else (leaving, goal)
-        if ends and not self._outside.intersects_segment(entry, leaving):
-            return Route(ends + math.dist(entry, leaving), tail)
-        length, chain = self._look_up_way(entry, leaving) if self._is_small else self._search_way(entry, leaving)
+        free_start = self.find_nearest_free(start)
+        free_goal = self.find_nearest_free(goal)
+        length_outside = math.dist(start, free_start) + math.dist(free_goal, goal)
+        tail = (goal,) if free_goal == goal else (free_goal, goal)
+        if length_outside and not self._outside.intersects_segment(free_start, free_goal):
+            return Route(length_outside + math.dist(free_start, free_goal), tail)
+        find_way = self._look_up_way if self._graph.is_small else self._search_way
+        length, chain = find_way(free_start, free_goal)
         if not chain:
             return Route(math.inf, (goal,))
-        return Route(ends + length, (*map(tuple, self.corners[chain].tolist()), *tail))
+        return Route(length_outside + length, (*map(tuple, self.corners[chain].tolist()), *tail))
 
     def measure_to_corners(self, point: Point) -> Array:
-        """From a free point to each corner that a shortest path can bend round; an upper bound elsewhere."""
-        return self._towards(point)[0]
+        """Measure the shortest paths from a free point [m] to all corners.
 
-    def _choose_first(self, start: Point, to_go: Array) -> tuple[float, list[int]]:
+        Returns:
+            Lengths [m], shape (n,). They are exact for the corners that such a path can go on round, and upper bounds
+            for the others.
+        """
+        return self._get_ways_to(point).lengths
+
+    def _choose_first_corner(self, start: Point, to_go: Array) -> tuple[float, list[int]]:
         """Return the length of the best way from a start, and its first corner in a list that is empty if none."""
         lines = self.corners - start
         totals = compute_norms(lines) + to_go
-        firsts = np.flatnonzero(self._tangent(slice(None), lines) & np.isfinite(totals))
-        firsts = firsts[np.argsort(totals[firsts], kind="stable")]
-        # The best corner that is in sight wins, so most are never looked at.
-        for batch in (firsts[:8], firsts[8:64], firsts[64:]):
-            if len(visible := batch[self.sees(np.array(start), self.corners[batch])]):
+        candidates = np.flatnonzero(self._graph.is_grazing(ALL_CORNERS, lines) & np.isfinite(totals))
+        candidates = candidates[np.argsort(totals[candidates], kind="stable")]
+        for batch in _BATCHES:
+            tested = candidates[batch]
+            visible = tested[self._graph.sees(np.array(start), self.corners[tested])]
+            if len(visible):
                 return float(totals[visible[0]]), [int(visible[0])]
         return math.inf, []
 
     def _look_up_way(self, start: Point, goal: Point) -> tuple[float, list[int]]:
         """Return the length and the corners of the shortest way between two free points, from the table."""
-        to_go, lasts = self._towards(goal)
-        length, chain = self._choose_first(start, to_go)
+        ways = self._get_ways_to(goal)
+        length, chain = self._choose_first_corner(start, ways.lengths)
         if chain:
-            last = int(lasts[chain[0]])
+            last = int(ways.last_corners[chain[0]])
             while chain[-1] != last:
-                chain.append(self._rows(last)[1][chain[-1]])
+                chain.append(self._get_table_row(last).next_corners[chain[-1]])
         return length, chain
+
+    def _compute_ways_to(self, goal: Point) -> _WaysToGoal:
+        visible = self._graph.find_visible(goal)
+        if not len(visible):
+            return _WaysToGoal(np.full(len(self.corners), np.inf), visible)
+        to_visible = np.array([self._get_table_row(corner).lengths for corner in visible.tolist()])
+        totals = to_visible + compute_norms(self.corners[visible] - goal)[:, None]
+        return _WaysToGoal(totals.min(axis=0), visible[totals.argmin(axis=0)])
+
+    def _compute_table_row(self, corner: int) -> _TableRow:
+        from scipy.sparse.csgraph import dijkstra
+
+        return _TableRow(*dijkstra(self._graph.matrix, indices=corner, return_predecessors=True))
 
     def _search_way(self, start: Point, goal: Point) -> tuple[float, list[int]]:
         """Return the length and the corners of the shortest way between two free points, by a search."""
-        if not (shapely.intersects_xy(self._rooms, *start) & shapely.intersects_xy(self._rooms, *goal)).any():
+        if not self._graph.is_connected(start, goal):
             return math.inf, []
-        search = self._searches(goal)
-        length, chain = self._choose_first(start, search.to_go)
+        search = self._get_search(goal)
+        length, chain = self._choose_first_corner(start, search.to_go)
         lines = self.corners - start
-        is_grazed = self._tangent(slice(None), lines)
+        is_grazed = self._graph.is_grazing(ALL_CORNERS, lines)
 
         def is_first(corner: int) -> bool:
-            return is_grazed[corner] and not shapely.intersects(
-                self._outside.shape, shapely.linestrings([start, self.corners[corner]])
-            )
+            if not is_grazed[corner]:
+                return False
+            return not shapely.intersects(self._outside.shape, shapely.linestrings([start, self.corners[corner]]))
 
         if search.extend(compute_norms(lines), length, is_first):
-            length, chain = self._choose_first(start, search.to_go)
+            length, chain = self._choose_first_corner(start, search.to_go)
         while chain and search.onward[chain[-1]] != GOAL:
             chain.append(int(search.onward[chain[-1]]))
         return length, chain
 
     def _start_search(self, goal: Point) -> GoalSearch:
-        lasts = self._find_visible(goal)
-        return GoalSearch(
-            len(self.corners), (lasts, round_lengths(compute_norms(self.corners[lasts] - goal))), self._links
-        )
-
-    def _find_visible(self, point: Point) -> Array:
-        """Find the corners that a straight line from a point grazes."""
-        grazed = np.flatnonzero(self._tangent(slice(None), self.corners - point))
-        return grazed[self.sees(np.array(point), self.corners[grazed])]
-
-    def _find_links(self, corner: int) -> Links:
-        """Find the corners that a shortest path can go straight on to from a corner."""
-        (before_x, before_y), (after_x, after_y) = self._before[corner].tolist(), self._after[corner].tolist()
-        right = after_x + _WIDENING * after_y, after_y - _WIDENING * after_x
-        left = -before_x + _WIDENING * before_y, -before_y - _WIDENING * before_x
-        wedges = (right, left), ((-right[0], -right[1]), (-left[0], -left[1]))
-        others = self._keep_linked(corner, np.array(self._mesh.find_candidates(corner, wedges), dtype=int))
-        return others, round_lengths(compute_norms(self.corners[others] - self.corners[corner]))
-
-    def _keep_linked(self, corner: int, others: Array) -> Array:
-        """Keep those of some corners to which the line from a corner is clear, and grazes both."""
-        lines = self.corners[others] - self.corners[corner]
-        others = others[self._tangent(others, lines) & self._tangent(corner, lines)]
-        return others[self.sees(self.corners[corner], self.corners[others])]
-
-    @cached_property
-    def _rooms(self) -> Array:
-        """The parts of free space that no path joins."""
-        parts = shapely.get_parts(self._padded)
-        shapely.prepare(parts)
-        return parts
-
-    @cached_property
-    def _mesh(self) -> SightMesh:
-        from coobs_bullet.geometry.mesh import SightMesh
-
-        return SightMesh(self.free, self.corners)
-
-    def _tangent(self, corners: Any, lines: Array) -> Array:
-        """A shortest path only grazes a corner: both of its sides lie on one side of the line."""
-        return cross(lines, self._before[corners]) * cross(lines, self._after[corners]) >= -_ROUNDING
-
-    def _ways_to(self, point: Point) -> tuple[Array, Array]:
-        """For each corner, the distance to the point, and the last corner on the way there."""
-        lines = self.corners - point
-        visible = self._find_visible(point)
-        if not len(visible):
-            return np.full(len(self.corners), np.inf), visible
-        totals = (
-            np.array([self._rows(corner)[0] for corner in visible.tolist()]) + compute_norms(lines[visible])[:, None]
-        )
-        return totals.min(axis=0), visible[totals.argmin(axis=0)]
-
-    def _row(self, corner: int) -> tuple[Array, Array]:
-        """The distance from one corner to all, and each path's last corner but one."""
-        from scipy.sparse.csgraph import dijkstra
-
-        return dijkstra(self._graph, indices=corner, return_predecessors=True)
-
-    @cached_property
-    def _graph(self) -> Any:
-        from scipy.sparse import csr_matrix
-
-        count = len(self.corners)
-        if self._is_small:
-            links = [self._keep_linked(corner, np.arange(corner + 1, count)) for corner in range(count)]
-        else:
-            links = [self._links(corner)[0] for corner in range(count)]
-        first, second = np.repeat(np.arange(count), [len(others) for others in links]), np.concatenate(links)
-        lengths = np.maximum(
-            compute_norms(self.corners[first] - self.corners[second]), 1e-7
-        )  # SciPy reads 0 as no edge
-        graph = csr_matrix((lengths, (first, second)), shape=(count, count))
-        return graph.maximum(graph.T)
+        visible = self._graph.find_visible(goal)
+        last_links = Links(visible, round_lengths(compute_norms(self.corners[visible] - goal)))
+        return GoalSearch(len(self.corners), last_links, self._graph.get_links)

@@ -13,12 +13,17 @@ from coobs_bullet.geometry.points import Point, as_point, compute_norms
 from coobs_bullet.geometry.region import Region
 
 _QUARTER_SIDES = 4  # A disc is drawn as a polygon with four times this many sides.
-_CIRCUMSCRIBED = 1 / math.cos(math.pi / (4 * _QUARTER_SIDES))
-_ROUNDING_M = 1e-6
+_CIRCUMSCRIBED = 1 / math.cos(math.pi / (4 * _QUARTER_SIDES))  # Widens that polygon until it holds the disc.
+_ROUNDING_M = 1e-6  # Anything thinner is a sliver that rounding left.
 
 
 class Ball(NamedTuple):
-    """Places that a point can reach from `centre` by a path of at most `radius` [m] that crosses no wall."""
+    """The places that a point can reach by a short path that crosses no wall.
+
+    Attributes:
+        centre: Where the path starts [m].
+        radius: Its greatest length [m].
+    """
 
     centre: Point
     radius: float
@@ -53,16 +58,16 @@ def cover_sighting(walls: Region, eye: Point, where: Point, error: float) -> lis
     return [Ball(centre, radius), *(_enclose(piece) for piece in _split_convex(hidden))]
 
 
-def _find_shadow(walls: Region, eye: Point, area: BaseGeometry) -> BaseGeometry:
-    """Return what the walls hide from `eye`, at least as far out as `area` goes."""
-    reach = _measure_farthest(area, eye)
+def _find_shadow(walls: Region, viewpoint: Point, area: BaseGeometry) -> BaseGeometry:
+    """Return what the walls hide from `viewpoint`, at least as far out as `area` goes."""
+    reach = _measure_farthest(area, viewpoint)
     shadows = []
-    for edge in walls.find_edges_near(eye, reach):
-        rays = edge - eye
+    for edge in walls.find_edges_near(viewpoint, reach):
+        rays = edge - viewpoint
         rays /= np.maximum(compute_norms(rays), _ROUNDING_M)[:, None]
         # A third ray, between the two, keeps the far side beyond `reach` however wide the edge looks.
         middle = rays.sum(axis=0) / max(float(compute_norms(rays.sum(axis=0))), _ROUNDING_M)
-        far = eye + 2 * max(reach, float(compute_norms(edge - eye).max())) * np.vstack([rays, middle])
+        far = viewpoint + 2 * max(reach, float(compute_norms(edge - viewpoint).max())) * np.vstack([rays, middle])
         shadows.append(shapely.multipoints(np.vstack([edge, far])).convex_hull)
     return shapely.union_all([shadow for shadow in shadows if shadow.area > 0])
 
@@ -73,7 +78,7 @@ def _measure_farthest(shape: BaseGeometry, point: Point) -> float:
 
 
 def _split_convex(shape: BaseGeometry) -> list[BaseGeometry]:
-    """Cut a shape into convex pieces, within which a straight line meets no wall."""
+    """Cut a shape into convex pieces, within which a straight line crosses no wall."""
     pieces = []
     for part in shapely.get_parts(shape):
         if part.area <= _ROUNDING_M**2:

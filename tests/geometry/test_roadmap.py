@@ -9,6 +9,7 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 from shapely import affinity
 
+from coobs_bullet.geometry.corner_graph import CornerGraph
 from coobs_bullet.geometry.roadmap import Roadmap
 from experiments.roadmaps import make_map
 
@@ -66,7 +67,7 @@ def test_routes_on_large_maps_are_the_shortest(kind):
 def test_the_search_and_the_table_agree_where_cells_touch(monkeypatch):
     searched = Roadmap(make_cells(1))
     assert len(searched.corners) > 200
-    monkeypatch.setattr("coobs_bullet.geometry.roadmap._SMALL_MAP", math.inf)
+    monkeypatch.setattr("coobs_bullet.geometry.corner_graph._SMALL_MAP_CORNERS", math.inf)
     tabulated = Roadmap(searched.free)
     for start, goal in itertools.permutations(draw_points(searched, 10, 1), 2):
         assert searched.route(start, goal).length == pytest.approx(tabulated.route(start, goal).length)
@@ -87,13 +88,13 @@ def test_a_goal_behind_a_wall_has_no_route():
 
 def test_a_first_route_through_a_whole_large_map_tests_few_pairs_of_corners(monkeypatch):
     tested = []
-    sees = Roadmap.sees
+    sees = CornerGraph.sees
 
     def count_lines(self, starts, ends):
         tested.append(len(ends))
         return sees(self, starts, ends)
 
-    monkeypatch.setattr(Roadmap, "sees", count_lines)
+    monkeypatch.setattr(CornerGraph, "sees", count_lines)
     roadmap = Roadmap(make_map("rooms", 200).buffer(-0.15, quad_segs=2))
     assert roadmap.route((0.4, 0.4), (27.9, 27.9)).length > 150
     assert sum(tested) < 0.01 * math.comb(len(roadmap.corners), 2)
