@@ -3,11 +3,11 @@ import itertools
 import cvxpy as cp
 import numpy as np
 import pytest
+from lockstep import solve
 from scipy.optimize import linear_sum_assignment
 
 from coobs_bullet.assignment.admm import AdmmNode, project_onto_simplex
 from coobs_bullet.assignment.network import build_network
-from coobs_bullet.assignment.offline import solve
 from coobs_bullet.assignment.weights import compute_robot_weights, compute_shadow_weights
 from coobs_bullet.world.schema import GRAPHS, Radio
 from experiments import admm as admm_study
@@ -88,9 +88,9 @@ def test_loss_and_delay_change_nothing_but_the_time():
     nodes, mail = [AdmmNode(i, network, rows[i], i == 0) for i in range(6)], []
     for now in range(5000):
         for i, node in enumerate(nodes):
-            mail += [(now + random.integers(4), i, j, node.offers) for j in node.neighbours if random.random() > 0.3]
-        for _, sender, receiver, offers in (letter for letter in mail if letter[0] == now):
-            nodes[receiver].receive(sender, offers)
+            mail += [(now + random.integers(4), i, j, node.messages) for j in node.neighbours if random.random() > 0.3]
+        for _, sender, receiver, messages in (letter for letter in mail if letter[0] == now):
+            nodes[receiver].receive(sender, messages)
         mail = [letter for letter in mail if letter[0] > now]
         if not any([node.advance() or not node.settled for node in nodes]):  # noqa: C419
             break
