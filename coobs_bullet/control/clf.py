@@ -1,4 +1,4 @@
-"""The CLF-QP, which gives the reference velocity."""
+"""The CLF-QP of Equation (32), which gives the reference velocity."""
 
 from __future__ import annotations
 
@@ -7,12 +7,18 @@ from typing import NamedTuple
 from coobs_bullet.control.qp import Constraint, Qp
 from coobs_bullet.geometry.points import Point, add_scaled
 
-GAIN = 3.0  # 1/s
-_SLACK_WEIGHT = 100.0
+GAIN = 3.0  # [1/s], in the class-K function γ(V) = GAIN · V.
+_SLACK_WEIGHT = 100.0  # The slack then takes about 1% of the wanted speed, while the speed limit allows the rest.
 
 
 class Goal(NamedTuple):
-    """V is the `distance` left along the way to a point that moves at `velocity`; −∇V is `direction`."""
+    """Where a robot is to go, as the value and the gradient of a control Lyapunov function (CLF) V.
+
+    Attributes:
+        distance: V, the length of the way that is left to the goal point [m].
+        direction: −∇V, the unit vector along the start of that way, in the world's frame.
+        velocity: The goal point's own velocity in the world's frame [m/s].
+    """
 
     distance: float
     direction: Point
@@ -20,8 +26,25 @@ class Goal(NamedTuple):
 
 
 def build_clf_qp(goal: Goal, v_max: float) -> Qp:
-    """The least departure from the goal's own velocity with V̇ ≤ −γV + slack."""
-    decay = min(GAIN * goal.distance, 2 * v_max)  # no robot closes faster, and more only strains the solver
-    along = goal.direction[0] * goal.velocity[0] + goal.direction[1] * goal.velocity[1]
-    row = Constraint(goal.direction, along + decay, _SLACK_WEIGHT)
-    return Qp(goal.velocity, [row], v_max, axis=add_scaled(goal.velocity, goal.direction, decay))
+    """Build the CLF-QP of Equation (32).
+
+    With V̇ = −direction · (u − goal.velocity), the CLF condition V̇ + γ(V) ≤ 0 of Equation (23) gives the CLF row:
+
+        minimise    ‖u − goal.velocity‖² + weight · slack²
+        subject to  direction · u + slack ≥ direction · goal.velocity + γ(V)
+
+    The paper has a row for every task, and α switches them through a big M. Here a robot commits to one task, and only
+    that row is posed. It has slack, because the speed limit would make it infeasible. The goal is the moving plan
+    point, because aiming at the next waypoint makes a robot lag.
+
+    Args:
+        goal: The CLF at the robot's position.
+        v_max: The robot's speed limit [m/s].
+
+    Returns:
+        The QP, whose solution is the reference velocity u_ref.
+    """
+    decay = min(GAIN * goal.distance, 2 * v_max)  # No robot closes faster, and more only strains the solver.
+    goal_speed_along = goal.direction[0] * goal.velocity[0] + goal.direction[1] * goal.velocity[1]
+    clf_row = Constraint(goal.direction, goal_speed_along + decay, _SLACK_WEIGHT)
+    return Qp(goal.velocity, [clf_row], v_max, axis=add_scaled(goal.velocity, goal.direction, decay))

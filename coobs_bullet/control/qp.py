@@ -1,10 +1,11 @@
-"""The one kind of QP that both controllers pose, and its fast solver.
+"""The one form of QP that both the CLF-QP and the CBF-QP take.
 
     minimise    ‖u − target‖² + Σ weight · slack²
-    subject to  normal · u + slack ≥ bound      for each row; no slack where the weight is infinite
+    subject to  normal · u + slack ≥ bound      for each constraint, with no slack where the weight is infinite
                 u in a regular polygon inscribed in ‖u‖ ≤ v_max
 
-The polygon has a vertex along `axis`, so no speed is lost in the direction that matters.
+The dynamics of Equation (21) are a single integrator here: f = 0 and g = I, so u is a velocity in the world's frame.
+The paper's ‖u‖ ≤ v_max is a cone, which a QP cannot hold, and the polygon takes its place.
 """
 
 from __future__ import annotations
@@ -17,30 +18,48 @@ import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point
 
-SIDES = 16
-APOTHEM = math.cos(math.pi / SIDES)
-_ANGLES = (np.arange(SIDES) + 0.5) * 2 * np.pi / SIDES
+SIDES = 16  # The polygon then loses under 2% of v_max in any direction.
+APOTHEM = math.cos(math.pi / SIDES)  # The distance from its centre to a side, as a share of v_max.
+_NORMAL_ANGLES = (np.arange(SIDES) + 0.5) * 2 * np.pi / SIDES  # From a vertex [rad].
 
 
 class Constraint(NamedTuple):
+    """One row of a QP: normal · u + slack ≥ bound.
+
+    Attributes:
+        normal: A direction in the world's frame, usually a unit vector.
+        bound: The least velocity along it [m/s].
+        weight: The cost of the squared slack. If it is infinite, there is no slack.
+    """
+
     normal: Point
     bound: float
     weight: float = math.inf
 
-    def shortfall(self, velocity: Point) -> float:
+    def compute_shortfall(self, velocity: Point) -> float:
+        """Return the slack [m/s] that a velocity [m/s] needs. It is negative if the velocity has some to spare."""
         return self.bound - self.normal[0] * velocity[0] - self.normal[1] * velocity[1]
 
 
 class Qp(NamedTuple):
+    """A QP for one robot's velocity.
+
+    Attributes:
+        target: The velocity to stay near [m/s].
+        constraints: Its rows, apart from the speed limit.
+        v_max: The speed limit [m/s].
+        axis: A vector along which the polygon has a vertex, so that no speed is lost in the direction that matters.
+    """
+
     target: Point
-    rows: Sequence[Constraint]
+    constraints: Sequence[Constraint]
     v_max: float
     axis: Point
 
-    def polygon(self) -> tuple[Array, float]:
-        """Outward normals (SIDES, 2), and the distance from the centre to each side."""
-        angles = _ANGLES + math.atan2(self.axis[1], self.axis[0])
+    def build_speed_polygon(self) -> tuple[Array, float]:
+        """Return the outward normals of the polygon's sides, shape (SIDES, 2), and their distance from 0 [m/s]."""
+        angles = _NORMAL_ANGLES + math.atan2(self.axis[1], self.axis[0])
         return np.array([np.cos(angles), np.sin(angles)]).T, self.v_max * APOTHEM
 
 
-Solver = Callable[[Qp], Point | None]  # None: infeasible, or the solver failed
+Solver = Callable[[Qp], Point | None]  # It returns None if the QP is infeasible, or if it fails.

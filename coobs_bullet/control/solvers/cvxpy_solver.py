@@ -1,9 +1,8 @@
-"""The QP of `qp`, stated in cvxpy: the readable reference that the fast solver is held to."""
+"""The QP of `control.qp`, stated in cvxpy. It is slow and easy to read, and the tests hold the fast solver to it."""
 
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -11,25 +10,41 @@ import numpy as np
 from coobs_bullet.control.qp import SIDES, Constraint, Qp
 from coobs_bullet.geometry.points import Point, as_point
 
+_CACHED_SIZES = 64
+_ALWAYS_TRUE = Constraint((0.0, 0.0), -1.0)  # cvxpy has no empty constraint.
 
-@lru_cache(maxsize=64)
-def _problem(rows: int) -> Any:
-    u, slack = cp.Variable(2, name="u"), cp.Variable(rows)
-    target, apothem = cp.Parameter(2, name="target"), cp.Parameter(name="apothem")
-    sides, normals = cp.Parameter((SIDES, 2), name="sides"), cp.Parameter((rows, 2), name="normals")
-    bounds, softness = cp.Parameter(rows, name="bounds"), cp.Parameter(rows, name="softness")
+
+@lru_cache(maxsize=_CACHED_SIZES)
+def _build_problem(count: int) -> cp.Problem:
+    """State the QP with `count` constraints and its data as parameters, so that cvxpy compiles it only once."""
+    u = cp.Variable(2, name="u")
+    scaled_slack = cp.Variable(count)  # slack · √weight
+    target = cp.Parameter(2, name="target")
+    apothem = cp.Parameter(name="apothem")
+    sides = cp.Parameter((SIDES, 2), name="sides")
+    normals = cp.Parameter((count, 2), name="normals")
+    bounds = cp.Parameter(count, name="bounds")
+    softness = cp.Parameter(count, name="softness")  # 1 / √weight
     return cp.Problem(
-        cp.Minimize(cp.sum_squares(u - target) + cp.sum_squares(slack)),
-        [normals @ u + cp.multiply(softness, slack) >= bounds, sides @ u <= apothem],
+        cp.Minimize(cp.sum_squares(u - target) + cp.sum_squares(scaled_slack)),
+        [normals @ u + cp.multiply(softness, scaled_slack) >= bounds, sides @ u <= apothem],
     )
 
 
 def solve_with_cvxpy(qp: Qp) -> Point | None:
-    rows = qp.rows or [Constraint((0.0, 0.0), -1.0)]  # cvxpy has no empty constraint
-    normals, bounds, weights = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
-    problem, (sides, apothem) = _problem(len(rows)), qp.polygon()
-    values = {"target": np.array(qp.target), "apothem": apothem, "sides": sides}
-    values |= {"normals": normals, "bounds": bounds, "softness": 1 / np.sqrt(weights)}
+    """Return the velocity [m/s] that solves a QP, or None if it is infeasible or the solver fails."""
+    constraints = qp.constraints or [_ALWAYS_TRUE]
+    normals, bounds, weights = (np.array(column, dtype=float) for column in zip(*constraints, strict=True))
+    sides, apothem = qp.build_speed_polygon()
+    values = {
+        "target": np.array(qp.target),
+        "apothem": apothem,
+        "sides": sides,
+        "normals": normals,
+        "bounds": bounds,
+        "softness": 1 / np.sqrt(weights),
+    }
+    problem = _build_problem(len(constraints))
     for name, value in values.items():
         problem.param_dict[name].value = value
     try:

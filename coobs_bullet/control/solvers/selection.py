@@ -8,6 +8,11 @@ from coobs_bullet.errors import CoobsError, suggest_names
 
 
 def get_solver(name: str) -> Solver:
+    """Return the solver called "daqp" or "cvxpy". The second is imported only when it is asked for.
+
+    Raises:
+        CoobsError: The name is neither.
+    """
     if name == "daqp":
         return solve_with_daqp
     if name == "cvxpy":
