@@ -10,19 +10,22 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from coobs_bullet.errors import CoobsWarning, WorldError
 from coobs_bullet.files.encoding import read_text
 from coobs_bullet.geometry.points import Array
 
 _MAX_BYTES = 5_000_000
+_LARGEST_NUMBER = 1e30  # Products of larger ones would overflow.
+_CHARACTERS_SHOWN = 60  # Of a value, in a message.
 _IGNORED = re.compile(r"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)")
-_VARIABLE = re.compile(r"\$\((optenv|env)\s+([^\s()]+)([^()]*)\)")
+_VARIABLE = re.compile(r"\$\((?P<command>optenv|env)\s+(?P<name>[^\s()]+)(?P<default>[^()]*)\)")
 _PACKAGE = re.compile(r"(?:file://)?\$\(find(?:-pkg-share)?\s+([^\s()]+)\s*\)")
 
 
-class Element(ElementTree.Element):
+class _LocatedElement(ElementTree.Element):
     """An XML element. `place` names its file, its line, and the link or joint that it is part of."""
 
     place = ""
@@ -30,10 +33,10 @@ class Element(ElementTree.Element):
 
 def locate(element: ElementTree.Element) -> str:
     """Return an element's file, its line, and the link or joint that it is part of."""
-    return element.place if isinstance(element, Element) else f"<{element.tag}>"
+    return element.place if isinstance(element, _LocatedElement) else f"<{element.tag}>"
 
 
-def blame(element: ElementTree.Element, cause: str) -> str:
+def format_fault(element: ElementTree.Element, cause: str) -> str:
     """Return a message that says where an element is, and what is wrong with it."""
     return f"{locate(element)}: {cause}"
 
@@ -44,24 +47,35 @@ def read_robot(path: Path) -> ElementTree.Element:
     Raises:
         WorldError: The file is not XML, is xacro, or is not a URDF.
     """
-    text = _IGNORED.sub(lambda match: "\n" * match[0].count("\n"), read_text(path, _MAX_BYTES))
+    # Comments are cut out, as PyBullet allows what XML forbids in them. Their line ends stay, for the line numbers.
+    text = _IGNORED.sub(lambda match: "\n" * match.group().count("\n"), read_text(path, _MAX_BYTES))
     if "<!ENTITY" in text:
         raise WorldError(f"{path}: XML entities are not read. Write their values out.")
+    root = _parse_xml(text, path)
+    if root.tag != "robot":
+        cause = f"not a URDF: its first element is <{root.tag}>, and a URDF's is <robot>."
+        raise WorldError(format_fault(root, cause))
+    return root
+
+
+def _parse_xml(text: str, path: Path) -> ElementTree.Element:
+    """Return the first element of a text, with every element in it marked with its place."""
     parser = expat.ParserCreate()
-    document = Element("")
-    unclosed = [(document, "")]  # each with the link or joint that it is part of
+    document = _LocatedElement("")
+    unclosed = [(document, "")]  # Each with the link or joint that it is part of.
 
     def open_element(tag: str, attributes: dict[str, str]) -> None:
         parent, owner = unclosed[-1]
         prefix, _, name = tag.rpartition(":")
-        element = Element(name, {key: _substitute(value) for key, value in attributes.items()})
-        if len(unclosed) == 2:
+        element = _LocatedElement(name, {key: _substitute(value) for key, value in attributes.items()})
+        is_child_of_robot = len(unclosed) == 2
+        if is_child_of_robot:
             owner = f", {name} {element.get('name')!r}" if "name" in attributes else f", <{name}>"
         element.place = f"{path}, line {parser.CurrentLineNumber}{owner}"
         is_read = "<gazebo>" not in owner
         if prefix == "xacro" or (is_read and any("${" in value for value in attributes.values())):
             advice = f"Expand it first: xacro {path.name} > robot.urdf (pip install xacro)."
-            raise WorldError(blame(element, f"this is xacro. {advice}"))
+            raise WorldError(format_fault(element, f"this is xacro. {advice}"))
         parent.append(element)
         unclosed.append((element, owner))
 
@@ -70,19 +84,18 @@ def read_robot(path: Path) -> ElementTree.Element:
     try:
         parser.Parse(_BARE_AMPERSAND.sub("&amp;", text), True)
     except (expat.ExpatError, ValueError) as error:
-        if len(unclosed) > 1 or not len(document):
+        is_first_element_whole = len(unclosed) == 1 and len(document) > 0
+        if not is_first_element_whole:
             raise WorldError(f"{path}: not valid XML: {error}.") from None
-    root = document[0]
-    if root.tag != "robot":
-        raise WorldError(blame(root, f"not a URDF: its first element is <{root.tag}>, and a URDF's is <robot>."))
-    return root
+    return document[0]
 
 
 def _substitute(value: str) -> str:
     """Fill in ROS's `$(optenv …)`, `$(env …)` and `$(find …)`. What has no value stays as it is."""
 
     def look_up(match: re.Match[str]) -> str:
-        return os.environ.get(match[2], match[3].strip() if match[1] == "optenv" else match[0])
+        fallback = match["default"].strip() if match["command"] == "optenv" else match.group()
+        return os.environ.get(match["name"], fallback)
 
     return _PACKAGE.sub(r"package://\1", _VARIABLE.sub(look_up, value))
 
@@ -94,9 +107,9 @@ def read_numbers(element: ElementTree.Element | None, key: str, default: str) ->
         WorldError: There are too few, or one is not a finite number.
     """
     count = len(default.split())
-    if element is None or not (text := element.get(key, "").strip()):
+    text = "" if element is None else element.get(key, "").strip()
+    if element is None or not text:
         return np.array(default.split(), dtype=float)
-    shown = f'<{element.tag} {key}="{text[:60]}">'
     words = [word.removesuffix(",") for word in text.split()]
     if key == "scale" and len(words) == 1:
         words *= count
@@ -104,16 +117,36 @@ def read_numbers(element: ElementTree.Element | None, key: str, default: str) ->
         values = np.array(words, dtype=float)
     except ValueError:
         values = np.empty(0)
-    if len(values) >= count and (np.abs(values) < 1e30).all() and not (len(values) > count and "," in text):
-        if len(values) > count:
-            cause = f"{shown} has {len(values)} numbers. The first {count} are used, as in PyBullet."
-            warnings.warn(blame(element, cause), CoobsWarning, stacklevel=2)
-        return values[:count]
+
+    shown = f'<{element.tag} {key}="{text[:_CHARACTERS_SHOWN]}">'
+    has_too_many = len(values) > count
+    is_finite = (np.abs(values) < _LARGEST_NUMBER).all()
+    if len(values) < count or not is_finite or (has_too_many and "," in text):
+        expected = "a finite number" if count == 1 else f"{count} finite numbers"
+        raise WorldError(format_fault(element, f"{shown}: expected {expected}. {_suggest_fix(text, key, default)}"))
+    if has_too_many:
+        cause = f"{shown} has {len(values)} numbers. The first {count} are used, as in PyBullet."
+        warnings.warn(format_fault(element, cause), CoobsWarning, stacklevel=2)
+    return values[:count]
+
+
+def _suggest_fix(text: str, key: str, example: str) -> str:
     if "$(" in text:
-        fix = "This substitution has no value here. Write the value in its place, or expand the file with xacro."
-    elif "," in text:
-        fix = "Write decimals with a point, and put spaces between numbers."
-    else:
-        fix = f'Write it like {key}="{default}".'
-    expected = "a finite number" if count == 1 else f"{count} finite numbers"
-    raise WorldError(blame(element, f"{shown}: expected {expected}. {fix}"))
+        return "This substitution has no value here. Write the value in its place, or expand the file with xacro."
+    if "," in text:
+        return "Write decimals with a point, and put spaces between numbers."
+    return f'Write it like {key}="{example}".'
+
+
+def read_number(element: ElementTree.Element | None, key: str) -> float:
+    """Return the one number of an attribute, or 0 if it is missing or empty."""
+    return read_numbers(element, key, "0").item()
+
+
+def read_pose(element: ElementTree.Element) -> Array:
+    """Return an element's <origin> as a transform to its parent's frame, shape (4, 4)."""
+    origin = element.find("origin")
+    pose = np.eye(4)
+    pose[:3, :3] = Rotation.from_euler("xyz", read_numbers(origin, "rpy", "0 0 0")).as_matrix()
+    pose[:3, 3] = read_numbers(origin, "xyz", "0 0 0")
+    return pose

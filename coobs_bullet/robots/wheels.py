@@ -12,19 +12,37 @@ import numpy as np
 
 from coobs_bullet.errors import CoobsWarning, WorldError, suggest_names
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.robots.urdf import Link, Urdf, gather_points, gather_solids
+from coobs_bullet.robots.links import Link, gather_points, gather_solids
+from coobs_bullet.robots.urdf import Urdf
 
-_MOST_WHEELS = 100
-_FLOOR_GAP = 0.02  # metres above the floor within which a wheel counts as standing on it
-_SIMILAR_SIZE = 0.75  # of the drive wheels' radius
-_OFF_CENTRE = 0.25  # of a wheel's radius; a part that reaches further to one side of its joint is a leg or an arm
+_Z = 2  # The index of the upward coordinate.
+_MOST_WHEELS = 100  # Every pair is tested, so more would be slow.
+_WHEELS_SHOWN = 8  # In a message.
+_JOINTS_SHOWN = 30
+_FLOOR_GAP_M = 0.02  # A wheel this near the floor counts as standing on it.
+_LEVEL_AXIS = 0.1  # A unit axis with less height than this is level.
+_UPRIGHT_AXIS = 0.7  # One with more is upright.
+_IN_LINE_COSINE = 0.995  # Between a wheel's axis and the line to another wheel: about 6°.
+_AXLE_SLOPE = 0.05  # The most that an axle may rise, for its length.
+_SAME_SIZE = 0.05  # Of the radius: the most by which two wheels on one axle may differ.
+_SIMILAR_SIZE = 0.75  # Of the drive wheels' radius. A smaller wheel is taken for a caster.
+_LEAST_TRAIL = 0.1  # Of a wheel's radius. A caster runs further than this behind its swivel.
+_OFF_CENTRE = 0.25  # Of a wheel's radius. A part that reaches further to one side of its joint is a leg or an arm.
 _SIDEWAYS_WORDS = ("mecanum", "omni", "planar_move", "holonomic")
 _STEERING_WORDS = ("ackermann", "tricycle", "steering")
 _REBUILT = "as a differential drive that turns on the spot"
 
 
 class Wheel(NamedTuple):
-    """A link that turns, and the links that turn with it. Lengths are metres, in the root's frame."""
+    """A link that turns about a level axis.
+
+    Attributes:
+        link: The link.
+        parts: The links that turn with it, itself included.
+        centre: The middle of their shapes on its axis, in the root's frame [m].
+        radius: How far they reach from the axis [m].
+        is_round: Whether they reach about as far on all sides.
+    """
 
     link: Link
     parts: list[Link]
@@ -34,8 +52,8 @@ class Wheel(NamedTuple):
 
     @property
     def bottom(self) -> float:
-        """The height of its lowest point."""
-        return float(self.centre[2]) - self.radius
+        """The height of its lowest point [m]."""
+        return float(self.centre[_Z]) - self.radius
 
 
 def find_drive_wheels(urdf: Urdf, named: Sequence[str], path: Path) -> tuple[Wheel, Wheel]:
@@ -49,14 +67,9 @@ def find_drive_wheels(urdf: Urdf, named: Sequence[str], path: Path) -> tuple[Whe
     Raises:
         WorldError: No pair of wheels drives it; or it is steered or has several pairs, and no pair was named.
     """
-    level = [link for link in urdf.links if link.turns and not link.has_stops and abs(link.axis[2]) < 0.1]
-    swing_arms = {above.name for link in level for above in itertools.islice(link.chain(), 1, None)}
-    ends = [link for link in level if link.name not in swing_arms][:_MOST_WHEELS]
-    wheels = [wheel for link in ends if (wheel := _measure_wheel(link, urdf.links)).is_round]
+    wheels = _find_wheels(urdf.links)
     left, right = _take_named_pair(urdf, named, path) if named else _choose_pair(urdf, wheels, path)
-
-    driving = {link.name for link in (*left.parts, *right.parts)}
-    standing = [wheel for wheel in wheels if wheel.bottom < left.bottom + _FLOOR_GAP and not _is_called_caster(wheel)]
+    standing = [wheel for wheel in wheels if wheel.bottom < left.bottom + _FLOOR_GAP_M and not _is_called_caster(wheel)]
     steering = _find_steering(standing, left.radius)
     if steering and not named:
         raise WorldError(
@@ -64,19 +77,7 @@ def find_drive_wheels(urdf: Urdf, named: Sequence[str], path: Path) -> tuple[Whe
             f"simulated. To run it all the same, {_REBUILT}, name its wheels: "
             f"{path.name}:{left.link.joint},{right.link.joint}."
         )
-    others = [wheel for wheel in standing if wheel.link.name not in driving and _find_swivel(wheel) is None]
-    dragged = [wheel.link.joint for wheel in others if not _lie_in_line(wheel, left)]
-    changes = []
-    if steering:
-        changes.append(f"Its steering ({', '.join(link.joint for link in steering)}) is left out.")
-    elif word := _find_word(urdf.controllers, _STEERING_WORDS):
-        changes.append(f"Its controller steers ({word}), and that is left out.")
-    if dragged:
-        changes.append(
-            f"Its other wheels ({', '.join(dragged[:8])}) neither drive nor grip, so it does not skid-steer."
-        )
-    if word := _find_word([*urdf.controllers, left.link.name, left.link.joint], _SIDEWAYS_WORDS):
-        changes.append(f"It cannot move sideways, though the file says {word!r}.")
+    changes = _describe_changes(urdf, left, right, standing, steering)
     if changes:
         start = f"{path.name} will not move as the real robot does. It is rebuilt {_REBUILT}"
         message = f"{start}, on {left.link.joint} and {right.link.joint}. {' '.join(changes)}"
@@ -84,13 +85,46 @@ def find_drive_wheels(urdf: Urdf, named: Sequence[str], path: Path) -> tuple[Whe
     return left, right
 
 
+def _find_wheels(links: list[Link]) -> list[Wheel]:
+    """Find the round links that turn freely about a level axis, and carry no other link that does."""
+    level = [link for link in links if link.turns and not link.has_stops and abs(link.axis[_Z]) < _LEVEL_AXIS]
+    swing_arms = {above.name for link in level for above in link.walk_to_root() if above is not link}
+    ends = [link for link in level if link.name not in swing_arms]
+    wheels = [_measure_wheel(link, links) for link in ends[:_MOST_WHEELS]]
+    return [wheel for wheel in wheels if wheel.is_round]
+
+
+def _describe_changes(
+    urdf: Urdf, left: Wheel, right: Wheel, standing: Sequence[Wheel], steering: Sequence[Link]
+) -> list[str]:
+    """Return a sentence for each way in which the rebuilt robot will move otherwise than the real one."""
+    changes = []
+    steering_word = _find_word(urdf.controllers, _STEERING_WORDS)
+    if steering:
+        changes.append(f"Its steering ({', '.join(link.joint for link in steering)}) is left out.")
+    elif steering_word:
+        changes.append(f"Its controller steers ({steering_word}), and that is left out.")
+
+    driving = {link.name for link in (*left.parts, *right.parts)}
+    others = [wheel for wheel in standing if wheel.link.name not in driving and _find_swivel(wheel) is None]
+    dragged = [wheel.link.joint for wheel in others if not _is_in_line(wheel, left)]
+    if dragged:
+        names = ", ".join(dragged[:_WHEELS_SHOWN])
+        changes.append(f"Its other wheels ({names}) neither drive nor grip, so it does not skid-steer.")
+
+    sideways_word = _find_word([*urdf.controllers, left.link.name, left.link.joint], _SIDEWAYS_WORDS)
+    if sideways_word:
+        changes.append(f"It cannot move sideways, though the file says {sideways_word!r}.")
+    return changes
+
+
 def _measure_wheel(link: Link, links: list[Link]) -> Wheel:
     """Measure a wheel. One with no shape is taken to reach down to the root's level, as from a `base_footprint`."""
-    parts = [other for other in links if any(above is link for above in other.chain())]
+    parts = [other for other in links if any(above is link for above in other.walk_to_root())]
     hub = link.pose[:3, 3]
     offsets = gather_points(gather_solids(parts)) - hub
     if not len(offsets):
-        return Wheel(link, parts, hub, float(hub[2]), is_round=True)
+        return Wheel(link, parts, hub, float(hub[_Z]), is_round=True)
     along = offsets @ link.axis
     spokes = offsets - along[:, None] * link.axis
     radius = float(np.linalg.norm(spokes, axis=1).max())
@@ -98,15 +132,16 @@ def _measure_wheel(link: Link, links: list[Link]) -> Wheel:
     return Wheel(link, parts, hub + link.axis * (along.min() + along.max()) / 2, radius, is_round)
 
 
-def _lie_in_line(first: Wheel, second: Wheel) -> bool:
+def _is_in_line(first: Wheel, second: Wheel) -> bool:
     between = first.centre - second.centre
-    return all(abs(between @ wheel.link.axis) > 0.995 * np.linalg.norm(between) for wheel in (first, second))
+    return all(abs(between @ wheel.link.axis) > _IN_LINE_COSINE * np.linalg.norm(between) for wheel in (first, second))
 
 
-def _share_an_axle(first: Wheel, second: Wheel) -> bool:
+def _has_same_axle(first: Wheel, second: Wheel) -> bool:
     between = first.centre - second.centre
-    is_level = abs(between[2]) < 0.05 * np.linalg.norm(between)
-    return _lie_in_line(first, second) and is_level and abs(first.radius - second.radius) <= 0.05 * abs(first.radius)
+    is_level = abs(between[_Z]) < _AXLE_SLOPE * np.linalg.norm(between)
+    is_same_size = abs(first.radius - second.radius) <= _SAME_SIZE * abs(first.radius)
+    return _is_in_line(first, second) and is_level and is_same_size
 
 
 def _is_called_caster(wheel: Wheel) -> bool:
@@ -121,18 +156,21 @@ def _find_word(names: Sequence[str], words: Sequence[str]) -> str | None:
 
 def _find_swivel(wheel: Wheel) -> Link | None:
     """Return the nearest link above a wheel that turns about an upright axis."""
-    return next((link for link in wheel.link.chain() if link.turns and abs(link.axis[2]) > 0.7), None)
+    return next((link for link in wheel.link.walk_to_root() if link.turns and abs(link.axis[_Z]) > _UPRIGHT_AXIS), None)
 
 
 def _find_steering(wheels: Sequence[Wheel], drive_radius: float) -> list[Link]:
     """Find the swivels that steer. A caster's swivel is free all round, and its wheel is small or trails behind it."""
     found = {}
     for wheel in wheels:
-        if (swivel := _find_swivel(wheel)) is None:
+        swivel = _find_swivel(wheel)
+        if swivel is None:
             continue
         trail = abs((wheel.centre - swivel.pose[:3, 3]) @ np.cross(wheel.link.axis, swivel.axis))
         is_paired = sum(_find_swivel(other) is swivel for other in wheels) > 1
-        cannot_trail = wheel.radius >= _SIMILAR_SIZE * drive_radius and (is_paired or trail < 0.1 * wheel.radius)
+        cannot_trail = wheel.radius >= _SIMILAR_SIZE * drive_radius and (
+            is_paired or trail < _LEAST_TRAIL * wheel.radius
+        )
         if swivel.has_stops or swivel.is_driven or cannot_trail or _find_word([swivel.name, swivel.joint], ["steer"]):
             found[swivel.name] = swivel
     return list(found.values())
@@ -144,7 +182,7 @@ def _take_named_pair(urdf: Urdf, named: Sequence[str], path: Path) -> tuple[Whee
         if name not in joints:
             raise WorldError(f"{path}: no joint that turns is called {name!r}. {suggest_names(name, joints)}")
     wheels = [_measure_wheel(joints[name], urdf.links) for name in named]
-    if len(wheels) != 2 or not _share_an_axle(*wheels):
+    if len(wheels) != 2 or not _has_same_axle(*wheels):
         raise WorldError(f"{path}: name two wheels of one size on one level axle, the left one first.")
     for wheel in wheels:
         if not wheel.is_round:
@@ -152,17 +190,19 @@ def _take_named_pair(urdf: Urdf, named: Sequence[str], path: Path) -> tuple[Whee
         if wheel.link.has_stops:
             cause = 'its limits stop it within one turn, so it is let turn freely. Give a wheel type="continuous".'
             warnings.warn(f"{wheel.link.place}: {cause}", CoobsWarning, stacklevel=2)
-    return wheels[0], wheels[1]
+    left, right = wheels
+    return left, right
 
 
 def _choose_pair(urdf: Urdf, wheels: Sequence[Wheel], path: Path) -> tuple[Wheel, Wheel]:
     """Choose the largest pair on the floor. Casters swivel, are named so, or are smaller."""
     fixed = [wheel for wheel in wheels if _find_swivel(wheel) is None and not _is_called_caster(wheel)]
     floor = min((wheel.bottom for wheel in fixed), default=0.0)
-    standing = [wheel for wheel in fixed if wheel.bottom < floor + _FLOOR_GAP]
-    pairs = [pair for pair in itertools.combinations(standing, 2) if _share_an_axle(*pair)]
-    largest = max((pair[0].radius for pair in pairs), default=0.0)
-    pairs = [pair for pair in pairs if pair[0].radius >= largest - (1 - _SIMILAR_SIZE) * abs(largest)]
+    standing = [wheel for wheel in fixed if wheel.bottom < floor + _FLOOR_GAP_M]
+    pairs = [pair for pair in itertools.combinations(standing, 2) if _has_same_axle(*pair)]
+    largest = max((first.radius for first, _ in pairs), default=0.0)
+    smallest = largest - (1 - _SIMILAR_SIZE) * abs(largest)
+    pairs = [(first, second) for first, second in pairs if first.radius >= smallest]
     if len(pairs) == 1:
         left, right = sorted(pairs[0], key=_rank_leftness, reverse=True)
         return left, right
@@ -176,11 +216,12 @@ def _choose_pair(urdf: Urdf, wheels: Sequence[Wheel], path: Path) -> tuple[Wheel
         joints = [link.joint for link in urdf.links if link.turns]
     raise WorldError(
         f"{path}: {cause}. Only differential drives are simulated. {fix}, as in {path.name}:LEFT_JOINT,RIGHT_JOINT. "
-        f"Joints that turn: {', '.join(joints[:30]) or 'none'}."
+        f"Joints that turn: {', '.join(joints[:_JOINTS_SHOWN]) or 'none'}."
     )
 
 
 def _rank_leftness(wheel: Wheel) -> tuple[bool, bool, float, float]:
     """Rank a wheel by its name; or else forward is +x, or +y where the axle lies along x."""
     name = (wheel.link.joint + wheel.link.name).lower()
-    return "left" in name, "right" not in name, round(wheel.centre[1], 3), -wheel.centre[0]
+    x, y, _ = wheel.centre
+    return "left" in name, "right" not in name, round(y, 3), -x  # To a millimetre, so that rounding cannot decide.
