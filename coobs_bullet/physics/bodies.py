@@ -12,103 +12,99 @@ import shapely
 from coobs_bullet.geometry.points import Array, as_point, clip_norm, find_close_pairs, make_readonly
 from coobs_bullet.physics.client import BulletClient, make_fence
 from coobs_bullet.physics.contacts import BodyPair, ContactStepper, Mover
-from coobs_bullet.physics.drives import DifferentialDrive, HolonomicDrive, IdealDrive
+from coobs_bullet.physics.drives.drive import Drive, DriveSetup, SolverEffort
+from coobs_bullet.physics.drives.kinds import DRIVES
 from coobs_bullet.utils.random_streams import Stream, make_generator
 from coobs_bullet.world.site import OVERSHOOT
 from coobs_bullet.world.world import World
 
 WALL = -1
-Contact = tuple[int, int]  # two robots, or WALL and a robot
-_MOST_WHEEL_TURN = 8.0  # radians in a physics step; at some tens Bullet's integration diverges
-_FAST = 1.5  # m/s
-_FAST_ITERATIONS = 30  # with fewer, fast wheels lose their grip in a bend
+Contact = tuple[int, int]  # The indices of two robots, or WALL and the index of a robot.
 
-
-def _choose_solver(world: World, top_speeds: Sequence[float]) -> tuple[int, int]:
-    """Return the physics steps in a control step, and the iterations: the world's, or more for fast wheels."""
-    rate, iterations = world.solver
-    substeps = rate // world.spec.physics.control_rate
-    for robot, top in zip(world.robots, top_speeds, strict=True):
-        if robot.model.drive == "differential":
-            substeps = max(substeps, math.ceil(top / robot.model.wheel_radius * world.dt / _MOST_WHEEL_TURN))
-            if top > _FAST:
-                iterations = max(iterations, _FAST_ITERATIONS)
-    return substeps, iterations
+_FENCE_THICKNESS_M = 1.0  # Of the walls round the bounds, which nothing needs to be thin for.
+_CONTACT_MARGIN_M = 0.01  # Contacts are looked for this much further away than a robot can drive in a control step.
 
 
 class Bodies:
-    """Each of `states` is x, y, heading and velocity; `state` has them as an array.
+    """The robots' bodies. Every list here is in the order of `world.robots`.
 
-    `top_speeds` saturate the commands."""
+    Attributes:
+        drives: How each robot moves.
+        states: Each robot's true pose and velocity.
+        positions: Each robot's true position [m].
+    """
 
     def __init__(self, world: World, seed: int, bullet: BulletClient, top_speeds: Sequence[float]) -> None:
-        self._world, self._bullet, self._top_speeds = world, bullet, top_speeds
+        """Build the scene, with every robot at its start.
+
+        Args:
+            world: The world.
+            seed: The run's seed, which decides the headings at the start.
+            bullet: The client to build in. Whatever it held is removed.
+            top_speeds: The speed [m/s] at which each robot's commands saturate. An attacker's may be over its v_max.
+        """
+        self._world = world
+        self._top_speeds = top_speeds
         self._radii = [robot.radius for robot in world.robots]
-        is_physical = any(robot.model.drive != "ideal" for robot in world.robots)
-        substeps, iterations = _choose_solver(world, top_speeds)
-        walls: dict[int, shapely.Polygon] = {}
-        if is_physical:
-            bullet.rebuild(substeps * world.spec.physics.control_rate, iterations)
-            for shape in (world.site.obstacles.shape, *make_fence(world.spec.bounds, thickness=1.0)):
-                walls.update(bullet.add_walls(shape))
+        stride = OVERSHOOT * max(top_speeds) * world.dt + _CONTACT_MARGIN_M
+        self._wall_reach = max(self._radii) + stride
+
+        needs_physics = any(DRIVES[robot.model.drive].needs_physics for robot in world.robots)
+        effort = _choose_effort(world, top_speeds)
+        walls = _build_scene(world, bullet, effort) if needs_physics else {}
         self._wall_bodies = list(walls)
         self._wall_index = shapely.STRtree(list(walls.values()))
-        movers: dict[int, Mover] = {}
-        headings = make_generator(seed, Stream.HEADINGS).uniform(-np.pi, np.pi, len(world.robots)).tolist()
-        self.drives: list[DifferentialDrive | HolonomicDrive | IdealDrive] = []
-        for robot, start, heading, top in zip(
-            world.robots, map(as_point, world.starts), headings, top_speeds, strict=True
-        ):
-            if robot.model.drive == "ideal":
-                self.drives.append(IdealDrive(world.site, robot.model, world.dt, start, heading))
-            else:
-                body = bullet.add_robot(robot.model, start, heading)
-                kind = HolonomicDrive if robot.model.drive == "holonomic" else DifferentialDrive
-                # A speeder's motors are faster by its factor.
-                model = replace(robot.model, top_speed=robot.model.top_speed * (top / robot.v_max))
-                movers[body] = Mover(kind(bullet, body, model, world.dt), top, robot.radius, model.chassis is not None)
-                self.drives.append(movers[body].drive)
-        self._stepper = ContactStepper(bullet, movers, world.dt, substeps) if is_physical else None
-        self._robot_of = {drive.body: index for index, drive in enumerate(self.drives) if drive.body is not None}
-        self._stride = OVERSHOOT * max(top_speeds) * world.dt + 0.01
-        self._wall_reach = max(self._radii) + self._stride
-        self._ideal = {index: drive for index, drive in enumerate(self.drives) if isinstance(drive, IdealDrive)}
-        self._read()
 
-    def _read(self) -> None:
-        self.states = [drive.state() for drive in self.drives]
-        self.positions = [state.position for state in self.states]
+        self.drives = _build_drives(world, seed, bullet, top_speeds)
+        self._robot_of = {drive.body: index for index, drive in enumerate(self.drives) if drive.body is not None}
+        self._bodiless = {index: drive for index, drive in enumerate(self.drives) if drive.body is None}
+        movers = {body: self._describe_mover(index) for body, index in self._robot_of.items()}
+        self._stepper = ContactStepper(bullet, movers, world.dt, effort.substeps) if needs_physics else None
+        self._read_states()
 
     @property
     def state(self) -> Array:
+        """The states as rows of x [m], y [m], heading [rad], vx [m/s] and vy [m/s], shape (robots, 5)."""
         return make_readonly([(*state.position, state.heading, *state.velocity) for state in self.states])
 
     def move(self, velocities: Array) -> set[Contact]:
-        """Drive for one control step, and return the contacts that occurred in it."""
-        for drive, velocity, limit, state in zip(
-            self.drives, velocities.tolist(), self._top_speeds, self.states, strict=True
-        ):
+        """Drive for one control step.
+
+        Args:
+            velocities: The commands in the world's frame [m/s], shape (robots, 2).
+
+        Returns:
+            The contacts that occurred in the step.
+        """
+        commands = zip(self.drives, velocities.tolist(), self._top_speeds, self.states, strict=True)
+        for drive, velocity, limit, state in commands:
             drive.command(clip_norm(velocity, limit), state.heading)
         return self.coast()
 
     def coast(self) -> set[Contact]:
-        """Let one control step pass under the commands in force."""
+        """Let one control step pass under the commands in force, and return the contacts that occurred in it."""
         near = find_close_pairs(self.positions, 2 * self._wall_reach)
         contacts = self._step_physics(self._stepper, near) if self._stepper else set()
-        self._read()
-        if self._ideal:  # an ideal robot has no contacts: its footprint overlapping another counts as one
-            contacts.update((WALL, index) for index, drive in self._ideal.items() if drive.at_wall)
-            for a, b in near:
-                overlap = math.dist(self.positions[a], self.positions[b]) < self._radii[a] + self._radii[b]
-                if overlap and (a in self._ideal or b in self._ideal):
-                    contacts.add((a, b))
+        self._read_states()
+        if self._bodiless:
+            contacts.update(self._find_bodiless_contacts(near))
         return contacts
+
+    def _describe_mover(self, index: int) -> Mover:
+        robot = self._world.robots[index]
+        can_rock = robot.model.chassis is not None
+        return Mover(self.drives[index], self._top_speeds[index], robot.radius, can_rock)
+
+    def _read_states(self) -> None:
+        self.states = [drive.read_state() for drive in self.drives]
+        self.positions = [state.position for state in self.states]
 
     def _step_physics(self, stepper: ContactStepper, near: list[Contact]) -> set[Contact]:
         """Step the scene, and look for contacts only where one could occur within this control step."""
         pairs: list[BodyPair] = []
         for a, b in near:
-            first, second = self.drives[a].body, self.drives[b].body
+            first = self.drives[a].body
+            second = self.drives[b].body
             if first is not None and second is not None:
                 pairs.append((first, second))
         starts = {body: self.positions[index] for body, index in self._robot_of.items()}
@@ -116,7 +112,49 @@ class Bodies:
             if self._world.site.solid.find_closest_points(start, self._wall_reach):
                 pieces = self._wall_index.query(shapely.Point(start), "dwithin", self._wall_reach)
                 pairs += [(body, self._wall_bodies[piece]) for piece in sorted(pieces)]
-        ends = (
-            (self._robot_of[body], self._robot_of.get(other, WALL)) for body, other in stepper.advance(pairs, starts)
-        )
-        return {(min(both), max(both)) for both in ends}
+        contacts = set()
+        for body, other in stepper.advance(pairs, starts):
+            ends = self._robot_of[body], self._robot_of.get(other, WALL)
+            contacts.add((min(ends), max(ends)))
+        return contacts
+
+    def _find_bodiless_contacts(self, near: list[Contact]) -> list[Contact]:
+        """Find the contacts of robots that Bullet does not know. Two footprints that overlap count as one."""
+        contacts = [(WALL, index) for index, drive in self._bodiless.items() if drive.is_at_wall]
+        for a, b in near:
+            overlaps = math.dist(self.positions[a], self.positions[b]) < self._radii[a] + self._radii[b]
+            if overlaps and (a in self._bodiless or b in self._bodiless):
+                contacts.append((a, b))
+        return contacts
+
+
+def _choose_effort(world: World, top_speeds: Sequence[float]) -> SolverEffort:
+    """Return the world's solver settings, raised to what the most demanding drive needs."""
+    rate, iterations = world.solver
+    substeps = rate // world.spec.physics.control_rate
+    for robot, top_speed in zip(world.robots, top_speeds, strict=True):
+        least = DRIVES[robot.model.drive].compute_least_effort(robot.model, top_speed, world.dt)
+        substeps = max(substeps, least.substeps)
+        iterations = max(iterations, least.iterations)
+    return SolverEffort(substeps, iterations)
+
+
+def _build_scene(world: World, bullet: BulletClient, effort: SolverEffort) -> dict[int, shapely.Polygon]:
+    """Build the floor and the walls, and return the outline of each body that the walls are made of."""
+    bullet.rebuild(effort.substeps * world.spec.physics.control_rate, effort.iterations)
+    walls = {}
+    for shape in (world.site.obstacles.shape, *make_fence(world.spec.bounds, _FENCE_THICKNESS_M)):
+        walls.update(bullet.add_walls(shape))
+    return walls
+
+
+def _build_drives(world: World, seed: int, bullet: BulletClient, top_speeds: Sequence[float]) -> list[Drive]:
+    """Build each robot's drive, at its start and with a random heading."""
+    headings = make_generator(seed, Stream.HEADINGS).uniform(-np.pi, np.pi, len(world.robots)).tolist()
+    drives = []
+    for robot, start, heading, top_speed in zip(world.robots, world.starts, headings, top_speeds, strict=True):
+        # An attacker that exceeds v_max has motors that are faster by the same factor.
+        model = replace(robot.model, top_speed=robot.model.top_speed * (top_speed / robot.v_max))
+        setup = DriveSetup(bullet, world.site, model, as_point(start), heading, world.dt)
+        drives.append(DRIVES[model.drive](setup))
+    return drives

@@ -1,129 +1,116 @@
-"""The one place that speaks to PyBullet. Each `BulletClient` is a client of its own."""
+"""The one place that speaks to PyBullet. Bodies are known by Bullet's numbers, and vectors are in the world's frame."""
 
 from __future__ import annotations
 
 import contextlib
-import ctypes
 import math
-import os
-import subprocess
-import sys
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array, Point, compute_face_normals
-from coobs_bullet.geometry.region import list_rings
-from coobs_bullet.physics.state import BodyState
+from coobs_bullet.physics.prisms import build_visible_faces, list_solid_vertices, split_convex
+from coobs_bullet.physics.process import require_display, silence_output
+from coobs_bullet.physics.state import BodyState, Gap, Motion
 from coobs_bullet.physics.urdf_writer import get_urdf_path
-from coobs_bullet.robots.models import RobotModel
+from coobs_bullet.robots.models import GRAVITY, RobotModel
 
-Colour = tuple[float, float, float]
-WALL_HEIGHT = 0.25
-_FENCE = 0.08
-_STATIC, _FLOOR = 2, 64  # collision groups; the first is Bullet's own
-_SOLID_WALL_SPAN = -1.0, 11.0  # metres; walls are felt from under the floor to above any robot
-_FASTEST_JOINT = 1e6  # rad/s; PyBullet's default of 100 holds a small wheel to a few m/s
-_CONTACT_ERP = 0.08  # PyBullet's default share of an overlap that one step undoes
+Colour = tuple[float, float, float]  # Red, green and blue, from 0 to 1.
+
+WALL_HEIGHT = 0.25  # [m], as walls are drawn.
+_FENCE_THICKNESS_M = 0.08  # As the fence is drawn.
+_MARKER_HEIGHT_M = 0.01
+_WINDOW_PITCH_DEG = -60
+_TRIANGLES_PER_MESH = 5000  # Bullet limits the size of one mesh.
+_WHITE = (1, 1, 1, 1)
+_LIGHT = {
+    "lightDirection": (-0.35, -0.5, 1.0),
+    "lightAmbientCoeff": 0.64,
+    "lightDiffuseCoeff": 0.46,
+    "lightSpecularCoeff": 0.0,
+}
+
+_DEFAULT_RATE_HZ = 240  # PyBullet's own.
+_CONTACT_ERP = 0.08  # PyBullet's default share of an overlap that one step undoes.
+_SOLVER_BATCH = 16  # Robots are solved in small batches, which stay in the processor's cache.
+_FASTEST_JOINT = 1e6  # [rad/s]. PyBullet's default of 100 holds a small wheel to a few m/s.
+_STATIC_GROUP = 2  # Bullet's own collision group for what does not move.
+_FLOOR_GROUP = 64
+_BASE = -1  # The number of a body's base link.
+
+# Places in the tuples that PyBullet returns.
+_JOINT_MAX_FORCE = 10
+_VISUAL_LINK = 1
+_VISUAL_COLOUR = 7
+_CONTACT_OTHER_BODY = 2
+_CONTACT_POINT = 5
+_CONTACT_NORMAL = 7
+_CONTACT_DISTANCE = 8
+_CONTACT_FORCE = 9
 
 
-class Motion(NamedTuple):
-    """A body's position in metres, its velocity in m/s, and its turn rate in rad/s."""
+class CameraImage(NamedTuple):
+    """What a camera sees: colours of shape (h, w, 3), the depth buffer, and the body at each pixel, or −1."""
 
-    position: Point
-    velocity: Point
-    turn_rate: float
-
-
-class Gap(NamedTuple):
-    """Where two bodies are nearest.
-
-    Attributes:
-        bodies: The two bodies.
-        point: The first body's nearest point.
-        direction: From the first body to the second: the part of a unit vector that lies in the floor's plane.
-        width: Metres between them, negative where they overlap.
-    """
-
-    bodies: tuple[int, int]
-    point: Point
-    direction: Point
-    width: float
+    colours: Array
+    depth: Array
+    bodies: Array
 
 
-@contextlib.contextmanager
-def _silenced() -> Iterator[None]:
-    """PyBullet prints from C, past sys.stdout, so the descriptors themselves are pointed away."""
-    libc = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
-    for stream in (sys.stdout, sys.stderr):
-        if stream is not None:
-            stream.flush()
-    libc.fflush(None)
-    with contextlib.ExitStack() as restore:
-        sink = os.open(os.devnull, os.O_WRONLY)
-        restore.callback(os.close, sink)
-        for descriptor in (1, 2):
-            saved = os.dup(descriptor)
-            restore.callback(os.close, saved)
-            restore.callback(os.dup2, saved, descriptor)
-            os.dup2(sink, descriptor)
-        restore.callback(libc.fflush, None)
-        yield
+def make_fence(bounds: Sequence[float], thickness: float = _FENCE_THICKNESS_M) -> list[shapely.Polygon]:
+    """Make four slabs of a thickness [m] just outside the bounds, which are xmin, ymin, xmax and ymax [m]."""
+    xmin, ymin, xmax, ymax = bounds
+    left = xmin - thickness
+    right = xmax + thickness
+    return [
+        shapely.box(left, ymin, xmin, ymax),
+        shapely.box(xmax, ymin, right, ymax),
+        shapely.box(left, ymin - thickness, right, ymin),
+        shapely.box(left, ymax, right, ymax + thickness),
+    ]
 
 
 @cache
-def _module() -> Any:
-    with _silenced():
+def _import_pybullet() -> ModuleType:
+    with silence_output():
         import pybullet
     return pybullet
 
 
-def require_display() -> None:
-    """Try a window in a child process, since PyBullet ends the process in which it cannot open one."""
-    advice = "Run without a window and watch video.mp4 instead."
-    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
-        raise CoobsError(f"cannot open a window: there is no display (DISPLAY is not set). {advice}")
-    probe = "import pybullet as p; print('opened' * (p.connect(p.GUI) >= 0), flush=True); p.disconnect()"
-    try:
-        answer = subprocess.run([sys.executable, "-c", probe], capture_output=True, timeout=60).stdout
-    except subprocess.TimeoutExpired:
-        answer = b""
-    if b"opened" not in answer:
-        raise CoobsError(f"cannot open a window: the display does not answer, or has no OpenGL. {advice}")
+def _disconnect(pybullet: ModuleType, client: int) -> None:
+    with silence_output(), contextlib.suppress(pybullet.error):  # The user may have closed the window.
+        pybullet.disconnect(physicsClientId=client)
 
 
-def _disconnect(module: Any, client: int) -> None:
-    with _silenced(), contextlib.suppress(module.error):  # the user may have closed the window
-        module.disconnect(physicsClientId=client)
-
-
-def _prism(corners: Array) -> list[list[float]]:
-    return [[x, y, z] for z in _SOLID_WALL_SPAN for x, y in corners.tolist()]
-
-
-def _triangles(shape: Any) -> list[Array]:
-    return list(list_rings(shapely.constrained_delaunay_triangles(shape)))
-
-
-def make_fence(bounds: Sequence[float], thickness: float = _FENCE) -> list[Any]:
-    """Four slabs just outside the bounds."""
-    xmin, ymin, xmax, ymax = bounds
-    left, bottom, right, top = xmin - thickness, ymin - thickness, xmax + thickness, ymax + thickness
-    sides = ((left, ymin, xmin, ymax), (xmax, ymin, right, ymax), (left, bottom, right, ymin), (left, ymax, right, top))
-    return [shapely.box(*side) for side in sides]
+def _compute_pose(model: RobotModel, position: Point, heading: float) -> tuple[Sequence[float], Sequence[float]]:
+    """Return the position in space and the quaternion of a robot that stands on the floor."""
+    return (*position, model.wheel_radius), (0, 0, math.sin(heading / 2), math.cos(heading / 2))
 
 
 class BulletClient:
+    """A PyBullet scene of its own.
+
+    Attributes:
+        close: Disconnects from PyBullet. It may be called twice, and it runs by itself when the client is dropped.
+    """
+
     def __init__(self, window: bool = False) -> None:
+        """Connect to PyBullet, with or without a window.
+
+        Raises:
+            CoobsError: There is no display for the window, or PyBullet allows no more clients.
+        """
         if window:
             require_display()
-        self._p = _module()
-        with _silenced():
+        self._p = _import_pybullet()
+        with silence_output():
             self._id = self._p.connect(self._p.GUI if window else self._p.DIRECT)
             if window and self._id >= 0:
                 self._p.configureDebugVisualizer(self._p.COV_ENABLE_GUI, 0, physicsClientId=self._id)
@@ -134,82 +121,81 @@ class BulletClient:
             raise CoobsError("PyBullet could not start: it allows one window and 1,024 clients. Close some.")
         self.close = weakref.finalize(self, _disconnect, self._p, self._id)
         self._floor = -1
-        self._rate = 240
+        self._rate = _DEFAULT_RATE_HZ
 
     def while_open(self) -> contextlib.AbstractContextManager[None]:
-        """A block that ends quietly if the user has closed the window."""
+        """Return a context whose block ends quietly if the user has closed the window."""
         return contextlib.suppress(self._p.error)
 
-    # Physics
+    # Building a scene
 
     def rebuild(self, rate: int, iterations: int) -> None:
-        """An empty floor. Only a rebuilt scene repeats exactly; resetting poses drifts."""
-        p, client = self._p, self._id
+        """Start again from an empty floor, with physics steps at a rate [Hz] and so many solver iterations in each.
+
+        Only a rebuilt scene repeats exactly. One whose poses are reset drifts.
+        """
         self._rate = rate
-        p.resetSimulation(physicsClientId=client)
-        p.setGravity(0, 0, -9.81, physicsClientId=client)
-        p.setPhysicsEngineParameter(
+        self._p.resetSimulation(physicsClientId=self._id)
+        self._p.setGravity(0, 0, -GRAVITY, physicsClientId=self._id)
+        self._p.setPhysicsEngineParameter(
             fixedTimeStep=1 / rate,
             numSolverIterations=iterations,
             contactERP=_CONTACT_ERP,
             deterministicOverlappingPairs=1,
-            minimumSolverIslandSize=16,  # robots are solved in small batches, which stay in the cache
-            physicsClientId=client,
+            minimumSolverIslandSize=_SOLVER_BATCH,
+            physicsClientId=self._id,
         )
-        self._floor = self._add_static(p.createCollisionShape(p.GEOM_PLANE, physicsClientId=client), 1.0)
+        plane = self._p.createCollisionShape(self._p.GEOM_PLANE, physicsClientId=self._id)
+        self._floor = self._add_static(plane, friction=1.0)
 
-    def _add_static(self, collision: int, friction: float) -> int:
-        body = self._p.createMultiBody(0, collision, useMaximalCoordinates=True, physicsClientId=self._id)
-        self._p.changeDynamics(body, -1, lateralFriction=friction, physicsClientId=self._id)
-        return body
-
-    def add_walls(self, shape: Any) -> dict[int, shapely.Polygon]:
-        """Add solid walls, and return the outline of each body that they are made of.
-
-        Bullet collides convex shapes, so any other polygon is cut into triangles.
-        """
+    def add_walls(self, shape: BaseGeometry) -> dict[int, shapely.Polygon]:
+        """Add solid walls, and return the outline of each body that they are made of. Bullet needs convex ones."""
         pieces = {}
-        for part in shapely.get_parts(shape):
-            convex = part.convex_hull.area - part.area < 1e-12
-            for corners in list_rings(part) if convex else _triangles(part):
-                vertices = _prism(corners)
-                hull = self._p.createCollisionShape(self._p.GEOM_MESH, vertices=vertices, physicsClientId=self._id)
-                pieces[self._add_static(hull, 0.0)] = shapely.Polygon(corners)
+        for corners in split_convex(shape):
+            vertices = list_solid_vertices(corners)
+            hull = self._p.createCollisionShape(self._p.GEOM_MESH, vertices=vertices, physicsClientId=self._id)
+            pieces[self._add_static(hull, friction=0.0)] = shapely.Polygon(corners)
         return pieces
 
     def add_robot(self, model: RobotModel, position: Point, heading: float, colour: Colour | None = None) -> int:
-        """A robot at rest. Without a colour it has no looks, which loads faster."""
-        p, client = self._p, self._id
-        looks = p.URDF_IGNORE_VISUAL_SHAPES if colour is None else 0
-        body = p.loadURDF(
-            str(get_urdf_path(model)),
-            *self._pose(model, position, heading),
-            flags=p.URDF_USE_INERTIA_FROM_FILE | looks,
-            physicsClientId=client,
+        """Add a robot at rest, at a position [m] and a heading [rad], and return its body.
+
+        Its white parts take the colour. Without a colour it has no visual shapes, and loads faster.
+        """
+        flags = self._p.URDF_USE_INERTIA_FROM_FILE
+        if colour is None:
+            flags |= self._p.URDF_IGNORE_VISUAL_SHAPES
+        pose = _compute_pose(model, position, heading)
+        body = self._p.loadURDF(str(get_urdf_path(model)), *pose, flags=flags, physicsClientId=self._id)
+        self._p.changeDynamics(
+            body, _BASE, linearDamping=0, angularDamping=0, maxJointVelocity=_FASTEST_JOINT, physicsClientId=self._id
         )
-        p.changeDynamics(
-            body, -1, linearDamping=0, angularDamping=0, maxJointVelocity=_FASTEST_JOINT, physicsClientId=client
-        )
-        if model.drive == "differential" and self._floor >= 0:  # its round wheels are wider than the real ones
-            p.setCollisionFilterGroupMask(self._floor, -1, _STATIC | _FLOOR, ~_STATIC, physicsClientId=client)
-            for wheel in (0, 1):
-                p.setCollisionFilterGroupMask(body, wheel, 0, _FLOOR, physicsClientId=client)
         if colour is not None:
-            parts = [part for part in p.getVisualShapeData(body, physicsClientId=client) if part[1] == -1]
-            for index, part in enumerate(parts):
-                if part[7] == (1, 1, 1, 1):
-                    p.changeVisualShape(body, -1, index, rgbaColor=(*colour, 1), physicsClientId=client)
+            self._paint(body, colour)
         return body
 
-    @staticmethod
-    def _pose(model: RobotModel, position: Point, heading: float) -> tuple[Sequence[float], Sequence[float]]:
-        return (*position, model.wheel_radius), (0, 0, math.sin(heading / 2), math.cos(heading / 2))
+    def collide_only_with_floor(self, body: int, links: Sequence[int]) -> None:
+        """Let some links of a body pass through everything but the floor."""
+        groups = _STATIC_GROUP | _FLOOR_GROUP
+        self._p.setCollisionFilterGroupMask(self._floor, _BASE, groups, ~_STATIC_GROUP, physicsClientId=self._id)
+        for link in links:
+            self._p.setCollisionFilterGroupMask(body, link, 0, _FLOOR_GROUP, physicsClientId=self._id)
 
-    def motor_limits(self, body: int) -> list[float]:
-        """The URDF's torque limit for each wheel; those are the first two joints."""
-        return [self._p.getJointInfo(body, joint, physicsClientId=self._id)[10] for joint in (0, 1)]
+    def _add_static(self, collision: int, friction: float) -> int:
+        body = self._p.createMultiBody(0, collision, useMaximalCoordinates=True, physicsClientId=self._id)
+        self._p.changeDynamics(body, _BASE, lateralFriction=friction, physicsClientId=self._id)
+        return body
+
+    def _paint(self, body: int, colour: Colour) -> None:
+        parts = self._p.getVisualShapeData(body, physicsClientId=self._id)
+        for index, part in enumerate(part for part in parts if part[_VISUAL_LINK] == _BASE):
+            if part[_VISUAL_COLOUR] == _WHITE:
+                self._p.changeVisualShape(body, _BASE, index, rgbaColor=(*colour, 1), physicsClientId=self._id)
+
+    # Moving bodies
 
     def drive_joints(self, body: int, speeds: Sequence[float], limits: Sequence[float]) -> None:
+        """Set the motors of a body's first joints to speeds [rad/s], within limits on their torque [N·m]."""
         self._p.setJointMotorControlArray(
             body,
             range(len(speeds)),
@@ -219,107 +205,121 @@ class BulletClient:
             physicsClientId=self._id,
         )
 
-    def mass(self, body: int) -> float:
-        return self._p.getDynamicsInfo(body, -1, physicsClientId=self._id)[0]
-
-    def push(self, body: int, force: Point) -> None:
-        """At the centre of mass, for the next step."""
+    def apply_force(self, body: int, force: Point) -> None:
+        """Apply a force [N] at a body's centre of mass for one physics step."""
         centre, _ = self._p.getBasePositionAndOrientation(body, physicsClientId=self._id)
-        self._p.applyExternalForce(body, -1, (*force, 0), centre, self._p.WORLD_FRAME, physicsClientId=self._id)
+        self._p.applyExternalForce(body, _BASE, (*force, 0), centre, self._p.WORLD_FRAME, physicsClientId=self._id)
+
+    def set_velocity(self, body: int, velocity: Point, turn_rate: float) -> None:
+        """Give a body the impulse that leaves it with this velocity [m/s] and this turn rate [rad/s]."""
+        (_, _, vz), (roll_rate, pitch_rate, _) = self._p.getBaseVelocity(body, physicsClientId=self._id)
+        self._p.resetBaseVelocity(body, (*velocity, vz), (roll_rate, pitch_rate, turn_rate), physicsClientId=self._id)
 
     def step(self) -> None:
+        """Take one physics step."""
         self._p.stepSimulation(physicsClientId=self._id)
 
     def set_step_time(self, seconds: float, parting_rate: float = math.inf) -> None:
-        """Change the length of a step. Motors must be told their speeds again afterwards.
+        """Change the length of a physics step. Motors must be told their speeds again afterwards.
 
         Args:
-            seconds: The new length.
+            seconds: The new length [s].
             parting_rate: The largest share of an overlap to undo in a second. It is never more than the scene's own.
         """
         share = min(_CONTACT_ERP * self._rate, parting_rate) * seconds
         self._p.setPhysicsEngineParameter(fixedTimeStep=seconds, contactERP=share, physicsClientId=self._id)
 
-    def read_motion(self, body: int) -> Motion:
-        """Return how a body moves in the floor's plane."""
-        position, _ = self._p.getBasePositionAndOrientation(body, physicsClientId=self._id)
-        linear, angular = self._p.getBaseVelocity(body, physicsClientId=self._id)
-        return Motion(position[:2], linear[:2], angular[2])
+    # Reading the scene
 
-    def set_velocity(self, body: int, velocity: Point, turn_rate: float) -> None:
-        """Give a body the impulse that leaves it with this velocity in m/s and this turn rate in rad/s."""
-        linear, angular = self._p.getBaseVelocity(body, physicsClientId=self._id)
-        self._p.resetBaseVelocity(body, (*velocity, linear[2]), (*angular[:2], turn_rate), physicsClientId=self._id)
+    def read_torque_limits(self, body: int, joints: Sequence[int]) -> list[float]:
+        """Return the URDF's torque limit [N·m] for each of some joints."""
+        return [self._p.getJointInfo(body, joint, physicsClientId=self._id)[_JOINT_MAX_FORCE] for joint in joints]
 
-    def find_gaps(self, first: int, second: int, reach: float) -> list[Gap]:
-        """Find where two bodies, their wheels aside, are within `reach` metres of each other."""
-        points = self._p.getClosestPoints(first, second, reach, -1, -1, physicsClientId=self._id)
-        return [Gap((first, second), point[5][:2], (-point[7][0], -point[7][1]), point[8]) for point in points]
+    def read_mass(self, body: int) -> float:
+        """Return the mass of a body's base [kg]."""
+        mass, *_ = self._p.getDynamicsInfo(body, _BASE, physicsClientId=self._id)
+        return mass
 
-    def state(self, body: int) -> BodyState:
+    def read_state(self, body: int) -> BodyState:
         """Return the pose and velocity of a body."""
         (x, y, _), (qx, qy, qz, qw) = self._p.getBasePositionAndOrientation(body, physicsClientId=self._id)
         (vx, vy, _), _ = self._p.getBaseVelocity(body, physicsClientId=self._id)
-        return BodyState((x, y), math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz)), (vx, vy))
+        heading = math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz))
+        return BodyState((x, y), heading, (vx, vy))
 
-    def touching(self, body: int) -> set[int]:
-        """The bodies, the floor aside, that this one touches or pushes on."""
-        contacts = self._p.getContactPoints(bodyA=body, physicsClientId=self._id)
-        return {point[2] for point in contacts if point[2] != self._floor and (point[8] <= 0 or point[9] > 0)}
+    def read_motion(self, body: int) -> Motion:
+        """Return how a body moves in the floor's plane."""
+        (x, y, _), _ = self._p.getBasePositionAndOrientation(body, physicsClientId=self._id)
+        (vx, vy, _), (_, _, turn_rate) = self._p.getBaseVelocity(body, physicsClientId=self._id)
+        return Motion((x, y), (vx, vy), turn_rate)
+
+    def find_gaps(self, first: int, second: int, reach: float) -> list[Gap]:
+        """Find where two bodies, their wheels aside, are within `reach` [m] of each other."""
+        gaps = []
+        for contact in self._p.getClosestPoints(first, second, reach, _BASE, _BASE, physicsClientId=self._id):
+            x, y, _ = contact[_CONTACT_POINT]
+            normal_x, normal_y, _ = contact[_CONTACT_NORMAL]
+            gaps.append(Gap((first, second), (x, y), (-normal_x, -normal_y), contact[_CONTACT_DISTANCE]))
+        return gaps
+
+    def find_touching(self, body: int) -> set[int]:
+        """Find the bodies, the floor aside, that this one touches or pushes on."""
+        return {
+            contact[_CONTACT_OTHER_BODY]
+            for contact in self._p.getContactPoints(bodyA=body, physicsClientId=self._id)
+            if contact[_CONTACT_OTHER_BODY] != self._floor
+            and (contact[_CONTACT_DISTANCE] <= 0 or contact[_CONTACT_FORCE] > 0)
+        }
 
     # Pictures
 
     def place(self, body: int, model: RobotModel, position: Point, heading: float) -> None:
-        """Pose a robot for a picture. Simulated robots are never moved this way."""
-        self._p.resetBasePositionAndOrientation(body, *self._pose(model, position, heading), physicsClientId=self._id)
+        """Pose a robot for a picture, at a position [m] and a heading [rad]. Simulated robots never move this way."""
+        pose = _compute_pose(model, position, heading)
+        self._p.resetBasePositionAndOrientation(body, *pose, physicsClientId=self._id)
 
-    def add_scenery(self, shape: Any, height: float, colour: Colour) -> None:
-        """An upright prism that is seen but not felt."""
-        faces = [[(x, y, height) for x, y in corners] for corners in _triangles(shape)]
-        for ring in list_rings(shape) if height > 0 else ():
-            for (ax, ay), (bx, by) in zip(ring, np.roll(ring, -1, axis=0), strict=True):
-                faces += [
-                    [(ax, ay, 0), (bx, by, 0), (bx, by, height)],
-                    [(ax, ay, 0), (bx, by, height), (ax, ay, height)],
-                ]
-        p, client = self._p, self._id
-        for start in range(0, len(faces), 5000):  # Bullet limits the size of one mesh
-            batch = np.array(faces[start : start + 5000], dtype=float)
-            visual = p.createVisualShape(
-                p.GEOM_MESH,
+    def add_scenery(self, shape: BaseGeometry, height: float, colour: Colour) -> None:
+        """Add an upright prism of a height [m], which is seen but not felt."""
+        faces = build_visible_faces(shape, height)
+        for start in range(0, len(faces), _TRIANGLES_PER_MESH):
+            batch = faces[start : start + _TRIANGLES_PER_MESH]
+            visual = self._p.createVisualShape(
+                self._p.GEOM_MESH,
                 vertices=batch.reshape(-1, 3).tolist(),
                 indices=list(range(3 * len(batch))),
                 normals=np.repeat(compute_face_normals(batch), 3, axis=0).tolist(),
                 rgbaColor=(*colour, 1),
-                physicsClientId=client,
+                physicsClientId=self._id,
             )
-            p.createMultiBody(0, baseVisualShapeIndex=visual, physicsClientId=client)
+            self._p.createMultiBody(0, baseVisualShapeIndex=visual, physicsClientId=self._id)
 
-    def picture(self, view: Array, projection: Array, width: int, height: int) -> tuple[Array, Array, Array]:
-        """Colours (h, w, 3), depth, and the body at each pixel (−1 for none), by the software renderer."""
+    def add_marker(self, position: Point, radius: float, colour: Colour) -> int:
+        """Add a flat disc of a radius [m] on the floor, which is seen but not felt, and return its body."""
+        disc = self._p.createVisualShape(
+            self._p.GEOM_CYLINDER, radius, length=_MARKER_HEIGHT_M, rgbaColor=(*colour, 1), physicsClientId=self._id
+        )
+        centre = (*position, 0)
+        return self._p.createMultiBody(0, baseVisualShapeIndex=disc, basePosition=centre, physicsClientId=self._id)
+
+    def remove(self, body: int) -> None:
+        """Remove a body from the scene."""
+        self._p.removeBody(body, physicsClientId=self._id)
+
+    def look_at(self, centre: Point, distance: float) -> None:
+        """Point the window's camera down at a place on the floor [m], from a distance [m]."""
+        self._p.resetDebugVisualizerCamera(distance, 0, _WINDOW_PITCH_DEG, (*centre, 0), physicsClientId=self._id)
+
+    def picture(self, view: Array, projection: Array, width: int, height: int) -> CameraImage:
+        """Render the scene in software, from two matrices of shape (4, 4), to an image of this size in pixels."""
         *_, colours, depth, bodies = self._p.getCameraImage(
             width,
             height,
             view.T.ravel().tolist(),
             projection.T.ravel().tolist(),
-            lightDirection=(-0.35, -0.5, 1.0),
-            lightAmbientCoeff=0.64,
-            lightDiffuseCoeff=0.46,
-            lightSpecularCoeff=0.0,
             renderer=self._p.ER_TINY_RENDERER,
             physicsClientId=self._id,
+            **_LIGHT,
         )
         # A build without NumPy returns flat tuples.
         rgba = np.asarray(colours, dtype=np.uint8).reshape(height, width, 4)
-        return rgba[..., :3], np.reshape(depth, (height, width)), np.reshape(bodies, (height, width))
-
-    def look_at(self, centre: Point, distance: float) -> None:
-        self._p.resetDebugVisualizerCamera(distance, 0, -60, (*centre, 0), physicsClientId=self._id)
-
-    def remove(self, body: int) -> None:
-        self._p.removeBody(body, physicsClientId=self._id)
-
-    def add_marker(self, position: Point, radius: float, colour: Colour) -> int:
-        p, client = self._p, self._id
-        disc = p.createVisualShape(p.GEOM_CYLINDER, radius, length=0.01, rgbaColor=(*colour, 1), physicsClientId=client)
-        return p.createMultiBody(0, baseVisualShapeIndex=disc, basePosition=(*position, 0), physicsClientId=client)
+        return CameraImage(rgba[..., :3], np.reshape(depth, (height, width)), np.reshape(bodies, (height, width)))

@@ -15,35 +15,40 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from coobs_bullet.geometry.points import Point, add_scaled
-from coobs_bullet.physics.client import BulletClient, Gap, Motion
-from coobs_bullet.physics.drives import DifferentialDrive, HolonomicDrive
+from coobs_bullet.physics.client import BulletClient
+from coobs_bullet.physics.drives.drive import Drive
+from coobs_bullet.physics.state import Gap, Motion
 
-BodyPair = tuple[int, int]  # a robot's body, and the body of a wall or another robot
+BodyPair = tuple[int, int]  # A robot's body, and the body of a wall or another robot.
 
-_GRIP = 15.0  # m/s², the most by which wheels can accelerate a body
-_LONGEST_TRAVEL = 0.01  # metres in one short step
-_BRAKE_SPEED = 1.005  # of the top speed; a drive's own ripple stays under it
-_ALERT_SPEED = 1.01  # of the top speed; a body that rocks past it is braked, though it touches nothing
-_LATE_SHARE = 0.004  # of a control step's travel: what a push may add in one short step, before the brake answers
-_PUSH_SHARE = 0.25  # of the top speed: what a push, or the parting of two shapes that overlap, may add in one step
-_STILL = 1e-9  # m/s that count as rounding
-_SETTLING_TIME = 0.2  # seconds after a contact for which the brake stays ready
+_GRIP = 15.0  # [m/s²], the most by which wheels can accelerate a body.
+_LONGEST_TRAVEL_M = 0.01  # In one short step.
+_BRAKE_SPEED = 1.005  # Of the top speed. A drive's own ripple stays under it.
+_ALERT_SPEED = 1.01  # Of the top speed. A body that rocks past it is braked, though it touches nothing.
+_LATE_SHARE = 0.004  # Of a control step's travel: what a push may add in one short step, before the brake answers.
+_PUSH_SHARE = 0.25  # Of the top speed: what a push, or the parting of two shapes that overlap, may add in one step.
+_SPEED_ROUNDING = 1e-9  # [m/s]
+_SETTLING_TIME_S = 0.2  # How long the brake stays ready after a contact.
 
 
 class Mover(NamedTuple):
-    """A robot that has a body, with its top speed in m/s and its radius in metres.
+    """A robot that has a body.
 
-    `can_rock` marks a user's robot, which may pitch from skid to skid hard enough to outrun its wheels.
+    Attributes:
+        drive: How it moves.
+        top_speed: The speed that it must not be pushed past [m/s].
+        radius: That of its footprint [m].
+        can_rock: Whether it is a user's robot, which may pitch from skid to skid hard enough to outrun its wheels.
     """
 
-    drive: DifferentialDrive | HolonomicDrive
+    drive: Drive
     top_speed: float
     radius: float
     can_rock: bool
 
 
 class ContactStepper:
-    """Takes the physics steps of a scene. While nothing is about to touch, they are Bullet's own, unchanged."""
+    """The physics steps of a scene. While nothing is about to touch, they are Bullet's own, unchanged."""
 
     def __init__(self, bullet: BulletClient, movers: Mapping[int, Mover], dt: float, substeps: int) -> None:
         """Prepare to step a scene.
@@ -51,7 +56,7 @@ class ContactStepper:
         Args:
             bullet: The scene.
             movers: The robots, by their bodies.
-            dt: Seconds in a control step.
+            dt: The length of a control step [s].
             substeps: Physics steps in a control step.
         """
         self._bullet = bullet
@@ -59,9 +64,9 @@ class ContactStepper:
         self._dt = dt
         self._substeps = substeps
         self._step_time = dt / substeps
-        self._holonomic = [mover.drive for mover in movers.values() if isinstance(mover.drive, HolonomicDrive)]
+        self._stepwise_drives = [mover.drive for mover in movers.values() if mover.drive.acts_every_physics_step]
         self._rocking = [body for body, mover in movers.items() if mover.can_rock]
-        self._settling: dict[int, float] = {}  # seconds left, by body
+        self._settling: dict[int, float] = {}  # For each body, how long its brake stays ready [s].
         self._starts: Mapping[int, Point] = {}
 
     def advance(self, pairs: Sequence[BodyPair], starts: Mapping[int, Point]) -> set[BodyPair]:
@@ -69,7 +74,7 @@ class ContactStepper:
 
         Args:
             pairs: The bodies that are near enough to touch within it.
-            starts: Where each robot is now, by its body.
+            starts: Where each robot is now [m], by its body.
 
         Returns:
             The pairs that touched.
@@ -79,10 +84,10 @@ class ContactStepper:
         for substep in range(self._substeps):
             closing = self._find_closing(pairs, self._step_time) if pairs else []
             for gap in closing:
-                self._settling.update({body: _SETTLING_TIME for body in gap.bodies if body in self._movers})
+                self._settling.update({body: _SETTLING_TIME_S for body in gap.bodies if body in self._movers})
             for body in self._rocking:
                 if math.hypot(*self._bullet.read_motion(body).velocity) > _ALERT_SPEED * self._movers[body].top_speed:
-                    self._settling[body] = _SETTLING_TIME
+                    self._settling[body] = _SETTLING_TIME_S
             if self._settling:
                 depth = max((-gap.width for gap in closing), default=0.0)
                 touched |= self._take_short_steps(pairs, (self._substeps - substep) * self._step_time, depth)
@@ -91,32 +96,29 @@ class ContactStepper:
         return touched
 
     def _step(self) -> None:
-        for drive in self._holonomic:
-            drive.push()
+        for drive in self._stepwise_drives:
+            drive.prepare_physics_step()
         self._bullet.step()
 
     def _take_short_steps(self, pairs: Sequence[BodyPair], time_left: float, depth: float) -> set[BodyPair]:
-        """Take one physics step in pieces, `time_left` seconds before the control step ends.
+        """Take one physics step in pieces, and return the pairs that touched.
 
-        `depth` is the metres by which the deepest two shapes overlap.
+        Args:
+            pairs: The bodies that are near enough to touch.
+            time_left: The time until the control step ends [s].
+            depth: The deepest overlap of two shapes [m].
         """
         slowest = min(self._movers[body].top_speed for body in self._settling)
-        fastest = max(math.hypot(*self._bullet.read_motion(body).velocity) for body in self._settling)
-        longest = min(
-            math.sqrt(_LATE_SHARE * slowest * self._dt / _GRIP),
-            _PUSH_SHARE * slowest / _GRIP,
-            _LONGEST_TRAVEL / max(fastest, slowest),
-        )
-        count = math.ceil(self._step_time / longest)
+        count = self._count_short_steps(slowest)
         seconds = self._step_time / count
         self._set_step_time(seconds, _PUSH_SHARE * slowest / depth if depth > 0 else math.inf)
-        pairs = [pair for pair in pairs if pair[0] in self._settling or pair[1] in self._settling]
+        pairs = [(first, second) for first, second in pairs if first in self._settling or second in self._settling]
         touched: set[BodyPair] = set()
         for piece in range(1, count + 1):
             closing = self._find_closing(pairs, seconds)
             touched |= self._apply_bumpers(closing, seconds)
             self._step()
-            touching = {first: self._bullet.touching(first) for first, _ in pairs}
+            touching = {first: self._bullet.find_touching(first) for first, _ in pairs}
             pressed = {(first, second) for first, second in pairs if second in touching[first]}
             touched |= pressed
             self._apply_brakes(sorted(pressed | {gap.bodies for gap in closing}), time_left - piece * seconds, seconds)
@@ -124,11 +126,20 @@ class ContactStepper:
         self._settling = {body: left - self._step_time for body, left in self._settling.items() if left > 0}
         return touched
 
+    def _count_short_steps(self, slowest: float) -> int:
+        """Return how many pieces a physics step needs, given the lowest top speed [m/s] of the robots concerned."""
+        fastest = max(math.hypot(*self._bullet.read_motion(body).velocity) for body in self._settling)
+        longest = min(
+            math.sqrt(_LATE_SHARE * slowest * self._dt / _GRIP),
+            _PUSH_SHARE * slowest / _GRIP,
+            _LONGEST_TRAVEL_M / max(fastest, slowest),
+        )
+        return math.ceil(self._step_time / longest)
+
     def _set_step_time(self, seconds: float, parting_rate: float = math.inf) -> None:
         self._bullet.set_step_time(seconds, parting_rate)
         for mover in self._movers.values():
-            if isinstance(mover.drive, DifferentialDrive):
-                mover.drive.renew_motors()
+            mover.drive.renew_motors()
 
     def _find_closing(self, pairs: Sequence[BodyPair], seconds: float) -> list[Gap]:
         """Find the gaps that can close within so many seconds."""
@@ -138,12 +149,12 @@ class ContactStepper:
             body: (math.hypot(*motion.velocity) + abs(motion.turn_rate) * self._movers[body].radius) * seconds
             for body, motion in motions.items()
         }
-        spurt = _GRIP * seconds**2
+        extra_travel = _GRIP * seconds**2
         return [
             gap
             for first, second in pairs
-            for gap in self._bullet.find_gaps(first, second, travel[first] + travel.get(second, 0.0) + spurt)
-            if gap.width <= sum(_measure_approaches(gap, motions).values()) * seconds + spurt
+            for gap in self._bullet.find_gaps(first, second, travel[first] + travel.get(second, 0.0) + extra_travel)
+            if gap.width <= sum(_measure_approaches(gap, motions).values()) * seconds + extra_travel
         ]
 
     def _apply_bumpers(self, gaps: Sequence[Gap], seconds: float) -> set[BodyPair]:
@@ -151,18 +162,18 @@ class ContactStepper:
         before = {body: self._bullet.read_motion(body) for gap in gaps for body in gap.bodies if body in self._movers}
         motions = dict(before)
         bumped: set[BodyPair] = set()
-        for _ in gaps:  # a robot that stops is in the way of the next one
+        for _ in gaps:  # A robot that stops is in the way of the next one, so look again.
             is_clear = True
             for gap in gaps:
                 approaches = _measure_approaches(gap, motions)
                 excess = sum(approaches.values()) - max(gap.width, 0.0) / seconds
-                if excess <= _STILL:
+                if excess <= _SPEED_ROUNDING:
                     continue
                 is_clear = False
                 bumped.add(gap.bodies)
-                culprits = {body: speed for body, speed in approaches.items() if speed > 0}
-                for body in culprits:
-                    motions[body] = _reduce_approach(motions[body], gap, body, excess / sum(culprits.values()))
+                approaching = {body: speed for body, speed in approaches.items() if speed > 0}
+                for body in approaching:
+                    motions[body] = _reduce_approach(motions[body], gap, body, excess / sum(approaching.values()))
             if is_clear:
                 break
         for body, motion in motions.items():
@@ -182,30 +193,38 @@ class ContactStepper:
             if time_left > seconds / 2:
                 distance_left = allowed * self._dt - math.dist(self._starts[body], motion.position)
                 allowed = min(allowed, max(distance_left, 0.0) / time_left)
-            if (speed := math.hypot(*motion.velocity)) > allowed:
+            speed = math.hypot(*motion.velocity)
+            if speed > allowed:
                 factors[body] = allowed / speed
-        couples = [pair for pair in touching if pair[1] in self._movers] if factors else []
-        for _ in couples:
-            for first, second in couples:
+        if not factors:
+            return
+        robot_pairs = [(first, second) for first, second in touching if second in self._movers]
+        for _ in robot_pairs:  # Enough passes for the lowest factor to spread along any chain.
+            for first, second in robot_pairs:
                 factors[first] = factors[second] = min(factors.get(first, 1.0), factors.get(second, 1.0))
         for body, factor in factors.items():
             if factor < 1:
                 motion = self._bullet.read_motion(body)
-                self._bullet.set_velocity(
-                    body, add_scaled((0.0, 0.0), motion.velocity, factor), factor * motion.turn_rate
-                )
+                velocity = add_scaled((0.0, 0.0), motion.velocity, factor)
+                self._bullet.set_velocity(body, velocity, factor * motion.turn_rate)
 
 
 def _split_approach(motion: Motion, gap: Gap, body: int) -> tuple[Point, float, float]:
-    """Return the direction across a gap from a body, and the m/s at which its travel and its turning close it."""
-    x, y = gap.direction if body == gap.bodies[0] else (-gap.direction[0], -gap.direction[1])
+    """Return the direction across a gap from a body, and the speeds [m/s] at which travel and turning close it."""
+    first, _ = gap.bodies
+    x, y = gap.direction if body == first else (-gap.direction[0], -gap.direction[1])
     lever = (gap.point[0] - motion.position[0]) * y - (gap.point[1] - motion.position[1]) * x
     return (x, y), motion.velocity[0] * x + motion.velocity[1] * y, motion.turn_rate * lever
 
 
 def _measure_approaches(gap: Gap, motions: Mapping[int, Motion]) -> dict[int, float]:
-    """Return the m/s at which each robot at a gap closes it."""
-    return {body: sum(_split_approach(motions[body], gap, body)[1:]) for body in gap.bodies if body in motions}
+    """Return the speed [m/s] at which each robot at a gap closes it."""
+    approaches = {}
+    for body in gap.bodies:
+        if body in motions:
+            _, by_travel, by_turning = _split_approach(motions[body], gap, body)
+            approaches[body] = by_travel + by_turning
+    return approaches
 
 
 def _reduce_approach(motion: Motion, gap: Gap, body: int, share: float) -> Motion:

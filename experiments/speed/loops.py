@@ -12,6 +12,7 @@ import numpy as np
 import coobs_bullet as cb
 from coobs_bullet.geometry.points import as_point
 from coobs_bullet.physics.client import BulletClient
+from coobs_bullet.physics.drives.differential import WHEELS
 from coobs_bullet.world.world import World
 
 Loop = Callable[[], float]
@@ -26,6 +27,8 @@ def plain_bullet(world: World, rate: int, iterations: int, seconds: float) -> Lo
             bodies = [
                 bullet.add_robot(r.model, as_point(at), 0.0) for r, at in zip(world.robots, world.starts, strict=True)
             ]
+            for body in bodies:
+                bullet.collide_only_with_floor(body, WHEELS)
             began = time.perf_counter()
             for _ in range(round(20 * seconds)):
                 for body in bodies:
@@ -33,7 +36,7 @@ def plain_bullet(world: World, rate: int, iterations: int, seconds: float) -> Lo
                 for _ in range(rate // 20):
                     bullet.step()
                 for body in bodies:
-                    bullet.state(body)
+                    bullet.read_state(body)
             return len(bodies) * seconds / (time.perf_counter() - began)
 
     return loop

@@ -1,0 +1,15 @@
+"""The drives that a robot model may name."""
+
+from __future__ import annotations
+
+from coobs_bullet.physics.drives.differential import DifferentialDrive
+from coobs_bullet.physics.drives.drive import Drive
+from coobs_bullet.physics.drives.holonomic import HolonomicDrive
+from coobs_bullet.physics.drives.ideal import IdealDrive
+
+# From `RobotModel.drive` to the class that builds that drive.
+DRIVES: dict[str, type[Drive]] = {
+    "differential": DifferentialDrive,
+    "holonomic": HolonomicDrive,
+    "ideal": IdealDrive,
+}  # fmt: skip

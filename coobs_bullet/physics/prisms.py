@@ -1,0 +1,42 @@
+"""From polygons on the floor to the upright prisms that Bullet collides and draws."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from coobs_bullet.geometry.points import Array
+from coobs_bullet.geometry.region import list_rings
+
+_SOLID_SPAN_M = -1.0, 11.0  # Walls are felt from under the floor to above any robot.
+_AREA_ROUNDING = 1e-12  # [m²]
+
+
+def split_convex(shape: BaseGeometry) -> Iterator[Array]:
+    """Yield the corners [m] of convex pieces of a shape. A part that is not convex is cut into triangles."""
+    for part in shapely.get_parts(shape):
+        is_convex = part.convex_hull.area - part.area < _AREA_ROUNDING
+        yield from list_rings(part) if is_convex else _triangulate(part)
+
+
+def list_solid_vertices(corners: Array) -> list[list[float]]:
+    """List the vertices [m] of the wall that stands on a convex polygon."""
+    return [[x, y, z] for z in _SOLID_SPAN_M for x, y in corners.tolist()]
+
+
+def build_visible_faces(shape: BaseGeometry, height: float) -> Array:
+    """Build the triangles [m] of the top and the sides of a prism, with shape (n, 3, 3)."""
+    faces = [[(x, y, height) for x, y in corners] for corners in _triangulate(shape)]
+    if height > 0:
+        for ring in list_rings(shape):
+            for (ax, ay), (bx, by) in zip(ring, np.roll(ring, -1, axis=0), strict=True):
+                faces.append([(ax, ay, 0), (bx, by, 0), (bx, by, height)])
+                faces.append([(ax, ay, 0), (bx, by, height), (ax, ay, height)])
+    return np.array(faces, dtype=float)
+
+
+def _triangulate(shape: BaseGeometry) -> Iterator[Array]:
+    return list_rings(shapely.constrained_delaunay_triangles(shape))
