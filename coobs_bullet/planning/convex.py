@@ -1,6 +1,6 @@
-"""Sequential convex programming: move the stops of a schedule in space and time, keeping their order.
+"""Sequential convex programming, which moves the stops of a schedule in space and time, and keeps their order.
 
-    minimise    faults (late, exposed, out of sight) + discomfort (length, change, tight margins)
+    minimise    faults (late, exposed, out of sight) + discomforts (length, change, tight margins)
     subject to  each stop in a convex cell of free space, within a trust region
 
 A path's length is a sum of norms once its corners are fixed. The shortest trespass on one edge of a forbidden
@@ -11,222 +11,270 @@ from __future__ import annotations
 
 import itertools
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import NamedTuple
 
-import cvxpy as cp
 import numpy as np
 import shapely
-from scipy import sparse
 
 from coobs_bullet.geometry.points import Array, Point, as_point, compute_direction
 from coobs_bullet.geometry.region import Region
-from coobs_bullet.planning import problem as costs
+from coobs_bullet.planning import costs
+from coobs_bullet.planning.cone_program import ConeProgram, Terms
 from coobs_bullet.planning.problem import PlanningProblem
-from coobs_bullet.planning.schedule import Schedule, Stop, events, legs, stretches, with_chains
+from coobs_bullet.planning.schedule import (
+    Chain,
+    Schedule,
+    Stop,
+    get_first_stop,
+    group_sightings,
+    list_legs,
+    replace_chains,
+    split_stretches,
+)
 from coobs_bullet.world.site import OVERSHOOT, PATH_GAP
 
-Terms = dict[int, float]  # a linear form in the variables
-_SPACING = 0.2  # seconds between two stops
+_STOP_SPACING_S = 0.2  # Two stops are not moved nearer in time than this.
+_STOP_ROOM_M = 0.1  # That a stop keeps from walls, beyond what a path must.
+_MARGIN_RESERVE_M = 0.01  # Aimed at beyond the margin, so that an inexact step still has it.
+_MOVE_PRICE = 1e-3  # For a metre, so that a stop with no reason to move stays.
+_TOUCHING_M = 1e-6  # An edge that is nearer gives no direction to keep away in.
+_BEHIND_ROUNDING_M = 1e-9
+_NEGLIGIBLE_CHANGE = 1e-4  # [m] or [s]. Less is the solver's noise.
+_TANGENT_REACH = 4  # Times the trust radius. Both ends can shorten one detour and lengthen another by one radius.
+
+_TRUST_SHARE = 0.15  # The first trust radius, as a share of how far a team can drive within the horizon.
+_LEAST_TRUST_M = 0.5
+_MOST_TRUST_M = 4.0
+_TRUST_SHRINK = 0.3  # After a step that did not lower the cost.
+_CONVERGED_GAIN = 2e-3  # A step that changes the cost by less is the last.
 
 
-class _Rows:
-    """Affine forms, stacked."""
+class Optimiser:
+    """The loop of convex steps.
 
-    def __init__(self) -> None:
-        self.rows: list[tuple[Terms, float]] = []
+    Attributes:
+        solves: The convex problems so far, as a measure of effort that is the same on every machine.
+    """
 
-    def add(self, constant: float, *parts: Terms) -> None:
-        terms: Terms = {}
-        for column, value in itertools.chain.from_iterable(part.items() for part in parts):
-            terms[column] = terms.get(column, 0.0) + value
-        self.rows.append((terms, constant))
+    def __init__(self, problem: PlanningProblem, advance: Callable[[], None]) -> None:
+        """Prepare to optimise schedules for a problem, and to call `advance` at each step."""
+        self.solves = 0
+        self._problem = problem
+        self._advance = advance
+        trust = _TRUST_SHARE * problem.world.horizon * max(problem.speeds)
+        self._first_trust = min(max(trust, _LEAST_TRUST_M), _MOST_TRUST_M)
 
-    def of(self, x: Any) -> Any:
-        rows = self.rows or [({}, 0.0)]
-        starts = np.cumsum([0, *(len(terms) for terms, _ in rows)])
-        columns, values = [c for terms, _ in rows for c in terms], [v for terms, _ in rows for v in terms.values()]
-        matrix = sparse.csr_matrix((values, columns, starts), shape=(len(rows), x.size), dtype=float)
-        return matrix @ x + np.array([constant for _, constant in rows])
+    def improve(self, schedule: Schedule, teams: Sequence[int], steps: int) -> Schedule:
+        """Move the stops of some teams in at most so many steps, each of which stands only if the true cost falls.
+
+        `teams` must include all that co-observations tie to them.
+        """
+        trust = self._first_trust
+        cost = self._problem.compute_cost(schedule).total
+        for _ in range(steps):
+            self.solves += 1
+            self._advance()
+            trial = _ConvexStep(self._problem, schedule, teams, trust).solve()
+            if trial is None:
+                break
+            gain = cost - self._problem.compute_cost(trial).total
+            if gain > 0:
+                schedule = trial
+                cost -= gain
+            else:
+                trust *= _TRUST_SHRINK
+            if abs(gain) < _CONVERGED_GAIN:
+                break
+        return schedule
 
 
-def _separating(region: Region, points: Sequence[Point], reach: float) -> Iterator[tuple[Point, Point, float]]:
-    """Half-planes between a point or segment and the edges near it: a normal, a point of the edge, the distance."""
-    body = shapely.LineString(points) if len(set(points)) > 1 else shapely.Point(points[0])
-    edges = region.find_edges_near(points[0], reach + body.length)
-    if not len(edges):
-        return
-    gaps = shapely.get_coordinates(shapely.shortest_line(shapely.linestrings(edges), body)).reshape(-1, 2, 2)
-    distances = np.linalg.norm(gaps[:, 1] - gaps[:, 0], axis=1)
-    while (distance := float(distances.min())) < reach and distance > 1e-6:
-        wall, near = gaps[distances.argmin()]
-        normal = (near - wall) / distance
-        yield as_point(normal), as_point(wall), distance
-        distances[distances.argmin()] = np.inf
-        distances[((edges - wall) @ normal <= 1e-9).all(axis=1)] = np.inf
-
-
-class _Step:
-    """One convex problem. Its variables are changes: two for each stop that may move, and one for each time."""
+class _ConvexStep:
+    """One convex problem. Its variables are changes: two for each stop that may move, and one for each free time."""
 
     def __init__(self, problem: PlanningProblem, schedule: Schedule, teams: Sequence[int], trust: float) -> None:
-        self._problem, self._schedule, self._teams, self._trust = problem, schedule, teams, trust
-        self._prices: list[float] = []
-        self._place: dict[int, int] = {}
-        self._clock: dict[Any, int] = {}
-        self._hard, self._sizes, self._xs, self._ys = _Rows(), _Rows(), _Rows(), _Rows()
+        self._problem = problem
+        self._schedule = schedule
+        self._teams = teams
+        self._trust = trust
+        self._program = ConeProgram()
+        self._moves: dict[int, tuple[int, int]] = {}  # By a stop's id, the variables of its change in x and in y.
+        self._delays: dict[tuple[str, int], int] = {}  # By `_identify_time`, the variable of a change in time.
         for team in teams:
             for stop in schedule[team]:
                 if stop.kind in ("guide", "sighting"):
                     self._add_stop(team, stop)
         for team in teams:
-            self._travel(team)
-            self._security(team)
-        for stops in events(schedule).values():
+            for stretch in split_stretches(schedule[team]):
+                self._require_in_time(team, stretch)
+            if team in problem.unwatched:
+                for first, last in list_legs(schedule[team]):
+                    self._require_secure(team, first, last)
+        for stops in group_sightings(schedule).values():
             if stops.keys() <= set(teams):
-                self._sight(stops)
+                self._require_in_sight(stops)
 
-    def _variable(self, price: float = 0.0) -> int:
-        self._prices.append(price)
-        return len(self._prices) - 1
+    def solve(self) -> Schedule | None:
+        """Return the schedule with its stops moved, or None if none may move or the solver fails."""
+        solution = self._program.solve() if self._moves else None
+        if solution is None:
+            return None
+        changes = np.where(np.abs(solution) < _NEGLIGIBLE_CHANGE, 0.0, solution)
+        chains = {team: tuple(self._move_stop(stop, changes) for stop in self._schedule[team]) for team in self._teams}
+        return replace_chains(self._schedule, chains)
 
-    def _slack(self, price: float) -> Terms:
-        self._hard.add(0.0, {(column := self._variable(price)): 1.0})
-        return {column: 1.0}
+    def _move_stop(self, stop: Stop, changes: Array) -> Stop:
+        if id(stop) not in self._moves:
+            return stop
+        point = as_point(stop.point + changes[list(self._moves[id(stop)])])
+        delay = self._delays.get(_identify_time(stop))
+        return stop._replace(point=point, time=stop.time if delay is None else stop.time + float(changes[delay]))
 
-    def _along(self, stop: Stop, vector: Point, times: float = 1.0) -> Terms:
-        x = self._place.get(id(stop))
-        return {} if x is None else {x: times * vector[0], x + 1: times * vector[1]}
+    def _express_move(self, stop: Stop, vector: Point, factor: float = 1.0) -> Terms:
+        """Return factor · vector · (the stop's change of place), which is empty if it cannot move."""
+        if id(stop) not in self._moves:
+            return {}
+        x, y = self._moves[id(stop)]
+        return {x: factor * vector[0], y: factor * vector[1]}
 
-    def _when(self, stop: Stop, times: float) -> Terms:
-        column = self._clock.get(id(stop) if stop.event is None else (stop.event,))
-        return {} if column is None else {column: times}
+    def _express_delay(self, stop: Stop, factor: float) -> Terms:
+        """Return factor · (the stop's change of time), which is empty if its time is fixed."""
+        delay = self._delays.get(_identify_time(stop))
+        return {} if delay is None else {delay: factor}
 
-    def _distance(self, stop: Stop, other: Stop | Point, price: float = 0.0) -> int:
-        """A variable that is at least the distance between the two."""
-        there = other.point if isinstance(other, Stop) else other
-        for axis, rows, unit in ((0, self._xs, (1.0, 0.0)), (1, self._ys, (0.0, 1.0))):
-            theirs = self._along(other, unit, -1) if isinstance(other, Stop) else {}
-            rows.add(stop.point[axis] - there[axis], self._along(stop, unit), theirs)
-        self._sizes.add(0.0, {(column := self._variable(price)): 1.0})
-        return column
+    def _add_distance(self, stop: Stop, other: Stop | Point, price: float = 0.0) -> int:
+        """Add a variable that is at least the distance from a stop to another, or to a fixed point."""
+        there = _get_point(other)
+        x_terms = self._express_move(stop, (1.0, 0.0))
+        y_terms = self._express_move(stop, (0.0, 1.0))
+        if isinstance(other, Stop):
+            x_terms |= self._express_move(other, (1.0, 0.0), -1)
+            y_terms |= self._express_move(other, (0.0, 1.0), -1)
+        return self._program.add_norm((stop.point[0] - there[0], x_terms), (stop.point[1] - there[1], y_terms), price)
 
     def _add_stop(self, team: int, stop: Stop) -> None:
-        problem, radius = self._problem, self._problem.teams[team].radius
-        self._place[id(stop)] = self._variable()
-        self._variable()
-        key = id(stop) if stop.event is None else (stop.event,)
-        if key not in self._clock and not stop.is_given:
-            self._clock[key] = self._variable()
-        self._hard.add(self._trust, {self._distance(stop, stop.point, 1e-3): -1.0})
-        for region, gap in (
-            (problem.site.solid, radius),
-            (problem.site.forbidden, problem.site.compute_keep_out(radius)),
-        ):
-            self._keep_clear(region, [stop], gap + PATH_GAP + 0.1)
+        """Let a stop move within the trust region and within free space."""
+        program = self._program
+        site = self._problem.site
+        radius = self._problem.teams[team].radius
+        self._moves[id(stop)] = program.add_variable(), program.add_variable()
+        if _identify_time(stop) not in self._delays and not stop.is_given:
+            self._delays[_identify_time(stop)] = program.add_variable()
+        program.require_nonnegative(self._trust, {self._add_distance(stop, stop.point, _MOVE_PRICE): -1.0})
+        self._require_clear(site.solid, [stop], radius + PATH_GAP + _STOP_ROOM_M)
+        self._require_clear(site.forbidden, [stop], site.compute_keep_out(radius) + PATH_GAP + _STOP_ROOM_M)
         if stop.origin:
-            self._distance(stop, stop.origin[1:], costs.CHANGE)
-            shift = self._slack(costs.CHANGE * problem.speeds[team])
+            self._add_distance(stop, stop.origin.point, costs.CHANGE_PRICE)
+            shift = program.add_slack(costs.CHANGE_PRICE * self._problem.speeds[team])
             for sign in (1, -1):
-                self._hard.add(sign * (stop.time - stop.origin[0]), self._when(stop, sign), shift)
+                program.require_nonnegative(
+                    sign * (stop.time - stop.origin.time), self._express_delay(stop, sign), shift
+                )
 
-    def _keep_clear(self, region: Region, stops: Sequence[Stop], gap: float, *fixed: Point) -> None:
-        for normal, wall, distance in _separating(region, [*(stop.point for stop in stops), *fixed], self._trust + gap):
+    def _require_clear(self, region: Region, stops: Sequence[Stop], gap: float, camera: Point | None = None) -> None:
+        """Keep a stop, or its line to another stop or a camera, `gap` [m] from a region, or no nearer than it is."""
+        points = [stop.point for stop in stops]
+        if camera is not None:
+            points.append(camera)
+        for normal, wall, distance in _find_half_planes(region, points, self._trust + gap):
             for stop in stops:
                 room = normal[0] * (stop.point[0] - wall[0]) + normal[1] * (stop.point[1] - wall[1])
-                self._hard.add(room - min(gap, room if fixed else distance), self._along(stop, normal))
+                present_gap = distance if camera is None else room  # A camera may hang on the wall.
+                self._program.require_nonnegative(room - min(gap, present_gap), self._express_move(stop, normal))
 
-    def _travel(self, team: int) -> None:
-        speed, price = self._problem.speeds[team], costs.LENGTH * self._problem.has_route[team]
-        for stretch in stretches(self._schedule[team]):
-            first, last, fixed, columns = stretch[0], stretch[-1], 0.0, []
-            for a, b in itertools.pairwise(stretch):
-                length, corners = self._problem.way(team, a.point, b.point)
-                ends: list[tuple[Stop, Any]] = [(a, corners[0]), (b, corners[-1])] if corners else [(a, b)]
-                columns += [self._distance(stop, other, price) for stop, other in ends]
-                fixed += length - sum(math.dist(stop.point, getattr(other, "point", other)) for stop, other in ends)
-            seconds = last.time - first.time
-            budget = self._when(last, speed), self._when(first, -speed), self._slack(costs.LATE)
-            self._hard.add(speed * seconds - fixed, dict.fromkeys(columns, -1.0), *budget)
-            self._hard.add(seconds - min(seconds, _SPACING), self._when(last, 1), self._when(first, -1))
+    def _require_in_time(self, team: int, stretch: Chain) -> None:
+        """Require that a stretch is no longer than the team can drive, and that its ends keep their order."""
+        speed = self._problem.speeds[team]
+        price = costs.LENGTH_PRICE if self._problem.has_route[team] else 0.0
+        fixed_length = 0.0  # From corner to corner.
+        distances = []
+        for a, b in itertools.pairwise(stretch):
+            length, corners = self._problem.get_way(team, a.point, b.point)
+            pieces: list[tuple[Stop, Stop | Point]] = [(a, corners[0]), (b, corners[-1])] if corners else [(a, b)]
+            distances += [self._add_distance(stop, other, price) for stop, other in pieces]
+            fixed_length += length - sum(math.dist(stop.point, _get_point(other)) for stop, other in pieces)
+        first = stretch[0]
+        last = stretch[-1]
+        seconds = last.time - first.time
+        late = self._program.add_slack(costs.LATE_PRICE)
+        self._program.require_nonnegative(
+            speed * seconds - fixed_length,
+            dict.fromkeys(distances, -1.0),
+            self._express_delay(last, speed),
+            self._express_delay(first, -speed),
+            late,
+        )
+        spare_seconds = seconds - min(seconds, _STOP_SPACING_S)
+        self._program.require_nonnegative(spare_seconds, self._express_delay(last, 1), self._express_delay(first, -1))
 
-    def _security(self, team: int) -> None:
-        problem = self._problem
-        rate = OVERSHOOT * problem.teams[team].fastest
-        for first, last in legs(self._schedule[team]) if team in problem.unwatched else ():
-            exposed = self._slack(costs.EXPOSED)
-            tight = self._slack(costs.TIGHT * problem.has_route[team])
-            budget = problem.site.compute_max_path_length(last.time - first.time, problem.teams[team].fastest)
-            budget += problem.site.noise_allowance
-            for length, out, back in problem.site.reach.find_tangents(first.point, last.point, 4 * self._trust):
-                terms = (
-                    self._along(first, out),
-                    self._along(last, back),
-                    self._when(first, rate),
-                    self._when(last, -rate),
-                )
-                self._hard.add(length - budget - costs.MARGIN - 0.01, *terms, exposed)
-                self._hard.add(length - budget - costs.ROOMY, *terms, exposed, tight)
-
-    def _sight(self, stops: dict[int, Stop]) -> None:
-        problem, slack, (only, *_) = self._problem, self._slack(costs.ASTRAY), stops.values()
-        if only.camera is not None:
-            eye = problem.site.cameras[only.camera].at
-            self._hard.add(problem.camera_reach(only.camera), {self._distance(only, eye): -1.0}, slack)
-            self._keep_clear(problem.site.obstacles, [only], costs.SIGHT_GAP, eye)
-        for (first, one), (second, other) in itertools.combinations(stops.items(), 2):
-            (near, far), away = problem.apart(first, second), compute_direction(other.point, one.point)
-            self._hard.add(far, {self._distance(one, other): -1.0}, slack)
-            self._hard.add(
-                math.dist(one.point, other.point) - near, self._along(one, away), self._along(other, away, -1), slack
+    def _require_secure(self, team: int, first: Stop, last: Stop) -> None:
+        """Require that a leg's reachability ellipsoid misses the forbidden regions, by the margin or by more."""
+        site = self._problem.site
+        fastest = self._problem.teams[team].fastest
+        exposed = self._program.add_slack(costs.EXPOSED_PRICE)
+        tight = self._program.add_slack(costs.TIGHT_PRICE if self._problem.has_route[team] else 0.0)
+        budget = site.compute_max_path_length(last.time - first.time, fastest) + site.noise_allowance
+        for tangent in site.reach.find_tangents(first.point, last.point, _TANGENT_REACH * self._trust):
+            margin = tangent.length - budget
+            change = (
+                self._express_move(first, tangent.start_gradient),
+                self._express_move(last, tangent.end_gradient),
+                self._express_delay(first, OVERSHOOT * fastest),
+                self._express_delay(last, -OVERSHOOT * fastest),
             )
-            self._keep_clear(problem.site.obstacles, [one, other], costs.SIGHT_GAP)
+            self._program.require_nonnegative(margin - costs.MARGIN_M - _MARGIN_RESERVE_M, *change, exposed)
+            self._program.require_nonnegative(margin - costs.ROOMY_MARGIN_M, *change, exposed, tight)
 
-    def solved(self) -> Schedule | None:
-        if not self._place:
-            return None
-        x = cp.Variable(len(self._prices))
-        cones = cp.SOC(self._sizes.of(x), cp.vstack([self._xs.of(x), self._ys.of(x)]))
-        program = cp.Problem(cp.Minimize(np.array(self._prices) @ x), [self._hard.of(x) >= 0, cones])
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # an inaccurate step is judged by its true cost like any other
-                program.solve(solver=cp.CLARABEL, tol_gap_abs=1e-6, tol_gap_rel=1e-6)
-        except cp.SolverError:
-            return None
-        if x.value is None:
-            return None
-        change: Array = np.where(np.abs(x.value) < 1e-4, 0.0, x.value)
-
-        def moved(stop: Stop) -> Stop:
-            if (column := self._place.get(id(stop))) is None:
-                return stop
-            delay = sum(float(change[clock]) for clock in self._when(stop, 1))
-            return stop._replace(point=as_point(stop.point + change[column : column + 2]), time=stop.time + delay)
-
-        return with_chains(self._schedule, {team: tuple(map(moved, self._schedule[team])) for team in self._teams})
+    def _require_in_sight(self, stops: dict[int, Stop]) -> None:
+        """Require that the parties to a sighting are within range, apart, and with no obstacle between."""
+        problem = self._problem
+        require = self._program.require_nonnegative
+        slack = self._program.add_slack(costs.OUT_OF_SIGHT_PRICE)
+        stop = get_first_stop(stops)
+        if stop.camera is not None:
+            camera = problem.site.cameras[stop.camera].at
+            require(problem.compute_camera_reach(stop.camera), {self._add_distance(stop, camera): -1.0}, slack)
+            self._require_clear(problem.site.obstacles, [stop], costs.SIGHT_GAP_M, camera)
+        for (first, one), (second, other) in itertools.combinations(stops.items(), 2):
+            least, greatest = problem.compute_separation(first, second)
+            require(greatest, {self._add_distance(one, other): -1.0}, slack)
+            away = compute_direction(other.point, one.point)
+            room = math.dist(one.point, other.point) - least
+            require(room, self._express_move(one, away), self._express_move(other, away, -1), slack)
+            self._require_clear(problem.site.obstacles, [one, other], costs.SIGHT_GAP_M)
 
 
-class Optimiser:
-    """`solves` counts the convex problems, as a measure of effort that is the same on every machine."""
+def _get_point(place: Stop | Point) -> Point:
+    return place.point if isinstance(place, Stop) else place
 
-    def __init__(self, problem: PlanningProblem, advance: Callable[[], None]) -> None:
-        self._problem, self._advance, self.solves = problem, advance, 0
-        self._widest = min(max(0.15 * problem.world.horizon * max(problem.speeds), 0.5), 4.0)
 
-    def improved(self, schedule: Schedule, teams: Sequence[int], steps: int) -> Schedule:
-        """`teams` must hold all that meetings tie together. A step stands only if the true cost falls."""
-        trust, cost = self._widest, self._problem.cost(schedule).total
-        for _ in range(steps):
-            self.solves += 1
-            self._advance()
-            if (trial := _Step(self._problem, schedule, teams, trust).solved()) is None:
-                break
-            gain = cost - self._problem.cost(trial).total
-            if gain > 0:
-                schedule, cost = trial, cost - gain
-            if abs(gain) < 2e-3:
-                break
-            trust *= 1.0 if gain > 0 else 0.3
-        return schedule
+def _identify_time(stop: Stop) -> tuple[str, int]:
+    """Return a key for a stop's time, which all the stops of one sighting share."""
+    return ("stop", id(stop)) if stop.sighting is None else ("sighting", stop.sighting)
+
+
+class _HalfPlane(NamedTuple):
+    """The free side of an edge: its unit normal, a point of the edge [m], and the present distance from it [m]."""
+
+    normal: Point
+    point: Point
+    distance: float
+
+
+def _find_half_planes(region: Region, points: Sequence[Point], reach: float) -> Iterator[_HalfPlane]:
+    """Yield half-planes that part a point or a segment from the edges within `reach` [m] of it, the nearest first."""
+    shape = shapely.LineString(points) if len(set(points)) > 1 else shapely.Point(points[0])
+    edges = region.find_edges_near(points[0], reach + shape.length)
+    if not len(edges):
+        return
+    gaps = shapely.get_coordinates(shapely.shortest_line(shapely.linestrings(edges), shape)).reshape(-1, 2, 2)
+    distances = np.linalg.norm(gaps[:, 1] - gaps[:, 0], axis=1)
+    while _TOUCHING_M < distances.min() < reach:
+        nearest = distances.argmin()
+        distance = float(distances[nearest])
+        on_edge, on_shape = gaps[nearest]
+        normal = (on_shape - on_edge) / distance
+        yield _HalfPlane(as_point(normal), as_point(on_edge), distance)
+        is_behind = ((edges - on_edge) @ normal <= _BEHIND_ROUNDING_M).all(axis=1)
+        distances[nearest] = np.inf
+        distances[is_behind] = np.inf

@@ -1,192 +1,237 @@
-"""Which teams meet, and roughly when: add the most promising sighting, let `convex` settle it, and repeat."""
+"""The search for a co-observation schedule: add the most promising sighting, let `convex` settle it, and repeat."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Point, add_scaled, as_point, compute_direction, compute_norms, walk_along
+from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.planning.convex import Optimiser
-from coobs_bullet.planning.problem import MARGIN, PlanningProblem
-from coobs_bullet.planning.schedule import Chain, Schedule, Stop, events, insertions, legs, linked, with_chains, without
+from coobs_bullet.planning.costs import MARGIN_M
+from coobs_bullet.planning.problem import PlanningProblem
+from coobs_bullet.planning.proposals import Proposal, locate_team, propose_sightings
+from coobs_bullet.planning.schedule import (
+    Origin,
+    Schedule,
+    Stop,
+    drop_sightings,
+    find_linked_teams,
+    get_first_stop,
+    group_sightings,
+    list_insertions,
+    list_legs,
+    replace_chains,
+)
 
-_PARTNERS, _CAMERAS, _TRIED = 3, 2, 4
-_STARTS, _CHEAP = 5, 120
+_MOST_STARTS = 5
+_CHEAP_EFFORT = 120  # Convex problems, within which the search starts again to find a more comfortable schedule.
+_SETTLED_TRIALS = 4  # The proposals for one sighting that get convex steps.
+_EFFORT_PER_STALL = 10  # Caps the stalls, since one may solve no convex problem at all.
+_STALLS_PER_RESTART = 3  # At every third stall, all added sightings are undone.
+_ENOUGH_GAIN = 0.1  # A new sighting must lower the fault by this much, or by this share. Otherwise it is a stall.
+_ENOUGH_GAIN_SHARE = 0.3
+_REPAIRABLE_FAULT = 3  # If dropping a sighting leaves more, no convex steps are spent on repairing that.
+_MARGIN_ROUNDING_M = 1e-3
+_UNMOVED_M = 1e-9
+
+# The most convex steps at each stage.
+_FIRST_STEPS = 8
+_TRIAL_STEPS = 2
+_CHOSEN_STEPS = 3
+_POLISH_STEPS = 4
+
+# How far from the centre of a given co-observation a team with a route starts, in least separations.
+_OFFSET_FROM_GIVEN_PLAN = 1.1
+_OFFSET_AMONG_ROUTES = 0.6
+
+
+class _Trial(NamedTuple):
+    """A schedule with one more sighting, its total cost, and the teams in that sighting."""
+
+    schedule: Schedule
+    cost: float
+    teams: set[int]
 
 
 class CoobservationScheduler:
+    """A random local search that adds sightings until no leg of an unwatched team is exposed."""
+
     def __init__(self, problem: PlanningProblem, seed: int, advance: Callable[[], None]) -> None:
-        self._problem, self._random = problem, np.random.default_rng(seed)
-        self._optimiser, self._numbers = Optimiser(problem, advance), itertools.count()
+        """Prepare to search, and to call `advance` for each convex problem."""
+        self._problem = problem
+        self._cost = problem.compute_cost
+        self._all_teams = set(range(len(problem.teams)))
+        self._random = np.random.default_rng(seed)
+        self._optimiser = Optimiser(problem, advance)
+        self._sighting_numbers = itertools.count()
 
     @property
     def effort(self) -> int:
+        """The convex problems that have been solved."""
         return self._optimiser.solves
 
-    def first_schedule(self) -> Schedule:
-        """Shortest paths, with the meetings that the world already asks for."""
-        problem, names = self._problem, [team.name for team in self._problem.teams]
-        schedule = tuple(problem.first_chain(team) for team in range(len(names)))
-        for coobservation in sorted(problem.world.spec.coobservations, key=lambda coobservation: coobservation.time):
+    def build_first_schedule(self) -> Schedule:
+        """Build the schedule of shortest paths, with the co-observations that the world already asks for."""
+        problem = self._problem
+        names = [team.name for team in problem.teams]
+        schedule = tuple(problem.build_first_chain(team) for team in range(len(names)))
+        for coobservation in sorted(problem.world.spec.coobservations, key=lambda each: each.time):
             teams = [names.index(name) for name in coobservation.teams]
-            places = {team: self._place(schedule, team, coobservation.time) for team in teams}
-            given = [places[team] for team in teams if not problem.has_route[team]]
-            centre = np.mean(given or list(places.values()), axis=0)
-            for team in teams:
-                if problem.has_route[team]:
-                    angle = math.tau * teams.index(team) / len(teams)
-                    offset = (
-                        problem.apart(*teams[:2])[0]
-                        * (1.1 if given else 0.6)
-                        * np.array([math.cos(angle), math.sin(angle)])
-                    )
-                    places[team] = problem.find_nearest_free(team, as_point(centre + offset))
-            schedule = self._with_sighting(schedule, places, coobservation.time, is_given=True)
+            places = self._gather_teams(schedule, teams, coobservation.time)
+            schedule = self._add_sighting(schedule, Proposal(coobservation.time, places), is_given=True)
         return schedule
 
-    def secured(self, schedule: Schedule, until: int) -> Schedule:
-        """A sound schedule, or the best one found by the time that the effort reaches `until`.
+    def secure(self, schedule: Schedule, until: int) -> Schedule:
+        """Return a sound schedule, or the best one found by the time that the effort reaches `until`.
 
-        While that has been cheap, it starts again a few times, and keeps the most comfortable.
+        While that has been cheap, the search starts again a few times, and keeps the most comfortable.
         """
-        cost, began = self._problem.cost, self.effort
-        found = [self._first_sound(schedule, until)]
-        while len(found) < _STARTS and began < self.effort < began + _CHEAP and cost(found[0]).is_sound:
-            found.append(self._first_sound(schedule, min(until, began + _CHEAP)))
-        return min(found, key=lambda each: (not cost(each).is_sound, cost(each).total))
+        began = self.effort
+        cheap_until = began + _CHEAP_EFFORT
+        found = [self._search_sound(schedule, until)]
+        has_searched = self.effort > began
+        if has_searched and self._cost(found[0]).is_sound:
+            while len(found) < _MOST_STARTS and self.effort < cheap_until:
+                found.append(self._search_sound(schedule, min(until, cheap_until)))
+        return min(found, key=lambda each: (not self._cost(each).is_sound, self._cost(each).total))
 
-    def _first_sound(self, schedule: Schedule, until: int) -> Schedule:
-        cost, stalls = self._problem.cost, 0
-        if not cost(schedule).is_sound:
-            schedule = self._settled(schedule, set(range(len(schedule))), 8)
-        best = schedule
-        while not cost(schedule).is_sound and self.effort < until and stalls < until / 10:
-            better = self._with_one_more(schedule)
-            if better is None or cost(better).fault > cost(schedule).fault - min(0.1, 0.3 * cost(schedule).fault):
-                stalls += 1
-                better = self.shaken(best if stalls % 3 else schedule, thoroughly=stalls % 3 == 0)
-            schedule = better
-            best = min(best, schedule, key=lambda each: cost(each).fault)
-        return self._pruned(schedule) if cost(schedule).is_sound else best
-
-    def shaken(self, schedule: Schedule, thoroughly: bool) -> Schedule:
-        """Undo some meetings that follow each other, since an early choice may have used up the time."""
-        added = self._added(schedule)
-        count = len(added) if thoroughly else int(self._random.integers(1, max(len(added) // 2, 2) + 1))
+    def undo_sightings(self, schedule: Schedule, undo_all: bool) -> Schedule:
+        """Undo all added sightings, or some that follow each other, since an early choice may have used up the time."""
+        added = self._list_added(schedule)
+        count = len(added) if undo_all else int(self._random.integers(1, max(len(added) // 2, 2) + 1))
         first = int(self._random.integers(max(len(added) - count, 0) + 1))
-        return self._settled(without(schedule, set(added[first : first + count])), set(range(len(schedule))), 2)
+        fewer = drop_sightings(schedule, set(added[first : first + count]))
+        return self._settle(fewer, self._all_teams, _TRIAL_STEPS)
 
-    def _added(self, schedule: Schedule) -> list[int]:
-        stops = {event: next(iter(each.values())) for event, each in events(schedule).items()}
-        return sorted(
-            (event for event, stop in stops.items() if not stop.is_given), key=lambda event: stops[event].time
-        )
+    def _gather_teams(self, schedule: Schedule, teams: Sequence[int], time: float) -> dict[int, Point]:
+        """Place the teams that have routes on a ring, round those with given plans or else round their own middle."""
+        problem = self._problem
+        places = {team: locate_team(problem, schedule, team, time) for team in teams}
+        given = [places[team] for team in teams if not problem.has_route[team]]
+        centre = np.mean(given or list(places.values()), axis=0)
+        separations = _OFFSET_FROM_GIVEN_PLAN if given else _OFFSET_AMONG_ROUTES
+        for team in teams:
+            if problem.has_route[team]:
+                angle = math.tau * teams.index(team) / len(teams)
+                radius = problem.compute_separation(*teams[:2]).least * separations
+                offset = radius * np.array([math.cos(angle), math.sin(angle)])
+                places[team] = problem.find_nearest_free(team, as_point(centre + offset))
+        return places
 
-    def _settled(self, schedule: Schedule, teams: set[int], steps: int) -> Schedule:
-        in_events = {team for stops in events(schedule).values() for team in stops}
-        moved_before = {team for team in teams if schedule[team] != self._problem.first_chain(team)}
-        return self._optimiser.improved(schedule, linked(schedule, teams & in_events | moved_before), steps)
+    def _search_sound(self, schedule: Schedule, until: int) -> Schedule:
+        """Add sightings until the schedule is sound. If the effort runs out first, return the one with least fault."""
+        if not self._cost(schedule).is_sound:
+            schedule = self._settle(schedule, self._all_teams, _FIRST_STEPS)
+        best = schedule
+        stalls = 0
+        while not self._cost(schedule).is_sound and self.effort < until and stalls < until / _EFFORT_PER_STALL:
+            fault = self._cost(schedule).fault
+            wanted_fault = fault - min(_ENOUGH_GAIN, _ENOUGH_GAIN_SHARE * fault)
+            extended = self._add_best_sighting(schedule)
+            if extended is None or self._cost(extended).fault > wanted_fault:
+                stalls += 1
+                is_restart = stalls % _STALLS_PER_RESTART == 0
+                schedule = self.undo_sightings(schedule if is_restart else best, undo_all=is_restart)
+            else:
+                schedule = extended
+            best = min(best, schedule, key=lambda each: self._cost(each).fault)
+        return self._prune(schedule) if self._cost(schedule).is_sound else best
 
-    def _pruned(self, schedule: Schedule) -> Schedule:
-        """Each meeting ties two teams down, so none is kept that can be spared."""
-        for event in self._added(schedule):
-            fewer = without(schedule, {event})
-            if 0.02 <= self._problem.cost(fewer).fault < 3:
-                fewer = self._settled(fewer, set(events(schedule)[event]), 2)
-            if self._problem.cost(fewer).is_sound:
+    def _list_added(self, schedule: Schedule) -> list[int]:
+        """List the sightings that the search has added, the earliest first."""
+        stops = {number: get_first_stop(stops) for number, stops in group_sightings(schedule).items()}
+        added = [number for number, stop in stops.items() if not stop.is_given]
+        return sorted(added, key=lambda number: stops[number].time)
+
+    def _settle(self, schedule: Schedule, teams: set[int], steps: int) -> Schedule:
+        """Take convex steps for those of some teams that have sightings or have been moved, and all tied to them."""
+        sighted = {team for stops in group_sightings(schedule).values() for team in stops}
+        moved = {team for team in teams if schedule[team] != self._problem.build_first_chain(team)}
+        return self._optimiser.improve(schedule, find_linked_teams(schedule, (teams & sighted) | moved), steps)
+
+    def _prune(self, schedule: Schedule) -> Schedule:
+        """Drop every added sighting that can be spared, since each co-observation ties two teams down."""
+        for number in self._list_added(schedule):
+            fewer = drop_sightings(schedule, {number})
+            cost = self._cost(fewer)
+            if not cost.is_sound and cost.fault < _REPAIRABLE_FAULT:
+                fewer = self._settle(fewer, set(group_sightings(schedule)[number]), _TRIAL_STEPS)
+            if self._cost(fewer).is_sound:
                 schedule = fewer
-        polished = self._settled(schedule, set(range(len(schedule))), 4)
-        return polished if self._problem.cost(polished).is_sound else schedule
+        polished = self._settle(schedule, self._all_teams, _POLISH_STEPS)
+        return polished if self._cost(polished).is_sound else schedule
 
-    def _with_one_more(self, schedule: Schedule) -> Schedule | None:
-        problem, random = self._problem, self._random
-        margins = (
-            (problem.margin(team, *leg), team, leg)
-            for team in sorted(problem.unwatched)
-            for leg in legs(schedule[team])
-        )
-        exposed = [entry for entry in margins if entry[0] < MARGIN - 1e-3]
-        if not exposed:
-            return self._settled(schedule, set(range(len(schedule))), 4)
-        depth = np.array([MARGIN - margin for margin, *_ in exposed])
-        _, team, (first, last) = exposed[random.choice(len(exposed), p=depth**2 / (depth**2).sum())]
-        # The best of each kind, so that the convex steps start from different orders of stops.
-        kinds: dict[object, tuple[float, set[int], Schedule]] = {}
-        for time, places, camera in self._proposals(schedule, team, first, last):
-            trial = self._with_sighting(schedule, places, time, camera=camera)
-            order = [
-                (each, next(i for i, s in enumerate(trial[each]) if s.time == time and s.event is not None))
-                for each in places
-            ]
-            kind, cost = (camera, *order, time > (first.time + last.time) / 2), problem.cost(trial).total
-            if cost < kinds.get(kind, (math.inf,))[0]:
-                kinds[kind] = cost, set(places), trial
-        ranked = sorted(kinds.values(), key=lambda entry: entry[0])[:_TRIED]
-        if not ranked:
+    def _add_best_sighting(self, schedule: Schedule) -> Schedule | None:
+        """Add a sighting to one exposed leg, or return None if there is no way to. With none exposed, only settle."""
+        exposed = self._draw_exposed_leg(schedule)
+        if exposed is None:
+            return self._settle(schedule, self._all_teams, _POLISH_STEPS)
+        settled = []
+        for trial in self._rank_trials(schedule, *exposed)[:_SETTLED_TRIALS]:
+            moved = self._settle(trial.schedule, trial.teams, _TRIAL_STEPS)
+            settled.append(_Trial(moved, self._cost(moved).total, trial.teams))
+        if not settled:
             return None
-        trials = [(self._settled(trial, teams, 2), teams) for _, teams, trial in ranked]
-        best, teams = min(trials, key=lambda entry: problem.cost(entry[0]).total)
-        return self._settled(best, teams, 3)
+        best = min(settled, key=lambda trial: trial.cost)
+        return self._settle(best.schedule, best.teams, _CHOSEN_STEPS)
 
-    def _place(self, schedule: Schedule, team: int, time: float) -> Point:
-        return self._problem.plan(team, schedule[team]).get_point(time)
+    def _draw_exposed_leg(self, schedule: Schedule) -> tuple[int, tuple[Stop, Stop]] | None:
+        """Draw a team and one of its legs, with odds that grow as the square of the margin that the leg lacks."""
+        exposed = []
+        shortfalls = []
+        for team in sorted(self._problem.unwatched):
+            for leg in list_legs(schedule[team]):
+                margin = self._problem.measure_margin(team, *leg)
+                if margin < MARGIN_M - _MARGIN_ROUNDING_M:
+                    exposed.append((team, leg))
+                    shortfalls.append(MARGIN_M - margin)
+        if not exposed:
+            return None
+        odds = np.array(shortfalls) ** 2
+        return exposed[self._random.choice(len(exposed), p=odds / odds.sum())]
 
-    def _proposals(
-        self, schedule: Schedule, team: int, first: Stop, last: Stop
-    ) -> Iterator[tuple[float, dict[int, Point], int | None]]:
-        """Times in the leg, each with the nearest teams and cameras, and places on the way between."""
-        problem, span = self._problem, last.time - first.time
-        others = [other for other in range(len(schedule)) if other != team]
-        samples = first.time + span * np.linspace(0.05, 0.95, 60)
-        path = problem.plan(team, schedule[team]).at(samples)
-        nearness = {other: compute_norms(problem.plan(other, schedule[other]).at(samples) - path) for other in others}
-        times = (first.time + span * (np.arange(6) + self._random.uniform(0.2, 0.8, 6)) / 6).tolist()
-        times += sorted(
-            {float(samples[nearness[o].argmin()]) for o in sorted(others, key=lambda o: nearness[o].min())[:4]}
-        )
-        for time in times:
-            here = self._place(schedule, team, time)
-            nearest = sorted(others, key=lambda other: math.dist(here, self._place(schedule, other, time)))
-            for other in nearest[:_PARTNERS]:
-                there, (near, far) = self._place(schedule, other, time), problem.apart(team, other)
-                line = [here, *problem.way(team, here, there)[1], there]
-                for share in (0.0, 0.25, 0.5, 0.75, 1.0):
-                    yield time, dict(zip((team, other), self._two_places(line, share, near, far), strict=True)), None
-            cameras = sorted(enumerate(problem.site.cameras), key=lambda c: math.dist(c[1].at, here) - c[1].range)
-            for index, camera in cameras[:_CAMERAS]:
-                line = [problem.find_nearest_free(team, camera.at), here]
-                line[1:1] = problem.way(team, *line)[1]
-                for share in (0.3, 0.95):
-                    yield time, {team: walk_along(line, share * problem.camera_reach(index))}, index
+    def _rank_trials(self, schedule: Schedule, team: int, leg: tuple[Stop, Stop]) -> list[_Trial]:
+        """Try the proposals for a leg, and return the best of each kind, the cheapest first.
 
-    @staticmethod
-    def _two_places(line: list[Point], share: float, near: float, far: float) -> tuple[Point, Point]:
-        length = sum(itertools.starmap(math.dist, itertools.pairwise(line)))
-        if length < near:
-            away = compute_direction(line[0], line[-1])
-            return add_scaled(line[0], away, (length - near) * share), add_scaled(
-                line[-1], away, (near - length) * (1 - share)
-            )
-        gap = min(length, 0.99 * far if len(line) == 2 else (near + min(far, 2 * near)) / 2)
-        return walk_along(line, share * (length - gap)), walk_along(line, share * (length - gap) + gap)
+        Convex steps cannot change who is in a sighting or the order of stops, so they start from different ones.
+        """
+        first, last = leg
+        best_of_kind: dict[object, _Trial] = {}
+        for proposal in propose_sightings(self._problem, schedule, team, leg, self._random):
+            extended = self._add_sighting(schedule, proposal)
+            is_in_second_half = proposal.time > (first.time + last.time) / 2
+            kind = proposal.camera, _find_order(extended, proposal), is_in_second_half
+            cost = self._cost(extended).total
+            to_beat = best_of_kind[kind].cost if kind in best_of_kind else math.inf
+            if cost < to_beat:
+                best_of_kind[kind] = _Trial(extended, cost, set(proposal.places))
+        return sorted(best_of_kind.values(), key=lambda trial: trial.cost)
 
-    def _with_sighting(
-        self,
-        schedule: Schedule,
-        places: dict[int, Point],
-        time: float,
-        camera: int | None = None,
-        is_given: bool = False,
-    ) -> Schedule:
-        problem, event, chains = self._problem, next(self._numbers), {}
-        for team, point in places.items():
-            origin = None if problem.has_route[team] else (time, *problem.teams[team].plan.get_point(time))
-            point = point if origin and math.dist(point, origin[1:]) < 1e-9 else problem.find_nearest_free(team, point)
-            options: Sequence[Chain] = insertions(
-                schedule[team], Stop("sighting", point, time, event, camera, origin, is_given)
-            )
-            chains[team] = min(options, key=lambda chain, team=team: problem.chain_cost(team, chain))  # type: ignore[misc]
-        return with_chains(schedule, chains)
+    def _add_sighting(self, schedule: Schedule, proposal: Proposal, is_given: bool = False) -> Schedule:
+        """Give each team in a proposal a stop, at the cheapest place in its chain."""
+        problem = self._problem
+        number = next(self._sighting_numbers)
+        chains = {}
+        for team, point in proposal.places.items():
+            origin = None
+            if not problem.has_route[team]:
+                origin = Origin(proposal.time, problem.teams[team].plan.get_point(proposal.time))
+            is_on_given_plan = origin is not None and math.dist(point, origin.point) < _UNMOVED_M
+            place = point if is_on_given_plan else problem.find_nearest_free(team, point)
+            stop = Stop("sighting", place, proposal.time, number, proposal.camera, origin, is_given)
+            chains[team] = min(list_insertions(schedule[team], stop), key=partial(problem.compute_chain_cost, team))
+        return replace_chains(schedule, chains)
+
+
+def _find_order(schedule: Schedule, proposal: Proposal) -> tuple[tuple[int, int], ...]:
+    """Return each team of an added proposal, with the index that the new stop has in its chain."""
+    order = []
+    for team in proposal.places:
+        is_new = [stop.time == proposal.time and stop.sighting is not None for stop in schedule[team]]
+        order.append((team, is_new.index(True)))
+    return tuple(order)

@@ -3,109 +3,162 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from coobs_bullet.errors import PlanError
-from coobs_bullet.planning.problem import MARGIN, PACE, PlanningProblem
-from coobs_bullet.planning.schedule import Schedule, events, without
+from coobs_bullet.planning.bends import Conflict
+from coobs_bullet.planning.costs import MARGIN_M, PACE
+from coobs_bullet.planning.problem import PlanningProblem
+from coobs_bullet.planning.schedule import Schedule, drop_sightings, get_first_stop, group_sightings
 from coobs_bullet.security.analysis import find_legs
 from coobs_bullet.security.legs import Leg
 from coobs_bullet.security.sure_sight import surely_on_camera
 from coobs_bullet.world.schema import Camera
 from coobs_bullet.world.world import World
 
-LEAST_MARGIN = 0.1  # metres; under this, tracking error could expose a leg that the check accepts
-_MOST_CAMERAS = 12
+LEAST_MARGIN_M = 0.1  # Under this, tracking error could expose a leg that the check accepts.
+_MOST_CAMERAS = 12  # More are no useful advice.
+_HORIZON_FACTORS = {"more": 1.5, "less": 0.7}  # More time lets teams reach each other, and less shortens the legs.
 
 
 def require_time(problem: PlanningProblem) -> None:
+    """Raise `PlanError` if a route is too long to be driven within the horizon."""
     horizon = problem.world.horizon
     for index, team in enumerate(problem.teams):
-        chain = problem.first_chain(index)
-        length = problem.length(index, chain)
+        chain = problem.build_first_chain(index)
+        length = problem.measure_length(index, chain)
         if problem.has_route[index] and length > problem.speeds[index] * horizon:
             ends = " to ".join("({:g}, {:g})".format(*stop.point) for stop in (chain[0], chain[-1]))
             cause = f"is {length:.1f} m long, too far for {horizon:g} s at {PACE:.0%} of v_max"
-            cure = f"It needs more time: a horizon of at least {math.ceil(length / problem.speeds[index])} s."
-            raise PlanError(f"No plan was found. The route of {team.name!r} from {ends} {cause}. {cure}")
+            fix = f"It needs more time: a horizon of at least {math.ceil(length / problem.speeds[index])} s."
+            raise PlanError(f"No plan was found. The route of {team.name!r} from {ends} {cause}. {fix}")
 
 
 def require_coobservations(problem: PlanningProblem, schedule: Schedule) -> None:
-    """Raises if the world's own meetings cannot be held, with no others added. It names the likeliest culprit."""
-    held = events(schedule)
-    given = {event: stops for event, stops in held.items() if next(iter(stops.values())).is_given}
-    if not given or problem.is_in_time(bare := without(schedule, held.keys() - given.keys())):
+    """Raise `PlanError` if the world's own co-observations cannot be held, and name the likeliest one at fault."""
+    sightings = group_sightings(schedule)
+    given = {number: stops for number, stops in sightings.items() if get_first_stop(stops).is_given}
+    only_given = drop_sightings(schedule, sightings.keys() - given.keys())
+    if not given or problem.is_in_time(only_given):
         return
-    stops = given[min(given, key=lambda event: problem.cost(without(bare, {event}), with_exposure=False).fault)]
-    names, time = " and ".join(repr(problem.teams[team].name) for team in stops), next(iter(stops.values())).time
+
+    def measure_fault_without(number: int) -> float:
+        return problem.compute_cost(drop_sightings(only_given, {number}), with_exposure=False).fault
+
+    stops = given[min(given, key=measure_fault_without)]
+    names = " and ".join(repr(problem.teams[team].name) for team in stops)
     raise PlanError(
-        f"No plan was found. {names} cannot reach their meeting at {time:g} s and keep to their routes. "
-        "Give it another time, allow more time, or drop it."
+        f"No plan was found. {names} cannot reach their co-observation at {get_first_stop(stops).time:g} s and keep to "
+        "their routes. Give it another time, allow more time, or drop it."
     )
 
 
-def conflict(problem: PlanningProblem, first: int, second: int, time: float) -> str:
-    names = f"{problem.teams[first].name!r} and {problem.teams[second].name!r}"
-    return f"{names} cannot be kept clear of each other at about {time:.1f} s. Move a route, or widen the way."
+def describe_conflict(problem: PlanningProblem, conflict: Conflict) -> str:
+    """Say which teams cannot be kept apart, and what would help."""
+    names = f"{problem.teams[conflict.first].name!r} and {problem.teams[conflict.second].name!r}"
+    fix = "Move a route, or widen the way."
+    return f"{names} cannot be kept clear of each other at about {conflict.time:.1f} s. {fix}"
 
 
-def _cameras_for(world: World, leg: Leg) -> list[Camera] | None:
-    """Each stands on the path, as far on as keeps the stretch before it secure."""
-    team, times = world.team(leg.name), world.times[world.get_step(leg.start) : world.get_step(leg.end) + 1]
-    path, cameras, seen = team.plan.at(times), [], 0
-
-    def is_secure(step: int) -> bool:
-        seconds = times[step] - times[seen]
-        return not world.site.trespass_fits(
-            tuple(path[seen]), tuple(path[step]), seconds, team.fastest, MARGIN + world.site.noise_allowance
-        )
-
-    while not is_secure(len(times) - 1):
-        step = next(step for step in range(seen + 1, len(times)) if not is_secure(step)) - 1
-        cameras.append(camera := Camera(at=tuple(path[step].round(1).tolist())))
-        in_view = surely_on_camera(world, path[step:], camera)
-        if not in_view[0] or step == seen or len(cameras) > _MOST_CAMERAS:
-            return None
-        seen = step + int(np.append(in_view, False).argmin()) - 1
-    return cameras
+def find_tight_legs(world: World, least_margin: float) -> list[Leg]:
+    """Find the legs that are exposed, and the unseen ones that have no more than the least margin [m]."""
+    tight = []
+    for leg in find_legs(world):
+        needed = 0.0 if leg.watched else least_margin
+        if leg.margin is not None and leg.margin <= needed:
+            tight.append(leg)
+    return tight
 
 
-def tight_legs(world: World, least: float) -> list[Leg]:
-    """Those that are exposed, or unseen with no more than the `least` margin."""
-    return [leg for leg in find_legs(world) if leg.margin is not None and leg.margin <= least * (not leg.watched)]
+def explain_failure(best: World, hindrance: str, has_plan_with: Callable[[float], bool] | None) -> str:
+    """Write the message of a search that has failed.
 
-
-def explanation(best: World, trouble: str, works_with: Callable[[float], bool], has_routes: bool) -> str:
-    legs = tight_legs(best, LEAST_MARGIN)
-    lines, helps = ["No secure plan was found."], []
+    Args:
+        best: The world with the best plans that were found.
+        hindrance: What stood in the way of the last sound schedule, or nothing.
+        has_plan_with: Tells whether there is a plan with another horizon [s]. It is None if no team has a route.
+    """
+    lines = ["No secure plan was found."]
+    fixes = []
+    legs = find_tight_legs(best, LEAST_MARGIN_M)
     if legs:
         worst = min(legs, key=lambda leg: leg.margin or 0.0)
-        assert worst.via is not None
-        state = "passes too near a forbidden region" if worst.watched else "is unseen"
-        lines.append(
-            f"In the best one, the leg of {worst.name!r} from {worst.start:g} to {worst.end:g} s {state}: a trespass "
-            f"at ({worst.via[0]:.2f}, {worst.via[1]:.2f}) leaves a margin of {worst.margin:.2f} m."
-            + f" {len(legs) - 1} more are exposed."
-            * (len(legs) > 1)
-        )
-        if worst.slot:
-            helps.append(f"fewer robots in {worst.team!r}, or more room for them: the slot of {worst.name} is exposed")
-        elif lone := list(dict.fromkeys(repr(leg.name) for leg in legs if not (leg.watched or leg.slot))):
-            helps.append(f"a second robot in {', '.join(lone)}: a team of two watches itself")
-            each = [_cameras_for(best, leg) for leg in legs if not leg.slot]
-            cameras = [camera for some in each for camera in some or ()]
-            if all(some is not None for some in each) and 0 < len(cameras) <= _MOST_CAMERAS:
-                entries = ", ".join(f"{{at: [{c.at[0]:g}, {c.at[1]:g}], range: {c.range:g}}}" for c in cameras)
-                helps.append(f"{'a camera' if len(cameras) == 1 else 'cameras'} on the way: cameras: [{entries}]")
-        else:
-            helps.append("a path further from that region, or a smaller sensing.tolerance")
+        lines.append(_describe_exposure(worst, len(legs) - 1))
+        fixes += _suggest_fixes(best, legs, worst)
     else:
-        lines.append(trouble or "The search ran out of effort. Try another --seed, or more --effort.")
-    for factor, more in ((1.5, "more"), (0.7, "less")) if has_routes else ():
-        horizon = math.ceil(factor * best.horizon)
-        if works_with(horizon):
-            helps.append(f"{more} time: with a horizon of {horizon} s there is a plan")
-            break
-    return "\n".join([*lines, *["Any one of these would help:"] * bool(helps), *(f"  - {text}" for text in helps)])
+        lines.append(hindrance or "The search ran out of effort. Try another --seed, or more --effort.")
+    if has_plan_with is not None:
+        for word, factor in _HORIZON_FACTORS.items():
+            horizon = math.ceil(factor * best.horizon)
+            if has_plan_with(horizon):
+                fixes.append(f"{word} time: with a horizon of {horizon} s there is a plan")
+                break
+    if fixes:
+        lines.append("Any one of these would help:")
+        lines += [f"  - {fix}" for fix in fixes]
+    return "\n".join(lines)
+
+
+def _describe_exposure(worst: Leg, others: int) -> str:
+    assert worst.via is not None
+    x, y = worst.via
+    state = "passes too near a forbidden region" if worst.watched else "is unseen"
+    text = (
+        f"In the best one, the leg of {worst.name!r} from {worst.start:g} to {worst.end:g} s {state}: a trespass "
+        f"at ({x:.2f}, {y:.2f}) leaves a margin of {worst.margin:.2f} m."
+    )
+    return f"{text} {others} more are exposed." if others else text
+
+
+def _suggest_fixes(world: World, legs: Sequence[Leg], worst: Leg) -> list[str]:
+    if worst.slot:
+        return [f"fewer robots in {worst.team!r}, or more room for them: the slot of {worst.name} is exposed"]
+    plan_legs = [leg for leg in legs if not leg.slot]
+    lone_teams = dict.fromkeys(repr(leg.name) for leg in plan_legs if not leg.watched)
+    if not lone_teams:
+        return ["a path further from that region, or a smaller sensing.tolerance"]
+    return [
+        f"a second robot in {', '.join(lone_teams)}: a team of two watches itself",
+        *_suggest_cameras(world, plan_legs),
+    ]
+
+
+def _suggest_cameras(world: World, legs: Sequence[Leg]) -> list[str]:
+    """Return the advice to add cameras that secure all the legs, in a list that is empty if a few will not do."""
+    cameras = []
+    for leg in legs:
+        placed = _place_cameras(world, leg)
+        if placed is None:
+            return []
+        cameras += placed
+    if not cameras or len(cameras) > _MOST_CAMERAS:
+        return []
+    entries = ", ".join("{{at: [{:g}, {:g}], range: {:g}}}".format(*camera.at, camera.range) for camera in cameras)
+    return [f"{'a camera' if len(cameras) == 1 else 'cameras'} on the way: cameras: [{entries}]"]
+
+
+def _place_cameras(world: World, leg: Leg) -> list[Camera] | None:
+    """Place cameras on a leg's path, each as far on as keeps the way before it secure. Return None if that fails."""
+    team = world.team(leg.name)
+    times = world.times[world.get_step(leg.start) : world.get_step(leg.end) + 1]
+    path = team.plan.at(times)
+    spare = MARGIN_M + world.site.noise_allowance
+
+    def is_secure(first: int, last: int) -> bool:
+        seconds = times[last] - times[first]
+        return not world.site.trespass_fits(tuple(path[first]), tuple(path[last]), seconds, team.fastest, spare)
+
+    cameras = []
+    last_seen = 0
+    while not is_secure(last_seen, len(times) - 1):
+        step = next(step for step in range(last_seen + 1, len(times)) if not is_secure(last_seen, step)) - 1
+        camera = Camera(at=tuple(path[step].round(1).tolist()))
+        cameras.append(camera)
+        in_view = surely_on_camera(world, path[step:], camera)
+        if not in_view[0] or step == last_seen or len(cameras) > _MOST_CAMERAS:
+            return None
+        steps_in_view = int(np.append(in_view, False).argmin())
+        last_seen = step + steps_in_view - 1
+    return cameras

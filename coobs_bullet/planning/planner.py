@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from functools import partial
 
 from coobs_bullet.errors import PlanError, WorldError
 from coobs_bullet.files.document import Document
-from coobs_bullet.planning import diagnostics as advice
+from coobs_bullet.planning import diagnostics
+from coobs_bullet.planning.bends import TeamPaths
 from coobs_bullet.planning.coobservations import CoobservationScheduler
 from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.refinement import PathRefiner
-from coobs_bullet.planning.schedule import Schedule, events
+from coobs_bullet.planning.schedule import Origin, Schedule, get_first_stop, group_sightings
 from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.world.loading import WorldLike, build_spec, load_document
 from coobs_bullet.world.robot_models import override_robot_model
@@ -19,12 +20,16 @@ from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.validation import validate_for_planning, validate_world
 from coobs_bullet.world.world import World
 
-EFFORT = 1000
+EFFORT = 1000  # Convex problems.
+_ADVICE_EFFORT_DIVISOR = 5  # A search that only tests some advice gets a fifth of the effort.
+_SPARE_ATTEMPTS = 8  # Beyond one for each team that may turn out to need sightings.
+_ROW_DECIMALS = 3  # Millimetres and milliseconds.
+_TIME_DECIMALS = 2  # Of a co-observation.
 
 
 def plan_world(
     world: WorldLike,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     *,
     robot: str | None = None,
     explore: bool = False,
@@ -32,9 +37,26 @@ def plan_world(
     effort: int = EFFORT,
     progress: Progress = ignore_progress,
 ) -> World:
-    """A world whose teams have routes, or insecure plans, with secure plans and a schedule in their place.
+    """Find secure plans and a co-observation schedule for a world whose teams have routes, or insecure plans.
 
-    `effort` is roughly the most convex problems to solve. Raises `PlanError` if no secure plan is found.
+    The paper takes such plans as given. They are secure if no reachability ellipsoid between two sightings of a robot
+    intersects a forbidden region. The search is local, so it may miss a plan that exists.
+
+    Args:
+        world: Anything that `load_world` takes, in which a team may have a `route` in place of its `plan`.
+        overrides: Values for keys of the world, such as {"horizon": 60}.
+        robot: The robot model to plan for, in place of the world's own.
+        explore: Whether to spend spare time on seeing more of the map.
+        seed: The seed of the random search. The same one gives the same plans.
+        effort: Roughly the most convex problems to solve.
+        progress: Shows how far the search has got.
+
+    Returns:
+        A world that `check_plan` accepts. Given plans that are all secure stay as they are.
+
+    Raises:
+        WorldError: The world, the seed or the effort is wrong.
+        PlanError: No secure plan was found. The message says where it failed, and what would help.
     """
     if not (isinstance(seed, int) and isinstance(effort, int) and seed >= 0 and effort >= 1):
         raise WorldError("the seed must be a whole number from 0 up, and the effort from 1 up.")
@@ -42,92 +64,116 @@ def plan_world(
     if robot is not None:
         override_robot_model(document, robot)
     spec = build_spec(document)
-    draft = (validate_for_planning if spec.teams else validate_world)(spec, document)
-    problem = PlanningProblem(draft)
-    advice.require_time(problem)
+    validate = validate_for_planning if spec.teams else validate_world  # Only the second refuses a lack of teams.
+    problem = PlanningProblem(validate(spec, document))
+    diagnostics.require_time(problem)
+
     search = _Search(problem, seed, effort, progress("planning, at the longest", effort))
-    if planned := search.plan(explore):
+    planned = search.find_plans(explore)
+    if planned is not None:
         return planned
 
-    advice.require_coobservations(problem, search.schedule)
+    diagnostics.require_coobservations(problem, search.schedule)
+    has_plan_with = None
+    if any(problem.has_route):
+        has_plan_with = partial(_has_plan, spec, seed, effort // _ADVICE_EFFORT_DIVISOR, progress)
+    raise PlanError(diagnostics.explain_failure(search.build_best_world(), search.hindrance, has_plan_with))
 
-    def works_with(horizon: float) -> bool:
-        if any(coobservation.time > horizon for coobservation in spec.coobservations):
-            return False
-        other = PlanningProblem(World(spec.model_copy(update={"horizon": horizon})))
-        advance = progress(f"trying a horizon of {horizon:g} s", effort // 5)
-        return _Search(other, seed, effort // 5, advance).plan(explore=False) is not None
 
-    raise PlanError(advice.explanation(search.best(), search.trouble, works_with, any(problem.has_route)))
+def _has_plan(spec: WorldSpec, seed: int, effort: int, progress: Progress, horizon: float) -> bool:
+    """Test whether a search succeeds with another horizon [s]."""
+    if any(coobservation.time > horizon for coobservation in spec.coobservations):
+        return False
+    problem = PlanningProblem(World(spec.model_copy(update={"horizon": horizon})))
+    advance = progress(f"trying a horizon of {horizon:g} s", effort)
+    return _Search(problem, seed, effort, advance).find_plans(explore=False) is not None
 
 
 class _Search:
-    """`trouble` is what stood in the way of the last schedule that was sound."""
+    """One search, which alternates between scheduling sightings and bending paths.
+
+    Attributes:
+        schedule: The latest schedule, without bends.
+        hindrance: What stood in the way of the last schedule that was sound, or nothing.
+    """
 
     def __init__(self, problem: PlanningProblem, seed: int, effort: int, advance: Callable[[], None]) -> None:
-        self._problem, self._seed, self._effort = problem, seed, effort
-        self._matchmaker = CoobservationScheduler(problem, seed, advance)
-        self.schedule = self._first = self._matchmaker.first_schedule()
-        self.trouble = ""
+        self._problem = problem
+        self._seed = seed
+        self._effort = effort
+        self._scheduler = CoobservationScheduler(problem, seed, advance)
+        self._first_schedule = self._scheduler.build_first_schedule()
+        self.schedule = self._first_schedule
+        self.hindrance = ""
 
-    def plan(self, explore: bool) -> World | None:
-        problem, matchmaker = self._problem, self._matchmaker
-        # A route gets sightings of its own from the start, and a given plan only once the check finds it exposed.
+    def find_plans(self, explore: bool) -> World | None:
+        """Return the world with secure plans, or None if the search fails."""
+        problem = self._problem
+        # A lone robot's route gets sightings from the start, and a given plan only once the check finds it exposed.
         problem.unwatched = {
-            t for t, team in enumerate(problem.teams) if problem.has_route[t] and len(team.robots) == 1
+            index for index, team in enumerate(problem.teams) if problem.has_route[index] and len(team.robots) == 1
         }
-        if not any(problem.has_route) and (planned := self._driven(explore, self._seed)):
-            problem.unwatched = _exposed(planned, 0.0)
+        planned = None if any(problem.has_route) else self._refine(explore, self._seed)
+        if planned is not None:
+            problem.unwatched = _find_exposed_teams(planned, least_margin=0.0)
             if not problem.unwatched:
                 return planned
-        for attempt in range(len(problem.teams) + 8):
-            self.schedule = matchmaker.secured(self.schedule, until=self._effort)
-            if problem.is_in_time(self.schedule) and (planned := self._driven(explore, self._seed + attempt)):
-                if not (exposed := _exposed(planned, advice.LEAST_MARGIN)):
+
+        for attempt in range(len(problem.teams) + _SPARE_ATTEMPTS):
+            self.schedule = self._scheduler.secure(self.schedule, until=self._effort)
+            planned = self._refine(explore, self._seed + attempt) if problem.is_in_time(self.schedule) else None
+            if planned is not None:
+                exposed = _find_exposed_teams(planned, diagnostics.LEAST_MARGIN_M)
+                if not exposed:
                     return planned
                 if exposed - problem.unwatched:
                     problem.unwatched |= exposed
                     continue
-            if matchmaker.effort >= self._effort or not problem.cost(self.schedule).is_sound:
+            if self._scheduler.effort >= self._effort or not problem.compute_cost(self.schedule).is_sound:
                 break
-            self.schedule = matchmaker.shaken(self.schedule, thoroughly=attempt % 2 == 1)
+            self.schedule = self._scheduler.undo_sightings(self.schedule, undo_all=attempt % 2 == 1)
         return None
 
-    def best(self) -> World:
-        schedule = self.schedule if self._problem.is_in_time(self.schedule) else self._first
-        return World(_spec(self._problem, schedule, self._first))
+    def build_best_world(self) -> World:
+        """Build the world of the latest schedule if that can be driven, and otherwise of the first."""
+        is_in_time = self._problem.is_in_time(self.schedule)
+        return World(self._write_spec(self.schedule if is_in_time else self._first_schedule))
 
-    def _driven(self, explore: bool, seed: int) -> World | None:
-        bender = PathRefiner(self._problem, self.schedule, seed)
-        if not bender.untangle():
-            self.trouble = advice.conflict(self._problem, *bender.worst_conflict()[1:])
+    def _refine(self, explore: bool, seed: int) -> World | None:
+        """Bend the schedule's paths, and return the world with those plans. If that fails, note the hindrance."""
+        teams = TeamPaths(self._problem, self.schedule)
+        refiner = PathRefiner(self._problem, teams, seed)
+        if not refiner.separate_teams():
+            self.hindrance = diagnostics.describe_conflict(self._problem, teams.find_worst_conflict())
             return None
-        bender.make_room()
+        refiner.make_room()
         if explore:
-            bender.explore()
+            refiner.explore()
         try:
-            return validate_world(_spec(self._problem, bender.schedule, self._first), Document("In the best one"))
+            return validate_world(self._write_spec(teams.schedule), Document("In the best one"))
         except WorldError as error:
-            self.trouble = str(error)
+            self.hindrance = str(error)
             return None
 
+    def _write_spec(self, schedule: Schedule) -> WorldSpec:
+        """Write a schedule into the world's keys. A given plan that was not touched keeps its rows exactly."""
+        problem = self._problem
+        keys = problem.world.spec.model_dump(mode="json")
+        for team, chain in enumerate(schedule):
+            is_unmoved = all(stop.origin == Origin(stop.time, stop.point) for stop in chain[1:-1])
+            is_untouched = is_unmoved or chain == self._first_schedule[team]
+            if problem.has_route[team] or not is_untouched:
+                rows = problem.get_plan(team, chain).rows.round(_ROW_DECIMALS).tolist()
+                keys["teams"][team] |= {"plan": rows, "route": None}
+        for stops in group_sightings(schedule).values():
+            stop = get_first_stop(stops)
+            if len(stops) > 1 and not stop.is_given:
+                names = [problem.teams[team].name for team in stops]
+                keys["coobservations"].append({"time": round(stop.time, _TIME_DECIMALS), "teams": names})
+        keys["coobservations"].sort(key=lambda coobservation: coobservation["time"])
+        return WorldSpec.model_validate(keys)
 
-def _exposed(world: World, least: float) -> set[int]:
-    tight = {leg.team for leg in advice.tight_legs(world, least)}
-    return {index for index, team in enumerate(world.teams) if team.name in tight}
 
-
-def _spec(problem: PlanningProblem, schedule: Schedule, first: Schedule) -> WorldSpec:
-    """A given plan that was not touched keeps its rows exactly."""
-    data = problem.world.spec.model_dump(mode="json")
-    for index, (team, chain) in enumerate(zip(data["teams"], schedule, strict=True)):
-        is_kept = all(stop.origin == (stop.time, *stop.point) for stop in chain[1:-1])
-        if problem.has_route[index] or not (is_kept or chain == first[index]):
-            team |= {"plan": problem.plan(index, chain).rows.round(3).tolist(), "route": None}
-    for stops in events(schedule).values():
-        if len(stops) > 1 and not (stop := next(iter(stops.values()))).is_given:
-            data["coobservations"].append(
-                {"time": round(stop.time, 2), "teams": [problem.teams[t].name for t in stops]}
-            )
-    data["coobservations"].sort(key=lambda coobservation: coobservation["time"])
-    return WorldSpec.model_validate(data)
+def _find_exposed_teams(world: World, least_margin: float) -> set[int]:
+    names = {leg.team for leg in diagnostics.find_tight_legs(world, least_margin)}
+    return {index for index, team in enumerate(world.teams) if team.name in names}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,163 +12,239 @@ import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms
 from coobs_bullet.geometry.roadmap import Roadmap
-from coobs_bullet.planning.schedule import Chain, Schedule, Stop, events, legs, stretches
+from coobs_bullet.planning import costs
+from coobs_bullet.planning.costs import Cost
+from coobs_bullet.planning.schedule import Chain, Origin, Schedule, Stop, group_sightings, list_legs, split_stretches
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR
 from coobs_bullet.world.world import World
 
-PACE = 0.72  # of v_max; what is left up to the check's 0.8 is for bends
-MARGIN = 0.22  # metres that every leg is to have to spare
-ROOMY = 0.75  # a margin that is worth a little detour
-SIGHT_GAP = TRACKING_ERROR + 0.025  # between a sight line and any obstacle
-# The cost of a metre of each fault, and of each discomfort.
-LATE, EXPOSED, ASTRAY = 10.0, 2.0, 10.0
-LENGTH, CHANGE, TIGHT = 0.02, 0.05, 0.03
+_CACHED_PAIRS = 100_000  # Of points. The search prices the same ones again and again.
+_CACHED_COSTS = 4096
+_CACHED_PLANS = 1024
+
+_CHORD_FACTOR = 1.09  # A roadmap's rounded corners are cut by chords, and this makes up for it.
+_EXTRA_ROOM_M = 0.1  # From walls, for a route that can afford it.
+_ROOMY_DETOUR_FACTOR = 1.1  # It can if it grows by no more than this factor and this length,
+_ROOMY_DETOUR_M = 0.1
+_ROOMY_TIME_SHARE = 0.9  # and still fits in this share of the horizon.
+_NO_WAY_M = 1e3  # Added to a straight line where there is no way. It is finite, so that costs can be compared.
+_WALL_ROUNDING_M = 1e-6
+
+_WANTED_GAP_M = 0.22  # Between the footprints of two teams in a co-observation.
+_LEAST_GAP_M = 0.1  # The same, where the sight range is short.
+_LEAST_PLAY_M = 0.02  # Between their least and their greatest distance.
+_SIGHT_RESERVE_M = 0.06  # Of the sight range, beyond the tracking errors.
+_CAMERA_RESERVE_M = 0.05
+_TESTED_SIGHT_GAP_M = costs.SIGHT_GAP_M - 0.005  # A little under what the convex steps aim at.
+_HIDDEN_FAULT_M = 1.0  # What a blocked line of sight counts as.
+_SOLVER_TOLERANCE_M = 1e-4
+
+_SHORTEST_HOP_M = 1e-9  # Gives a team that stands still a length to share its time out by.
+_LEAST_ROW_SPACING_S = 0.02  # Rows of a plan stay distinct when their times are rounded.
 
 
-class Cost(NamedTuple):
-    fault: float
-    discomfort: float
+class Way(NamedTuple):
+    """The length [m] of a team's path between two points, and the corners [m] between them."""
 
-    @property
-    def total(self) -> float:
-        return self.fault + self.discomfort
+    length: float
+    corners: tuple[Point, ...]
 
-    @property
-    def is_sound(self) -> bool:
-        return self.fault < 0.02
+
+class Separation(NamedTuple):
+    """The least and the greatest distance [m] between two teams in a co-observation."""
+
+    least: float
+    greatest: float
 
 
 class PlanningProblem:
-    """Teams are known by their index. Only those in `unwatched` need sightings."""
+    """A world to be planned, with the cost of any schedule for it. Teams are known by their index.
+
+    Attributes:
+        world: The world, in which teams have routes or plans.
+        site: Its map.
+        teams: Its teams.
+        has_route: For each team, whether it has a route, and not a given plan.
+        unwatched: The teams that need sightings. The search fills this in.
+        speeds: The speed that each team is planned at [m/s].
+        get_way: Returns the `Way` of a team between two points.
+        get_plan: Returns the `Plan` of a team that follows a chain.
+    """
 
     def __init__(self, world: World) -> None:
-        self.world, self.site, self.teams = world, world.site, world.teams
+        """Choose each team's speed and roadmap."""
+        self.world = world
+        self.site = world.site
+        self.teams = world.teams
         self.has_route = [bool(team.route) for team in world.spec.teams]
         self.unwatched: set[int] = set()
-        self.speeds = [max(PACE * team.slowest, team.plan.top_speed) for team in self.teams]
-        self._roadmaps = [self._roomiest_roadmap(index) for index in range(len(self.teams))]
-        self._wall_gaps = [float(self.site.solid.distance(t.plan.at(world.times)).min()) for t in self.teams]
-        self.way = lru_cache(maxsize=100_000)(self._way)
-        self.detour = lru_cache(maxsize=100_000)(self.site.reach.find_detour)
-        self._chain_cost = lru_cache(maxsize=4096)(self._cost_of_chain)
-        self._event_fault = lru_cache(maxsize=4096)(self._fault_of_event)
-        self.plan = lru_cache(maxsize=1024)(self._plan)
+        self.speeds = [max(costs.PACE * team.slowest, team.plan.top_speed) for team in self.teams]
+        self._roadmaps = [self._choose_roadmap(team) for team in range(len(self.teams))]
+        self._wall_gaps = [float(self.site.solid.distance(team.plan.at(world.times)).min()) for team in self.teams]
+        self.get_way = lru_cache(maxsize=_CACHED_PAIRS)(self._find_way)
+        self.get_plan = lru_cache(maxsize=_CACHED_PLANS)(self._build_plan)
+        self._get_detour = lru_cache(maxsize=_CACHED_PAIRS)(self.site.reach.find_detour)
+        self._get_chain_cost = lru_cache(maxsize=_CACHED_COSTS)(self._price_chain)
+        self._get_sighting_fault = lru_cache(maxsize=_CACHED_COSTS)(self._measure_sighting_fault)
 
-    def _roomiest_roadmap(self, team: int) -> Roadmap:
-        """Paths keep further from walls than a body must, unless that makes the route much longer."""
-        radius, given = self.teams[team].radius, self.world.spec.teams[team]
-        least = self.site.roadmap(1.09 * (radius + PATH_GAP) - PATH_GAP)  # its rounded corners are cut by chords
-        if not given.route:
-            return least
-        options = [self.site.roadmap(radius + 0.1), least, self.site.roadmap(radius)]
-        lengths = [sum(way.route(a, b).length for a, b in itertools.pairwise(given.route)) for way in options[::2]]
-        if lengths[0] <= min(1.1 * lengths[1] + 0.1, 0.9 * self.speeds[team] * self.world.horizon):
-            return options[0]
-        return (
-            least
-            if all(least.route(a, b).length < math.inf for a, b in itertools.pairwise(given.route))
-            else options[2]
-        )
+    def build_first_chain(self, team: int) -> Chain:
+        """Build a team's chain from its route or its given plan, with no sightings."""
+        horizon = self.world.horizon
+        route = self.world.spec.teams[team].route
+        if route:
+            visits = [Stop("visit", point, 0.0) for point in route[1:-1]]
+            return Stop("end", route[0], 0.0), *visits, Stop("end", route[-1], horizon)
+        plan = self.teams[team].plan
+        rows = [Origin(time, (x, y)) for time, x, y in plan.rows.tolist() if 0 < time < horizon]
+        guides = [Stop("guide", row.point, row.time, origin=row) for row in rows]
+        return Stop("end", as_point(plan.at(0)), 0.0), *guides, Stop("end", as_point(plan.at(horizon)), horizon)
 
     def find_nearest_free(self, team: int, point: Point) -> Point:
+        """Find the nearest point [m] at which a team's path may be."""
         return self._roadmaps[team].find_nearest_free(point)
 
-    def _way(self, team: int, start: Point, end: Point) -> tuple[float, tuple[Point, ...]]:
-        """The length, and the corners between. With no way through, a length that is merely absurd."""
-        roadmap, radius = self._roadmaps[team], self.teams[team].radius
-        length, points = roadmap.route(start, end)
-        if math.isinf(length):
-            return 1e3 + math.dist(start, end), ()
-        if len(points) > 1 and not self.has_route[team]:
-            ends = np.array(start), np.array(end)
-            is_clear = not (
-                self.site.solid.intersects_segments(*ends, min(radius + PATH_GAP, self._wall_gaps[team]) - 1e-6)
-                or self.site.forbidden.intersects_segments(*ends, self.site.compute_keep_out(radius))
-            )
-            if is_clear:  # a given plan may pass nearer than a new one would
-                return math.dist(start, end), ()
-        entry = roadmap.find_nearest_free(start)
-        return length, ((entry,) if entry != start else ()) + points[:-1]
+    def measure_length(self, team: int, stops: Chain) -> float:
+        """Measure a team's path through some stops [m]."""
+        return sum(self.get_way(team, a.point, b.point).length for a, b in itertools.pairwise(stops))
 
-    def length(self, team: int, stops: Chain) -> float:
-        return sum(self.way(team, a.point, b.point)[0] for a, b in itertools.pairwise(stops))
-
-    def margin(self, team: int, first: Stop, last: Stop) -> float:
+    def measure_margin(self, team: int, first: Stop, last: Stop) -> float:
+        """Measure by how much the shortest trespass on a leg is too long [m]. It is negative if one fits."""
         budget = self.site.compute_max_path_length(last.time - first.time, self.teams[team].fastest)
-        return self.detour(first.point, last.point).length - budget - self.site.noise_allowance
+        return self._get_detour(first.point, last.point).length - budget - self.site.noise_allowance
 
-    def apart(self, first: int, second: int) -> tuple[float, float]:
-        """The least and the greatest distance for two teams that meet."""
+    def compute_separation(self, first: int, second: int) -> Separation:
+        """Compute how far apart two teams may be in a co-observation."""
         touching = self.teams[first].radius + self.teams[second].radius
-        far = self.world.spec.sensing.range - 2 * TRACKING_ERROR - 0.06
-        return min(touching + 0.22, max(far - 0.02, touching + 0.1)), far
+        sight_range = self.world.spec.sensing.range
+        greatest = sight_range - 2 * TRACKING_ERROR - _SIGHT_RESERVE_M
+        least = min(touching + _WANTED_GAP_M, max(greatest - _LEAST_PLAY_M, touching + _LEAST_GAP_M))
+        return Separation(least, greatest)
 
-    def camera_reach(self, camera: int) -> float:
-        return self.site.cameras[camera].range - TRACKING_ERROR - 0.05
+    def compute_camera_reach(self, camera: int) -> float:
+        """Compute how far from a camera [m] a stop may be that it is to see."""
+        return self.site.cameras[camera].range - TRACKING_ERROR - _CAMERA_RESERVE_M
 
-    def cost(self, schedule: Schedule, with_exposure: bool = True) -> Cost:
+    def compute_cost(self, schedule: Schedule, with_exposure: bool = True) -> Cost:
+        """Price a schedule, with or without the margins of its legs."""
         unwatched = self.unwatched if with_exposure else ()
-        costs = [self._chain_cost(team, chain, team in unwatched) for team, chain in enumerate(schedule)]
-        astray = sum(self._event_fault(tuple(stops.items())) for stops in events(schedule).values())
-        return Cost(sum(cost.fault for cost in costs) + ASTRAY * astray, sum(cost.discomfort for cost in costs))
+        chains = [self._get_chain_cost(team, chain, team in unwatched) for team, chain in enumerate(schedule)]
+        sightings = group_sightings(schedule).values()
+        out_of_sight = sum(self._get_sighting_fault(tuple(stops.items())) for stops in sightings)
+        fault = sum(cost.fault for cost in chains) + costs.OUT_OF_SIGHT_PRICE * out_of_sight
+        return Cost(fault, sum(cost.discomfort for cost in chains))
+
+    def compute_chain_cost(self, team: int, chain: Chain) -> float:
+        """Price one team's chain in total, leaving out whether its sightings can be held."""
+        return self._get_chain_cost(team, chain, team in self.unwatched).total
 
     def is_in_time(self, schedule: Schedule) -> bool:
-        """Whether every stop can be reached, and every meeting held."""
-        return self.cost(schedule, with_exposure=False).is_sound
+        """Test whether every stop can be reached, and every sighting held."""
+        return self.compute_cost(schedule, with_exposure=False).is_sound
 
-    def chain_cost(self, team: int, chain: Chain) -> float:
-        return self._chain_cost(team, chain, team in self.unwatched).total
+    def _choose_roadmap(self, team: int) -> Roadmap:
+        """Choose paths that keep further from walls than a body must, unless that makes the route much longer."""
+        radius = self.teams[team].radius
+        route = self.world.spec.teams[team].route
+        usual = self.site.roadmap(_CHORD_FACTOR * (radius + PATH_GAP) - PATH_GAP)
+        if not route:
+            return usual
+        roomy = self.site.roadmap(radius + _EXTRA_ROOM_M)
+        tight = self.site.roadmap(radius)
+        affordable = min(
+            _ROOMY_DETOUR_FACTOR * _measure_route(tight, route) + _ROOMY_DETOUR_M,
+            _ROOMY_TIME_SHARE * self.speeds[team] * self.world.horizon,
+        )
+        if _measure_route(roomy, route) <= affordable:
+            return roomy
+        return usual if _measure_route(usual, route) < math.inf else tight
 
-    def _cost_of_chain(self, team: int, chain: Chain, is_unwatched: bool) -> Cost:
-        fault = discomfort = 0.0
-        for stretch in stretches(chain):
-            length = self.length(team, stretch)
-            fault += LATE * max(length - self.speeds[team] * (stretch[-1].time - stretch[0].time) - 1e-4, 0)
-            discomfort += LENGTH * length * self.has_route[team]
+    def _find_way(self, team: int, start: Point, end: Point) -> Way:
+        roadmap = self._roadmaps[team]
+        length, points = roadmap.route(start, end)
+        if math.isinf(length):
+            return Way(_NO_WAY_M + math.dist(start, end), ())
+        if len(points) > 1 and not self.has_route[team] and self._is_as_clear_as_given(team, start, end):
+            return Way(math.dist(start, end), ())
+        corners = points[:-1]
+        free_start = roadmap.find_nearest_free(start)
+        return Way(length, corners if free_start == start else (free_start, *corners))
+
+    def _is_as_clear_as_given(self, team: int, start: Point, end: Point) -> bool:
+        """Test whether a straight line will do for a given plan, which may pass nearer to walls than a new one."""
+        radius = self.teams[team].radius
+        ends = np.array(start), np.array(end)
+        wall_gap = min(radius + PATH_GAP, self._wall_gaps[team]) - _WALL_ROUNDING_M
+        if self.site.solid.intersects_segments(*ends, wall_gap):
+            return False
+        return not self.site.forbidden.intersects_segments(*ends, self.site.compute_keep_out(radius))
+
+    def _price_chain(self, team: int, chain: Chain, is_unwatched: bool) -> Cost:
+        speed = self.speeds[team]
+        fault = 0.0
+        discomfort = 0.0
+        for stretch in split_stretches(chain):
+            length = self.measure_length(team, stretch)
+            excess = length - speed * (stretch[-1].time - stretch[0].time)
+            fault += costs.LATE_PRICE * max(excess - _SOLVER_TOLERANCE_M, 0)
+            if self.has_route[team]:
+                discomfort += costs.LENGTH_PRICE * length
         for stop in chain:
             if stop.origin:
-                shift = math.dist(stop.point, stop.origin[1:]) + self.speeds[team] * abs(stop.time - stop.origin[0])
-                discomfort += CHANGE * shift
-        for first, last in legs(chain) if is_unwatched else ():
-            margin = self.margin(team, first, last)
-            fault += EXPOSED * max(MARGIN - margin, 0)
-            discomfort += TIGHT * max(ROOMY - max(margin, MARGIN), 0) * self.has_route[team]
+                shift = math.dist(stop.point, stop.origin.point) + speed * abs(stop.time - stop.origin.time)
+                discomfort += costs.CHANGE_PRICE * shift
+        if is_unwatched:
+            for first, last in list_legs(chain):
+                margin = self.measure_margin(team, first, last)
+                fault += costs.EXPOSED_PRICE * max(costs.MARGIN_M - margin, 0)
+                if self.has_route[team]:
+                    discomfort += costs.TIGHT_PRICE * max(costs.ROOMY_MARGIN_M - max(margin, costs.MARGIN_M), 0)
         return Cost(fault, discomfort)
 
-    def _fault_of_event(self, stops: tuple[tuple[int, Stop], ...]) -> float:
-        if (camera := stops[0][1].camera) is not None:
-            eye, point = self.site.cameras[camera], stops[0][1].point
-            beyond = math.dist(eye.at, point) - self.camera_reach(camera)
-            is_hidden = not self.site.in_sight_from(eye.at, np.array([point]), SIGHT_GAP - 0.005)[0]
-            return max(beyond - 1e-4, 0) + is_hidden
+    def _measure_sighting_fault(self, stops: tuple[tuple[int, Stop], ...]) -> float:
+        """Measure how far [m] a sighting, given as each team with its stop, is from being held."""
+        _, stop = stops[0]
+        if stop.camera is not None:
+            return self._measure_camera_fault(stop.camera, stop.point)
         fault = 0.0
         for (first, one), (second, other) in itertools.combinations(stops, 2):
-            (near, far), distance = self.apart(first, second), math.dist(one.point, other.point)
-            fault += max(near - distance - 1e-4, distance - far - 1e-4, 0)
-            fault += not self.site.in_sight(np.array(one.point), np.array(other.point), SIGHT_GAP - 0.005)
+            least, greatest = self.compute_separation(first, second)
+            distance = math.dist(one.point, other.point)
+            fault += max(least - distance - _SOLVER_TOLERANCE_M, distance - greatest - _SOLVER_TOLERANCE_M, 0)
+            is_in_sight = self.site.in_sight(np.array(one.point), np.array(other.point), _TESTED_SIGHT_GAP_M)
+            if not is_in_sight:
+                fault += _HIDDEN_FAULT_M
         return fault
 
-    def _plan(self, team: int, chain: Chain) -> Plan:
-        """An even pace along each stretch."""
-        rows: list[Array] = [np.array([[0.0, *chain[0].point]])]
-        for stretch in stretches(chain):
-            hops = ((*self.way(team, a.point, b.point)[1], b.point) for a, b in itertools.pairwise(stretch))
-            points = np.array([stretch[0].point, *itertools.chain(*hops)])
-            along = (compute_norms(np.diff(points, axis=0)) + 1e-9).cumsum()
-            times = stretch[0].time + along / along[-1] * (stretch[-1].time - stretch[0].time)
-            rows.append(np.column_stack([times, points[1:]]))
+    def _measure_camera_fault(self, camera: int, point: Point) -> float:
+        position = self.site.cameras[camera].at
+        fault = max(math.dist(position, point) - self.compute_camera_reach(camera) - _SOLVER_TOLERANCE_M, 0)
+        (is_in_sight,) = self.site.in_sight_from(position, np.array([point]), _TESTED_SIGHT_GAP_M)
+        return fault if is_in_sight else fault + _HIDDEN_FAULT_M
+
+    def _build_plan(self, team: int, chain: Chain) -> Plan:
+        """Build the plan that drives each stretch at an even pace."""
+        rows = [np.array([[0.0, *chain[0].point]])]
+        rows += [self._time_stretch(team, stretch) for stretch in split_stretches(chain)]
         table = np.vstack(rows)
+        times = table[:, 0]
         kept = [0]
         for index in range(1, len(table)):
-            if table[index, 0] > table[kept[-1], 0] + 0.02:
+            if times[index] > times[kept[-1]] + _LEAST_ROW_SPACING_S:
                 kept.append(index)
         return Plan(table[kept])
 
-    def first_chain(self, team: int) -> Chain:
-        horizon, route, plan = self.world.horizon, self.world.spec.teams[team].route, self.teams[team].plan
-        if route:
-            between = [Stop("visit", point, 0.0) for point in route[1:-1]]
-            return Stop("end", route[0], 0.0), *between, Stop("end", route[-1], horizon)
-        between = [Stop("guide", (x, y), t, origin=(t, x, y)) for t, x, y in plan.rows.tolist() if 0 < t < horizon]
-        return Stop("end", as_point(plan.at(0)), 0.0), *between, Stop("end", as_point(plan.at(horizon)), horizon)
+    def _time_stretch(self, team: int, stretch: Chain) -> Array:
+        """Return a row of time, x and y for each corner and stop of a stretch, after its first stop."""
+        line = [stretch[0].point]
+        for a, b in itertools.pairwise(stretch):
+            line += [*self.get_way(team, a.point, b.point).corners, b.point]
+        points = np.array(line)
+        along = (compute_norms(np.diff(points, axis=0)) + _SHORTEST_HOP_M).cumsum()
+        times = stretch[0].time + along / along[-1] * (stretch[-1].time - stretch[0].time)
+        return np.column_stack([times, points[1:]])
+
+
+def _measure_route(roadmap: Roadmap, route: Sequence[Point]) -> float:
+    """Measure the shortest path [m] that visits some points in order."""
+    return sum(roadmap.route(a, b).length for a, b in itertools.pairwise(route))

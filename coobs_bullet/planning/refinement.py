@@ -1,169 +1,200 @@
-"""Bends between sightings, which cannot make a leg less secure: round other teams, away from forbidden regions so
-that spare robots have room for tasks, and towards floor that nobody has seen."""
+"""The choice of bends: round other teams, away from forbidden regions, and towards floor that nobody has seen."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms
+from coobs_bullet.geometry.points import Array, as_point, compute_norms
+from coobs_bullet.planning.bends import NEGLIGIBLE_INTRUSION_M, WANTED_GAP_M, Bend, BentPath, TeamPaths
 from coobs_bullet.planning.problem import PlanningProblem
-from coobs_bullet.planning.schedule import Chain, Schedule, Stop, insertions, stretches, with_chains
+from coobs_bullet.planning.schedule import Chain, Stop, split_stretches
 from coobs_bullet.security.warnings import BRISK
 
-_BERTH = 0.14  # metres wanted between two teams' footprints
-_LEAST_BERTH = 0.07
-_EASY = 0.5  # of v_max: a team with spare robots goes no faster for a mere preference, or they could not catch up
-_EXPLORING = 0.65
-_ROOM = 2.5  # seconds' drive from a forbidden region, times two, beyond which more room is not sought
-_RING = np.column_stack([np.cos(np.arange(12) * math.tau / 12), np.sin(np.arange(12) * math.tau / 12)])
+_DIRECTIONS = 12
+_ANGLES = np.arange(_DIRECTIONS) * math.tau / _DIRECTIONS
+_RING = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_EASY_PACE = 0.5  # Of v_max. A team goes no faster for a mere preference, or its spare robots could not catch up.
+_TINY_M = 1e-9  # Keeps a length that is divided by from being 0.
+
+# Separating teams
+_LEAST_GAP_M = 0.07  # Between two teams' footprints, where the wanted gap cannot be had.
+_DODGING_PACE = BRISK - 0.015  # Of v_max, just under the pace that the check warns of.
+_DODGES = 40  # The most that are tried, with more for each team.
+_DODGES_PER_TEAM = 20
+_MOST_FAILED_DODGES = 6
+_SIDESTEPS = (0.3, 0.7, 1.3)  # In needed distances.
+_WIDEST_SIDESTEP = 2.0  # The same, and it grows by 1 with each failure.
+_TIME_SHIFTS = (0.5, 1, 2, 4, 8, 16, -0.5, -1, -2, -4, -8, -16)  # In the time that it takes to drive that distance.
+_TIME_JITTER = 0.5  # The same, for each failure.
+_LEAST_DODGE_GAIN = 1e-4  # [m²], in the sum of squared intrusions.
+_DODGE_PRICE = 0.005  # Of a metre of mean displacement, against that gain.
+
+# Making room
+_ENOUGH_ROOM_S = 5.0  # No more room is sought at this long a drive from a forbidden region.
+_ROOM_BENDS = 4  # For each team.
+_ROOM_SAMPLES = 200  # At most, along a path.
+_ROOM_STEPS = (0.3, 0.7)  # How far aside a bend goes, as shares of enough room.
+_LEAST_ROOM_GAIN = 0.03  # In the mean room, as a share of enough.
+
+# Exploring
+_EXPLORING_PACE = 0.65  # Of v_max, for a lone robot.
+_EXPLORING_TURNS = 40  # For each team.
+_FAILED_TURNS = 3  # For each team. So many in a row end the exploring.
+_DRAWN_BENDS = 60  # In each turn.
+_SCORED_BENDS = 24  # Of those that can be driven.
+_LEAST_NEW_FLOOR = 0.002  # The share of the floor that a bend must add.
+_REACH_SHARES = 0.5, 1  # How much of the possible way aside a bend goes.
 
 
 class PathRefiner:
-    """`schedule` changes in place."""
+    """A greedy search for bends, which changes the `TeamPaths` that it is given."""
 
-    def __init__(self, problem: PlanningProblem, schedule: Schedule, seed: int) -> None:
-        self._problem, self.schedule, self._random = problem, schedule, np.random.default_rng(seed)
-        world = problem.world
-        self._times = np.linspace(0, world.horizon, math.ceil(world.horizon * max(problem.speeds) / 0.035) + 1)
-        self._paths = np.array([problem.plan(team, chain).at(self._times) for team, chain in enumerate(schedule)])
-        radii = np.array([team.radius for team in world.teams])
-        self._needed = radii[:, None] + radii + _BERTH
-        given = [team.plan.at(self._times) for team in world.teams]
-        for a, b in itertools.permutations(range(len(radii)), 2):  # the user may have asked for less
-            is_given = not (problem.has_route[a] or problem.has_route[b])
-            asked = (
-                compute_norms(given[a] - given[b])
-                if is_given
-                else compute_norms(self._paths[a, [0, -1]] - self._paths[b, [0, -1]])
-            )
-            self._needed[a, b] = min(self._needed[a, b], asked.min())
-        np.fill_diagonal(self._needed, 0.0)
+    def __init__(self, problem: PlanningProblem, teams: TeamPaths, seed: int) -> None:
+        """Prepare to bend the teams' paths."""
+        self._problem = problem
+        self._teams = teams
+        self._random = np.random.default_rng(seed)
 
-    def _intrusion(self, team: int, path: Array) -> Array:
-        return np.maximum(self._needed[team, :, None] - compute_norms(self._paths - path), 0)
-
-    def worst_conflict(self) -> tuple[float, int, int, float]:
-        """By how much two teams are too near, which two, and when."""
-        found = []
-        for team, path in enumerate(self._paths):
-            intrusion = self._intrusion(team, path)
-            other, step = np.unravel_index(intrusion.argmax(), intrusion.shape)
-            found.append((float(intrusion.max()), team, int(other), float(self._times[step])))
-        return max(found)
-
-    def _bent(self, team: int, bends: Iterable[tuple[float, Point]], pace: float) -> Iterator[tuple[Chain, Array]]:
-        problem, chain = self._problem, self.schedule[team]
-        limit = max(pace * problem.teams[team].slowest, problem.teams[team].plan.top_speed)
-        old = set(stretches(chain))
-        for time, point in bends:
-            if not 0 < time < problem.world.horizon or any(
-                abs(s.time - time) < 0.1 for s in chain if s.kind != "visit"
-            ):
-                continue
-            for option in insertions(chain, Stop("bend", problem.find_nearest_free(team, point), time)):
-                new = (stretch for stretch in stretches(option) if stretch not in old)
-                if all(problem.length(team, each) <= limit * (each[-1].time - each[0].time) for each in new):
-                    yield option, problem.plan(team, option).at(self._times)
-
-    def _take(self, team: int, chain: Chain, path: Array) -> None:
-        self.schedule, self._paths[team] = with_chains(self.schedule, {team: chain}), path
-
-    def untangle(self) -> bool:
-        """Whether all teams are now clear of each other."""
+    def separate_teams(self) -> bool:
+        """Bend paths round each other, the worst conflict first, and return whether all teams are then clear."""
         failures = 0
-        for _ in range(40 + 20 * len(self.schedule)):
-            depth, first, second, time = self.worst_conflict()
-            if depth < 0.01 or failures > 6:
+        for _ in range(_DODGES + _DODGES_PER_TEAM * len(self._problem.teams)):
+            conflict = self._teams.find_worst_conflict()
+            if conflict.depth < NEGLIGIBLE_INTRUSION_M or failures > _MOST_FAILED_DODGES:
                 break
-            options = []
-            for team in (first, second):
-                before = (self._intrusion(team, self._paths[team]) ** 2).sum()
-                for chain, path in self._bent(team, self._dodges(team, time, failures), BRISK - 0.015):
-                    if (gain := before - (self._intrusion(team, path) ** 2).sum()) > 1e-4:
-                        options.append(
-                            (gain - 0.005 * compute_norms(path - self._paths[team]).mean(), team, chain, path)
-                        )
-            if options:
-                self._take(*max(options, key=lambda option: option[0])[1:])
-            failures += not options
-        return self.worst_conflict()[0] <= _BERTH - _LEAST_BERTH
-
-    def _dodges(self, team: int, time: float, failures: int) -> Iterator[tuple[float, Point]]:
-        """Step aside, or be early or late."""
-        plan, width = self._problem.plan(team, self.schedule[team]), self._needed[team].max()
-        beat = width / self._problem.speeds[team]
-        time += self._random.normal(0, 0.5 * beat * failures)
-        for offset in np.vstack([size * width * _RING for size in (0.3, 0.7, 1.3, 2.0 + failures)]):
-            yield time, as_point(plan.at(time) + offset)
-        for shift in (0.5, 1, 2, 4, 8, 16, -0.5, -1, -2, -4, -8, -16):
-            yield time, plan.get_point(time + shift * beat)
-
-    def _is_clear(self, team: int, path: Array) -> bool:
-        return self._intrusion(team, path).max() <= max(self._intrusion(team, self._paths[team]).max(), 0.01)
+            scored = self._score_dodges(conflict.first, conflict.time, failures)
+            scored += self._score_dodges(conflict.second, conflict.time, failures)
+            if scored:
+                self._teams.accept(_choose_best(scored))
+            else:
+                failures += 1
+        return self._teams.find_worst_conflict().depth <= WANTED_GAP_M - _LEAST_GAP_M
 
     def make_room(self) -> None:
-        """The further a team is from a forbidden region, the longer its spare robots may be away."""
-        problem = self._problem
-        for team in (t for t, each in enumerate(problem.teams) if len(each.robots) > 1 and problem.has_route[t]):
-            enough = 2 * _ROOM * problem.teams[team].slowest
-
-            def room(path: Array, enough: float = enough) -> Array:
-                return np.minimum(problem.site.forbidden.distance(path[:: 1 + len(path) // 200]), enough)
-
-            for _ in range(4):
-                now = room(path := self._paths[team])
-                if now.min() >= enough:
-                    break
-                step = int(now[1:-1].argmin() + 1) * (1 + len(path) // 200)
-                aside = np.vstack([size * enough * _RING for size in (0.3, 0.7)])
-                bent = self._bent(team, ((self._times[step], as_point(path[step] + offset)) for offset in aside), _EASY)
-                gains = [
-                    (room(new).mean() - now.mean(), chain, new) for chain, new in bent if self._is_clear(team, new)
-                ]
-                if not gains or (best := max(gains, key=lambda gain: gain[0]))[0] < 0.03 * enough:
-                    break
-                self._take(team, *best[1:])
+        """Bend routes away from forbidden regions, so that their teams' spare robots may be away for longer."""
+        for index, team in enumerate(self._problem.teams):
+            if len(team.robots) > 1 and self._problem.has_route[index]:
+                for _ in range(_ROOM_BENDS):
+                    bent = self._find_roomier_path(index)
+                    if bent is None:
+                        break
+                    self._teams.accept(bent)
 
     def explore(self) -> None:
-        """Greedily, the bend that shows most new floor for its length."""
-        problem, survey, failures = self._problem, self._problem.world.coverage_grid, 0
-        seen = [survey.seen_from([path]) for path in self._paths]
-        for turn in range(40 * len(seen)):
-            team = turn % len(seen)
-            by_others = np.any([np.zeros_like(seen[0]), *seen[:team], *seen[team + 1 :]], axis=0)
-            unseen = survey.points[~(by_others | seen[team])]
-            if not len(unseen) or failures >= 3 * len(seen):
+        """Let the teams take turns at adding the bend that shows most new floor for its length."""
+        grid = self._problem.world.coverage_grid
+        count = len(self._problem.teams)
+        seen = [grid.seen_from([path]) for path in self._teams.paths]
+        failures = 0
+        for turn in range(_EXPLORING_TURNS * count):
+            team = turn % count
+            by_others = np.any([np.zeros_like(seen[team]), *seen[:team], *seen[team + 1 :]], axis=0)
+            by_all = by_others | seen[team]
+            if by_all.all() or failures >= _FAILED_TURNS * count:
                 break
-            pace = _EXPLORING if len(problem.teams[team].robots) == 1 else _EASY
-            options = []
-            for chain, path in itertools.islice(self._bent(team, self._outings(team, unseen, pace), pace), 24):
-                if self._is_clear(team, path):
-                    view = survey.seen_from([path])
-                    gain = int((view | by_others).sum() - (seen[team] | by_others).sum())
-                    extra = problem.length(team, chain) - problem.length(team, self.schedule[team])
-                    options += [(gain / (extra + 2 * problem.world.spec.sensing.range), chain, path, view)] * (
-                        gain > 0.002 * len(view)
-                    )
-            failures = 0 if options else failures + 1
-            if options:
-                _, chain, path, seen[team] = max(options, key=lambda option: option[0])
-                self._take(team, chain, path)
+            scored = self._score_explorations(team, by_others, by_all)
+            if scored:
+                bent = _choose_best(scored)
+                self._teams.accept(bent)
+                seen[team] = grid.seen_from([bent.path])
+                failures = 0
+            else:
+                failures += 1
 
-    def _outings(self, team: int, unseen: Array, pace: float) -> Iterator[tuple[float, Point]]:
-        """Towards unseen points, no further than the time allows, at the moment that keeps the pace even."""
-        problem, random, parts = self._problem, self._random, list(stretches(self.schedule[team]))
-        speed = pace * problem.teams[team].slowest
-        spare = np.array([max(speed * (p[-1].time - p[0].time) - problem.length(team, p), 0) + 1e-9 for p in parts])
-        for index in random.choice(len(parts), 60, p=spare / spare.sum()):
-            part, target = parts[index], unseen[random.integers(len(unseen))]
-            cut = int(random.integers(1, len(part)))
-            ends = part[cut - 1].point, part[cut].point
-            near, reach = np.mean(ends, axis=0), math.sqrt(spare[index] * (spare[index] + 2 * math.dist(*ends))) / 2
-            share = min(random.uniform(0.5, 1) * reach / (math.dist(near, target) + 1e-9), 1)
-            stop = Stop("bend", problem.find_nearest_free(team, as_point(near + share * (target - near))), 0.0)
-            out, back = (problem.length(team, stops) for stops in ((*part[:cut], stop), (stop, *part[cut:])))
-            yield part[0].time + (part[-1].time - part[0].time) * out / (out + back + 1e-9), stop.point
+    def _score_dodges(self, team: int, time: float, failures: int) -> list[tuple[float, BentPath]]:
+        """Score the bends near a time [s] that make a team intrude less."""
+        present = self._teams.paths[team]
+        before = (self._teams.measure_intrusion(team, present) ** 2).sum()
+        scored = []
+        for bent in self._teams.try_bends(team, self._propose_dodges(team, time, failures), _DODGING_PACE):
+            gain = before - (self._teams.measure_intrusion(team, bent.path) ** 2).sum()
+            if gain > _LEAST_DODGE_GAIN:
+                scored.append((gain - _DODGE_PRICE * compute_norms(bent.path - present).mean(), bent))
+        return scored
+
+    def _propose_dodges(self, team: int, time: float, failures: int) -> Iterator[Bend]:
+        """Yield bends that step aside, or that are early or late. They stray further after failures."""
+        plan = self._problem.get_plan(team, self._teams.schedule[team])
+        width = self._teams.needed[team].max()
+        passing_time = width / self._problem.speeds[team]
+        time += self._random.normal(0, _TIME_JITTER * passing_time * failures)
+        for size in (*_SIDESTEPS, _WIDEST_SIDESTEP + failures):
+            for offset in size * width * _RING:
+                yield Bend(time, as_point(plan.at(time) + offset))
+        for shift in _TIME_SHIFTS:
+            yield Bend(time, plan.get_point(time + shift * passing_time))
+
+    def _find_roomier_path(self, team: int) -> BentPath | None:
+        """Find the best bend where a team is nearest to a forbidden region, or None if none is worth it."""
+        enough = _ENOUGH_ROOM_S * self._problem.teams[team].slowest
+        path = self._teams.paths[team]
+        stride = 1 + len(path) // _ROOM_SAMPLES
+
+        def measure_room(points: Array) -> Array:
+            return np.minimum(self._problem.site.forbidden.distance(points[::stride]), enough)
+
+        room = measure_room(path)
+        if room.min() >= enough:
+            return None
+        tightest = int(room[1:-1].argmin() + 1) * stride  # The ends cannot move.
+        offsets = np.vstack([size * enough * _RING for size in _ROOM_STEPS])
+        bends = [Bend(self._teams.times[tightest], as_point(path[tightest] + offset)) for offset in offsets]
+        scored = []
+        for bent in self._teams.try_bends(team, bends, _EASY_PACE):
+            if self._teams.is_clear(bent):
+                gain = measure_room(bent.path).mean() - room.mean()
+                if gain >= _LEAST_ROOM_GAIN * enough:
+                    scored.append((gain, bent))
+        return _choose_best(scored) if scored else None
+
+    def _score_explorations(self, team: int, by_others: Array, by_all: Array) -> list[tuple[float, BentPath]]:
+        """Score random bends by the new floor that they show, given the grid points that others and all teams see."""
+        problem = self._problem
+        grid = problem.world.coverage_grid
+        sight_range = problem.world.spec.sensing.range
+        pace = _EXPLORING_PACE if len(problem.teams[team].robots) == 1 else _EASY_PACE
+        length = problem.measure_length(team, self._teams.schedule[team])
+        bends = self._propose_explorations(team, grid.points[~by_all], pace)
+        scored = []
+        for bent in itertools.islice(self._teams.try_bends(team, bends, pace), _SCORED_BENDS):
+            if self._teams.is_clear(bent):
+                gain = int((grid.seen_from([bent.path]) | by_others).sum() - by_all.sum())
+                if gain > _LEAST_NEW_FLOOR * len(by_all):
+                    extra_length = problem.measure_length(team, bent.chain) - length
+                    scored.append((gain / (extra_length + 2 * sight_range), bent))
+        return scored
+
+    def _propose_explorations(self, team: int, unseen: Array, pace: float) -> Iterator[Bend]:
+        """Yield bends towards unseen points [m], most often in the stretches that have most length to spare."""
+        speed = pace * self._problem.teams[team].slowest
+        stretches = list(split_stretches(self._teams.schedule[team]))
+        drivable = np.array([speed * (stretch[-1].time - stretch[0].time) for stretch in stretches])
+        lengths = np.array([self._problem.measure_length(team, stretch) for stretch in stretches])
+        spare = np.maximum(drivable - lengths, 0) + _TINY_M
+        for index in self._random.choice(len(stretches), _DRAWN_BENDS, p=spare / spare.sum()):
+            target = unseen[self._random.integers(len(unseen))]
+            yield self._draw_bend_towards(team, stretches[index], target, spare[index])
+
+    def _draw_bend_towards(self, team: int, stretch: Chain, target: Array, spare: float) -> Bend:
+        """Draw a bend that adds at most about `spare` [m] to a stretch, at the time that keeps its pace even."""
+        cut = int(self._random.integers(1, len(stretch)))
+        ends = stretch[cut - 1].point, stretch[cut].point
+        middle = np.mean(ends, axis=0)
+        reach = math.sqrt(spare * (spare + 2 * math.dist(*ends))) / 2  # The minor semi-axis of the ellipse in reach.
+        share = min(self._random.uniform(*_REACH_SHARES) * reach / (math.dist(middle, target) + _TINY_M), 1)
+        point = self._problem.find_nearest_free(team, as_point(middle + share * (target - middle)))
+        stop = Stop("bend", point, 0.0)
+        out = self._problem.measure_length(team, (*stretch[:cut], stop))
+        back = self._problem.measure_length(team, (stop, *stretch[cut:]))
+        seconds = stretch[-1].time - stretch[0].time
+        return Bend(stretch[0].time + seconds * out / (out + back + _TINY_M), point)
+
+
+def _choose_best(scored: list[tuple[float, BentPath]]) -> BentPath:
+    """Return the first of the paths that have the highest score."""
+    scores, paths = zip(*scored, strict=True)
+    return paths[scores.index(max(scores))]

@@ -90,7 +90,7 @@ def test_a_failure_names_the_leg_and_its_advice_works(coobs):
 
 def test_a_coobservation_that_cannot_be_reached_is_named():
     teams, coobservations = (routed("a", 1, (1, 4)), routed("b", 1, (7, 4))), [{"time": 1, "teams": ["a", "b"]}]
-    with pytest.raises(cb.PlanError, match="'a' and 'b' cannot reach their meeting at 1 s"):
+    with pytest.raises(cb.PlanError, match="'a' and 'b' cannot reach their co-observation at 1 s"):
         cb.plan_world(problem(*teams, coobservations=coobservations), effort=20)
 
 
