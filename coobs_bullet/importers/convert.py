@@ -9,29 +9,57 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from shapely import affinity
+from shapely.geometry.base import BaseGeometry
 
 from coobs_bullet.errors import CoobsWarning, WorldError
 from coobs_bullet.files.document import parse, read_document
 from coobs_bullet.files.encoding import read_text
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.importers import grids, pixels
-from coobs_bullet.importers.outlines import shape_of, simple_polygons
-from coobs_bullet.importers.paths import Order, Paths, read_paths
+from coobs_bullet.importers.keys import RegionKeys, TeamKeys, WorldKeys
+from coobs_bullet.importers.outlines import DECIMALS, round_coordinates, split_simple_polygons, trace_cells
+from coobs_bullet.importers.paths import Order, keep_turns, read_paths
 from coobs_bullet.importers.ros import UNKNOWN_GREY, RosMap
 from coobs_bullet.world.schema import WORLD_FORMAT
 from coobs_bullet.world.validation import MAX_ROBOTS
 
-PACE = 0.6  # of v_max, on imported plans: it leaves speed for corners
-_AGENTS = 4
+_PACE = 0.6  # Of v_max, on imported plans. It leaves speed for corners.
+_TENTHS = 10  # A step of an imported plan lasts a whole number of tenths of a second.
+_CEILING_ROUNDING = 1e-9
+_TIME_DECIMALS = 3
+_DEFAULT_AGENTS = 4  # Of a scenario, which lists hundreds.
+_DEFAULT_V_MAX = 0.5  # [m/s]
+_DEFAULT_CELL_M = 1.0
+_SMALLEST_CELL_M = 0.01
+_LARGEST_CELL_M = 100
+_LEAST_SIGHT_RANGE_M = 1.0
+_LONGEST_NAME = 100
+_MAX_MAP_BYTES = grids.MAX_CELLS + 1_000_000  # A byte for each cell, and room for the header and the line ends.
+_PLAN_STARTS = ("agent ", "0:(", "version")  # How plans and scenarios begin, which are not YAML.
+
+_Agent = TypeVar("_Agent")
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The flags of `coobs import` that say how to read a map. Each is None if it was not given.
+
+    Attributes:
+        cell: The side of a grid's cell [m].
+        scen: A MovingAI scenario, for routes.
+        paths: A MAPF solver's plan.
+        order: That of the coordinates in the plan.
+        agents: How many agents to take, from the first.
+        keepout: The YAML file of a Nav2 keep-out mask.
+        unknown: Whether a ROS map's unknown space is "solid" or "free".
+    """
+
     cell: float | None = None
     scen: Path | None = None
     paths: Path | None = None
@@ -41,6 +69,7 @@ class Settings:
     unknown: str | None = None
 
     def refuse(self, kind: str, *names: str) -> None:
+        """Raise `WorldError` if one of the named settings is given, as it does not apply to this kind of map."""
         for name in names:
             if getattr(self, name) is not None:
                 raise WorldError(f"--{name} does not apply to {kind}. Leave it out.")
@@ -48,62 +77,119 @@ class Settings:
 
 @dataclass
 class Imported:
-    """`paths` are rows of step, x and y, to be timed once the robots' speed is known."""
+    """What was read from another tool's files.
+
+    Attributes:
+        kind: What they were, for a message.
+        keys: The world's keys so far.
+        sources: The files that were read, the map first.
+        paths: For each agent of a solver's plan, rows of a step, x [m] and y [m]. They have no times yet.
+        agents: The agents' teams within `keys`, in the same order. An override may rename them.
+    """
 
     kind: str
-    keys: dict[str, Any]
+    keys: WorldKeys
     sources: list[Path]
     paths: dict[str, list[list[float]]] = field(default_factory=dict)
-    agents: list[dict[str, Any]] = field(default_factory=list)  # their teams, which an override may rename
+    agents: list[TeamKeys] = field(default_factory=list)
 
     def time_paths(self, v_max: float) -> float:
-        """Give each agent its plan, with one duration for all steps so that none meets another. Returns the end."""
-        moves = (pair for rows in self.paths.values() for pair in itertools.pairwise(rows))
-        longest = max((math.dist(a[1:], b[1:]) / (b[0] - a[0]) for a, b in moves), default=0.0)
-        seconds = max(math.ceil(10 * longest / (PACE * v_max) - 1e-9) / 10, 0.1)
+        """Give each agent its plan for a speed limit [m/s], and return when the last one ends [s].
+
+        All steps take the same time, so that the agents keep out of each other's way as the solver planned.
+        """
+        longest_step = 0.0
+        for rows in self.paths.values():
+            for (step, *point), (next_step, *next_point) in itertools.pairwise(rows):
+                longest_step = max(longest_step, math.dist(point, next_point) / (next_step - step))
+        tenths = math.ceil(_TENTHS * longest_step / (_PACE * v_max) - _CEILING_ROUNDING)
+        seconds = max(tenths, 1) / _TENTHS
         for team, rows in zip(self.agents, self.paths.values(), strict=True):
-            team["plan"] = [[round(step * seconds, 3), x, y] for step, x, y in rows]
-        return max(rows[-1][0] for rows in self.paths.values()) * seconds
+            team["plan"] = [[round(step * seconds, _TIME_DECIMALS), x, y] for step, x, y in rows]
+        return max(step for rows in self.paths.values() for step, _, _ in rows) * seconds
 
 
 def convert(file: Path, settings: Settings) -> Imported:
-    """The format is told from the content."""
+    """Read a map, whose format is told from its content, with the other files that the settings name.
+
+    Raises:
+        WorldError: A file cannot be read, or a setting does not apply to this format.
+    """
     if file.suffix.lower() in pixels.SUFFIXES:
         raise WorldError(f"{file}: an image has no scale. Give the map's YAML file, which names it.")
-    text = read_text(file, grids.MAX_CELLS + 1_000_000)
+    text = read_text(file, _MAX_MAP_BYTES)
     if grids.is_movingai(text):
-        return _from_grid("a MovingAI map", grids.read_movingai(text, file), file, settings)
-    is_plan = text.lstrip()[:7].lower().startswith(("agent ", "0:(", "version"))
+        return _convert_grid("a MovingAI map", grids.read_movingai(text, file), file, settings)
+    is_plan = text.lstrip().lower().startswith(_PLAN_STARTS)
     document = parse("", str(file)) if is_plan else read_document(file)
     keys = document.data if isinstance(document.data, dict) else {}
     if "image" in keys or "resolution" in keys:
-        return _from_ros(RosMap(document, file.parent), file, settings)
+        return _convert_ros(RosMap(document, file.parent), file, settings)
     if isinstance(keys.get("map"), dict):
-        return _from_grid("a libMultiRobotPlanning map", grids.read_libmrp(document), file, settings)
+        return _convert_grid("a libMultiRobotPlanning map", grids.read_libmrp(document), file, settings)
     if is_plan or "schedule" in keys:
         raise WorldError(f"{file}: this has no map in it. Give the map as FILE, and this with --paths or --scen.")
+    cause = "this is a world already" if "bounds" in keys else "unknown format"
     kinds = "a MovingAI .map, a ROS or Nav2 map's YAML, or libMultiRobotPlanning's input YAML"
-    raise WorldError(
-        f"{file}: {'this is a world already' if 'bounds' in keys else 'unknown format'}. Expected {kinds}."
-    )
+    raise WorldError(f"{file}: {cause}. Expected {kinds}.")
 
 
 @contextlib.contextmanager
-def _about(file: Path) -> Iterator[None]:
+def _name_in_errors(file: Path) -> Iterator[None]:
     try:
         yield
     except WorldError as error:
         raise WorldError(f"{file}: {error}") from None
 
 
-def _regions(shape: Any) -> list[dict[str, Any]]:
-    return [{"polygon": polygon} for polygon in sorted(simple_polygons(shape))]
+def _list_regions(shape: BaseGeometry) -> list[RegionKeys]:
+    return [{"polygon": polygon} for polygon in sorted(split_simple_polygons(shape))]
 
 
-def _base(file: Path, bounds: Any) -> dict[str, Any]:
-    name = "".join(letter if letter.isprintable() else "_" for letter in file.stem[:100]).strip() or "imported"
-    bounds = (np.round(bounds, 4) + 0.0).tolist()
-    return {"format": WORLD_FORMAT, "name": name, "bounds": bounds, "horizon": None, "v_max": 0.5, "teams": []}
+def _start_keys(file: Path, bounds: ArrayLike) -> WorldKeys:
+    """Return the keys of an empty world that is named after a file."""
+    name = "".join(letter if letter.isprintable() else "_" for letter in file.stem[:_LONGEST_NAME]).strip()
+    return {
+        "format": WORLD_FORMAT,
+        "name": name or "imported",
+        "bounds": round_coordinates(bounds).tolist(),
+        "horizon": None,
+        "v_max": _DEFAULT_V_MAX,
+        "teams": [],
+    }
+
+
+def _warn_of_no_obstacle(file: Path, fix: str) -> None:
+    warnings.warn(f"{file.name}: the map has no obstacle, so all of it is floor. {fix}", CoobsWarning, stacklevel=2)
+
+
+def _convert_ros(site: RosMap, file: Path, settings: Settings) -> Imported:
+    settings.refuse("a ROS map, which has its own scale and no cells", "cell", "scen", "paths", "order", "agents")
+    keys = _start_keys(file, site.extent.bounds)
+    sources = [file, site.image]
+    with _name_in_errors(site.image):
+        passable = _choose_floor(site, settings.unknown)
+        free = site.trace_pixels(passable)
+    floor = shapely.box(*keys["bounds"])
+    keys["obstacles"] = _list_regions(floor.difference(free))
+    if settings.keepout is not None:
+        mask = RosMap(read_document(settings.keepout), settings.keepout.parent)
+        with _name_in_errors(mask.image):
+            keys["forbidden"] = _list_regions(_trace_keepout(mask, site, passable).intersection(floor))
+            if not keys["forbidden"]:
+                fix = "Check its `origin`, `negate` and `occupied_thresh`."
+                raise WorldError(f"the mask keeps nothing out within the map. {fix}")
+        sources += [settings.keepout, mask.image]
+    return Imported("a ROS map", keys, sources)
+
+
+def _trace_keepout(mask: RosMap, site: RosMap, passable: Array) -> BaseGeometry:
+    """Return what a mask forbids. Masks are often painted over the map, whose walls are no forbidden regions."""
+    from scipy import ndimage
+
+    zones = ndimage.binary_fill_holes(mask.occupied & site.resample(passable, mask)) & mask.occupied
+    outside = mask.trace_pixels(np.pad(~zones, 1, constant_values=True), margin=1)
+    return mask.extent.difference(outside)
 
 
 def _choose_floor(site: RosMap, unknown: str | None) -> Array:
@@ -133,78 +219,53 @@ def _choose_floor(site: RosMap, unknown: str | None) -> Array:
     return passable
 
 
-def _warn_of_no_obstacle(file: Path, fix: str) -> None:
-    warnings.warn(f"{file.name}: the map has no obstacle, so all of it is floor. {fix}", CoobsWarning, stacklevel=2)
-
-
-def _from_ros(site: RosMap, file: Path, settings: Settings) -> Imported:
-    settings.refuse("a ROS map, which has its own scale and no cells", "cell", "scen", "paths", "order", "agents")
-    keys, sources = _base(file, site.extent.bounds), [file, site.image]
-    with _about(site.image):
-        passable = _choose_floor(site, settings.unknown)
-        free = site.shape_of(passable)
-    floor = shapely.box(*keys["bounds"])
-    keys["obstacles"] = _regions(floor.difference(free))
-    if settings.keepout is not None:
-        from scipy import ndimage
-
-        mask = RosMap(read_document(settings.keepout), settings.keepout.parent)
-        with _about(mask.image):
-            # Masks are often painted over the map. Its walls cannot be entered, and are no forbidden regions.
-            zones = ndimage.binary_fill_holes(mask.occupied & site.values_at(passable, mask)) & mask.occupied
-            outside = mask.shape_of(np.pad(~zones, 1, constant_values=True), margin=1)
-            keys["forbidden"] = _regions(mask.extent.difference(outside).intersection(floor))
-            if not keys["forbidden"]:
-                fix = "Check its `origin`, `negate` and `occupied_thresh`."
-                raise WorldError(f"the mask keeps nothing out within the map. {fix}")
-        sources += [settings.keepout, mask.image]
-    return Imported("a ROS map", keys, sources)
-
-
-def _from_grid(kind: str, grid: grids.OccupancyGrid, file: Path, settings: Settings) -> Imported:
-    settings.refuse(kind, "keepout", "unknown", *["order"] * (settings.paths is None))
-    cell = 1.0 if settings.cell is None else settings.cell
-    if not 0.01 <= cell <= 100:
-        raise WorldError(f"--cell must be from 0.01 to 100 metres, not {cell:g}.")
-    keys = _base(file, np.array([0, 0, *grid.blocked.shape[::-1]]) * cell)
-    keys["sensing"] = {"range": max(1.0, round(2 * cell, 4))}  # neighbouring cells see each other, diagonals too
-    with _about(file):
-        keys["obstacles"] = _regions(
-            affinity.scale(shape_of(grid.blocked, straighten=False), cell, cell, origin=(0, 0))
-        )
-    if not grid.blocked.any():
-        _warn_of_no_obstacle(file, "If it should have walls, check that this is the right file.")
+def _convert_grid(kind: str, grid: grids.OccupancyGrid, file: Path, settings: Settings) -> Imported:
+    settings.refuse(kind, "keepout", "unknown")
+    if settings.paths is None:
+        settings.refuse(kind, "order")
+    cell = _DEFAULT_CELL_M if settings.cell is None else settings.cell
+    keys = _convert_cells(grid, cell, file)
     sources = [path for path in (file, settings.scen, settings.paths) if path]
 
-    def centre(x: int, y: int) -> list[float]:
-        return [round((x + 0.5) * cell, 4), round((y + 0.5) * cell, 4)]
+    def locate_centre(x: int, y: int) -> list[float]:
+        return [round((x + 0.5) * cell, DECIMALS), round((y + 0.5) * cell, DECIMALS)]
 
     if settings.scen is not None:
-        grid = grids.OccupancyGrid(grid.blocked, grids.read_scenario(settings.scen, grid, settings.agents or _AGENTS))
+        routes = grids.read_scenario(settings.scen, grid, settings.agents or _DEFAULT_AGENTS)
+        grid = grids.OccupancyGrid(grid.blocked, routes)
     if settings.paths is None:
-        routes = _first(grid.routes, settings.agents)
-        keys["teams"] = [
-            {"name": name, "robots": 1, "route": [centre(*c) for c in route]} for name, route in routes.items()
-        ]
+        for name, route in _take_first(grid.routes, settings.agents).items():
+            keys["teams"].append({"name": name, "robots": 1, "route": [locate_centre(x, y) for x, y in route]})
         return Imported(kind, keys, sources)
-    paths: Paths = _first(read_paths(settings.paths, grid, settings.order), settings.agents)
-    rows = {name: [[step, *centre(x, y)] for step, x, y in _turns(visits)] for name, visits in paths.items()}
-    keys["teams"] = [{"name": name, "robots": 1, "plan": [[0, *path[0][1:]]]} for name, path in rows.items()]
-    return Imported(f"{kind} with its plan", keys, sources, rows, list(keys["teams"]))
+
+    paths = {}
+    for name, visits in _take_first(read_paths(settings.paths, grid, settings.order), settings.agents).items():
+        paths[name] = [[step, *locate_centre(x, y)] for step, x, y in keep_turns(visits)]
+        # It stands at its start until `time_paths` gives it its plan.
+        keys["teams"].append({"name": name, "robots": 1, "plan": [[0, *locate_centre(*visits[0].cell)]]})
+    return Imported(f"{kind} with its plan", keys, sources, paths, list(keys["teams"]))
 
 
-def _first(agents: dict[str, Any], count: int | None) -> dict[str, Any]:
+def _convert_cells(grid: grids.OccupancyGrid, cell: float, file: Path) -> WorldKeys:
+    """Return the keys of a world with a grid's obstacles, for cells with a side of `cell` [m]."""
+    if not _SMALLEST_CELL_M <= cell <= _LARGEST_CELL_M:
+        raise WorldError(f"--cell must be from {_SMALLEST_CELL_M} to {_LARGEST_CELL_M} metres, not {cell:g}.")
+    height, width = grid.blocked.shape
+    keys = _start_keys(file, np.array([0, 0, width, height]) * cell)
+    # Neighbouring cells see each other, diagonals too.
+    keys["sensing"] = {"range": max(_LEAST_SIGHT_RANGE_M, round(2 * cell, DECIMALS))}
+    with _name_in_errors(file):
+        blocked = trace_cells(grid.blocked, straighten=False)
+        keys["obstacles"] = _list_regions(affinity.scale(blocked, cell, cell, origin=(0, 0)))
+    if not grid.blocked.any():
+        _warn_of_no_obstacle(file, "If it should have walls, check that this is the right file.")
+    return keys
+
+
+def _take_first(agents: dict[str, _Agent], count: int | None) -> dict[str, _Agent]:
+    """Return the first `count` agents, or all of them."""
     if count is not None and count > len(agents):
         raise WorldError(f"--agents {count}: there are only {len(agents)}. They come from --scen or --paths.")
     if (count or len(agents)) > MAX_ROBOTS:
         raise WorldError(f"more agents than the limit of {MAX_ROBOTS}. Take the first ones with --agents.")
     return dict(itertools.islice(agents.items(), count))
-
-
-def _turns(visits: list[Any]) -> list[Any]:
-    """Only the visits at which the velocity changes."""
-    rows = np.array(visits, dtype=float)
-    velocities = np.diff(rows[:, 1:], axis=0) / np.diff(rows[:, :1], axis=0)
-    keep = np.ones(len(rows), dtype=bool)
-    keep[1:-1] = (velocities[1:] != velocities[:-1]).any(axis=1)
-    return list(itertools.compress(visits, keep))

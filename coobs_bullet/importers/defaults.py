@@ -6,22 +6,71 @@ import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from coobs_bullet.errors import WorldError
 from coobs_bullet.files.document import Document
 from coobs_bullet.importers.convert import Imported
+from coobs_bullet.importers.keys import RegionKeys, TeamKeys
 from coobs_bullet.world.loading import build_spec
 from coobs_bullet.world.validation import validate_for_planning
 from coobs_bullet.world.world import World
 
-_LEISURE = 0.4  # of v_max: routes at this pace leave time for meetings and tasks
-_HORIZON = 60.0
+_ROUTE_PACE = 0.4  # Of v_max. Routes at this pace leave time for co-observations and tasks.
+_DEFAULT_HORIZON_S = 60.0  # For a world with no routes and no plans.
+_LEAST_ROUTE_HORIZON_S = 20.0
+_SETTLING_TIME_S = 1  # After the last step of an imported plan.
 
 
-def _points(text: str, flag: str, example: str) -> list[list[float]]:
+def completed(imported: Imported, forbid: Sequence[str], teams: Sequence[str], overrides: Mapping[str, str]) -> World:
+    """Make a world from an import and the user's options.
+
+    Args:
+        imported: What was read. Its keys are changed in place.
+        forbid: The values of `--forbid`.
+        teams: The values of `--team`.
+        overrides: The keys and values of `--set`.
+
+    Returns:
+        The world, checked as far as it can be: its teams may have routes, or be missing.
+    """
+    keys = imported.keys
+    keys["forbidden"] = [*keys.get("forbidden", ()), *map(_parse_region, forbid)]
+    keys["teams"] += map(_parse_team, teams)
+    document = Document(f"the world made from {imported.sources[0]}", keys)
+    for key, value in overrides.items():
+        document.override(key, value)
+    has_horizon = keys["horizon"] is not None
+    if not has_horizon:
+        keys["horizon"] = _DEFAULT_HORIZON_S
+
+    # Times depend on the robots' speeds, which are known only once there is a world.
+    world = validate_for_planning(build_spec(document), document)
+    durations = []
+    if imported.paths and world.teams:
+        durations.append(imported.time_paths(min(team.slowest for team in world.teams)) + _SETTLING_TIME_S)
+    if not has_horizon:
+        durations += _estimate_route_times(world)
+    if not durations:
+        return world
+    if not has_horizon:
+        keys["horizon"] = math.ceil(max(durations))
+    return validate_for_planning(build_spec(document), document)
+
+
+def _estimate_route_times(world: World) -> list[float]:
+    """Return the time [s] to allow for each route."""
+    times = []
+    for team, spec in zip(world.teams, world.spec.teams, strict=True):
+        if spec.route:
+            length = sum(world.site.roadmap(team.radius).route(a, b).length for a, b in itertools.pairwise(spec.route))
+            times.append(max(length / (_ROUTE_PACE * team.slowest), _LEAST_ROUTE_HORIZON_S))
+    return times
+
+
+def _parse_points(text: str, flag: str, example: str) -> list[list[float]]:
+    words = re.sub(r" ?, ?", ",", text).split()
     try:
-        points = [[float(x), float(y)] for x, y in (point.split(",") for point in re.sub(r" ?, ?", ",", text).split())]
+        points = [[float(x), float(y)] for x, y in (word.split(",") for word in words)]
     except ValueError:
         points = []
     if not points:
@@ -29,42 +78,19 @@ def _points(text: str, flag: str, example: str) -> list[list[float]]:
     return points
 
 
-def _region(text: str) -> dict[str, Any]:
-    points = _points(text, f"--forbid {text}", '"1,1 2.5,3"')
+def _parse_region(text: str) -> RegionKeys:
+    """Parse a polygon, or two opposite corners of a rectangle."""
+    points = _parse_points(text, f"--forbid {text}", '"1,1 2.5,3"')
     if len(points) == 2:
         (left, bottom), (right, top) = points
         points = [[left, bottom], [right, bottom], [right, top], [left, top]]
     return {"polygon": points}
 
 
-def _team(text: str) -> dict[str, Any]:
+def _parse_team(text: str) -> TeamKeys:
     example = '"blue:3:1,1 8,2.5"'
-    if text.count(":") < 2:
-        raise WorldError(f"--team {text}: expected NAME:ROBOTS:ROUTE, as in {example}.")
-    name, robots, route = text.rsplit(":", 2)
-    return {"name": name, "robots": robots, "route": _points(route, f"--team {text}", example)}
-
-
-def completed(imported: Imported, forbid: Sequence[str], teams: Sequence[str], overrides: Mapping[str, str]) -> World:
-    """Checked as far as it can be: its teams may have routes, or be missing."""
-    keys = imported.keys
-    keys["forbidden"] = [*keys.get("forbidden", ()), *map(_region, forbid)]
-    keys["teams"] += map(_team, teams)
-    document = Document(f"the world made from {imported.sources[0]}", keys)
-    for key, value in overrides.items():
-        document.override(key, value)
-    has_horizon = keys["horizon"] is not None
-    keys["horizon"] = keys["horizon"] if has_horizon else _HORIZON
-    world = validate_for_planning(build_spec(document), document)
-    needed = (
-        [imported.time_paths(min(team.slowest for team in world.teams)) + 1] if imported.paths and world.teams else []
-    )
-    for team, given in zip(world.teams, world.spec.teams, strict=True):
-        if given.route and not has_horizon:
-            length = sum(world.site.roadmap(team.radius).route(a, b).length for a, b in itertools.pairwise(given.route))
-            needed.append(max(length / (_LEISURE * team.slowest), 20.0))
-    if not needed:
-        return world
-    if not has_horizon:
-        keys["horizon"] = math.ceil(max(needed))
-    return validate_for_planning(build_spec(document), document)
+    try:
+        name, robots, route = text.rsplit(":", 2)
+    except ValueError:
+        raise WorldError(f"--team {text}: expected NAME:ROBOTS:ROUTE, as in {example}.") from None
+    return {"name": name, "robots": robots, "route": _parse_points(route, f"--team {text}", example)}

@@ -16,10 +16,14 @@ from coobs_bullet.files.encoding import read_bytes
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.importers.grids import MAX_CELLS
 
-WHITE = 3 * 255  # a shade is the sum of red, green and blue
+CHANNELS = 3  # A shade is the sum of red, green and blue.
+_FULL = 255  # The highest value of one channel.
+WHITE = CHANNELS * _FULL
 SUFFIXES = (".pgm", ".pbm", ".ppm", ".pnm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff", ".gif", ".webp", ".tga")
 
 _MAX_BYTES = 120_000_000
+_DEEP_BITS = 16  # Of a deep grey, unless a TIFF says otherwise.
+_WHITE_IS_ZERO = 0  # One of TIFF's photometric interpretations.
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF", "WEBP", "JPEG2000", "PCX", "SGI", "SUN", "XBM", "XPM", "TGA")
 _DAMAGE = (OSError, ValueError, SyntaxError, OverflowError, EOFError, TypeError, LookupError, struct.error)
 
@@ -47,11 +51,11 @@ def read_pixels(path: Path) -> Pixels:
     too_large = WorldError(f"{path}: over the limit of {MAX_CELLS:,} pixels. Crop it, or use a coarser resolution.")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Pillow's own limit on size is looser
+            warnings.simplefilter("ignore")  # Pillow's own limit on size is looser.
             image = Image.open(io.BytesIO(read_bytes(path, _MAX_BYTES)), formats=_FORMATS)
             if image.width * image.height > MAX_CELLS:
                 raise too_large
-            return _convert_deep(image) if image.mode.startswith(("I", "F")) else _convert(image)
+            return _convert_deep(image) if image.mode.startswith(("I", "F")) else _convert_8_bits(image)
     except Image.DecompressionBombError:
         raise too_large from None
     except Image.UnidentifiedImageError:
@@ -61,27 +65,28 @@ def read_pixels(path: Path) -> Pixels:
         raise WorldError(f"{path}: not a whole PGM, PNG or other image ({error}). Save it again.") from None
 
 
-def _convert(image: Image.Image) -> Pixels:
+def _convert_8_bits(image: Image.Image) -> Pixels:
     if image.mode in ("1", "L") and not image.has_transparency_data:
-        return Pixels(_shade(np.asarray(image.convert("L"))), None, True)
+        return Pixels(_convert_to_shades(np.asarray(image.convert("L"))), None, True)
     image = image.convert("RGBA")
     rgba = np.asarray(image)
-    shades = rgba[..., :3].sum(axis=2, dtype=np.uint16)
-    return Pixels(shades, _shade(np.asarray(image.convert("L"))), rgba[..., 3] == 255)
+    shades = rgba[..., :CHANNELS].sum(axis=2, dtype=np.uint16)
+    opacity = rgba[..., CHANNELS]
+    return Pixels(shades, _convert_to_shades(np.asarray(image.convert("L"))), opacity == _FULL)
 
 
 def _convert_deep(image: Image.Image) -> Pixels:
     """Round greys of more than eight bits to eight, as Nav2 does."""
     values = np.asarray(image)
     tags = image.tag_v2 if isinstance(image, TiffImagePlugin.TiffImageFile) else {}
-    white = 1.0 if image.mode == "F" else 2.0 ** tags.get(TiffImagePlugin.BITSPERSAMPLE, (16,))[0] - 1
+    white = 1.0 if image.mode == "F" else 2.0 ** tags.get(TiffImagePlugin.BITSPERSAMPLE, (_DEEP_BITS,))[0] - 1
     levels = values.view(np.uint32) if values.dtype == np.int32 else values
-    greys = np.nan_to_num(levels.astype(np.float32) * (255 / white)).clip(0, 255).round()
-    if tags.get(TiffImagePlugin.PHOTOMETRIC_INTERPRETATION) == 0:  # white is zero, which Pillow undoes only in 8 bits
-        greys = 255 - greys
+    greys = np.nan_to_num(levels.astype(np.float32) * (_FULL / white)).clip(0, _FULL).round()
+    if tags.get(TiffImagePlugin.PHOTOMETRIC_INTERPRETATION) == _WHITE_IS_ZERO:  # Pillow undoes this only in 8 bits.
+        greys = _FULL - greys
     is_opaque = values != image.info["transparency"] if "transparency" in image.info else True
-    return Pixels(_shade(greys), None, is_opaque)
+    return Pixels(_convert_to_shades(greys), None, is_opaque)
 
 
-def _shade(greys: Array) -> Array:
-    return 3 * greys.astype(np.uint16)
+def _convert_to_shades(greys: Array) -> Array:
+    return CHANNELS * greys.astype(np.uint16)

@@ -13,7 +13,7 @@ from scipy import ndimage
 import coobs_bullet as cb
 from coobs_bullet.importers.convert import Settings, convert
 from coobs_bullet.importers.defaults import completed
-from coobs_bullet.importers.outlines import shape_of, simple_polygons
+from coobs_bullet.importers.outlines import split_simple_polygons, trace_cells
 
 FILES = {
     "a.map": "type octile\nheight 3\nwidth 4\nmap\n.G..\nT@.W\nS...",
@@ -62,7 +62,9 @@ def centres(width, height):
 def test_outlines_keep_every_cell_on_its_side_and_every_room_apart(free, straighten):
     height, width = free.shape
     floor, places = shapely.box(0, 0, width, height), centres(width, height)[::-1]
-    polygons = [shapely.Polygon(ring) for ring in simple_polygons(floor.difference(shape_of(free, straighten)))]
+    polygons = [
+        shapely.Polygon(ring) for ring in split_simple_polygons(floor.difference(trace_cells(free, straighten)))
+    ]
     walls = shapely.union_all(polygons)
     assert all(polygon.is_valid for polygon in polygons)
     assert (shapely.intersects_xy(walls, *places.transpose(2, 0, 1)) == ~free).all()
@@ -73,10 +75,10 @@ def test_outlines_keep_every_cell_on_its_side_and_every_room_apart(free, straigh
 def test_a_slanted_wall_loses_most_corners_and_keeps_its_door():
     y, x = np.mgrid[:200, :200]
     wall = (np.abs(y - 0.6 * x - 40) < 1.5) & (np.abs(x - 100) > 4)
-    free = shape_of(~wall, straighten=True)
+    free = trace_cells(~wall, straighten=True)
     assert (
         free.geom_type == "Polygon"
-        and shapely.get_num_coordinates(free) < shapely.get_num_coordinates(shape_of(~wall, False)) / 2
+        and shapely.get_num_coordinates(free) < shapely.get_num_coordinates(trace_cells(~wall, False)) / 2
     )
     assert free.buffer(-4).geom_type == "Polygon" != free.buffer(-6).geom_type
 
