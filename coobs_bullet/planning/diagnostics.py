@@ -14,8 +14,8 @@ from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.schedule import Schedule, drop_sightings, get_first_stop, group_sightings
 from coobs_bullet.security.analysis import find_legs
 from coobs_bullet.security.legs import Leg
-from coobs_bullet.security.sure_sight import surely_on_camera
 from coobs_bullet.world.schema import Camera
+from coobs_bullet.world.site import TRACKING_ERROR
 from coobs_bullet.world.world import World
 
 LEAST_MARGIN_M = 0.1  # Under this, tracking error could expose a leg that the check accepts.
@@ -156,7 +156,7 @@ def _place_cameras(world: World, leg: Leg) -> list[Camera] | None:
         step = next(step for step in range(last_seen + 1, len(times)) if not is_secure(last_seen, step)) - 1
         camera = Camera(at=tuple(path[step].round(1).tolist()))
         cameras.append(camera)
-        in_view = surely_on_camera(world, path[step:], camera)
+        in_view = world.site.visibility.camera_sees(camera, path[step:], TRACKING_ERROR)
         if not in_view[0] or step == last_seen or len(cameras) > _MOST_CAMERAS:
             return None
         steps_in_view = int(np.append(in_view, False).argmin())

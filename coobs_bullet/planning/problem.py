@@ -116,7 +116,7 @@ class PlanningProblem:
     def compute_separation(self, first: int, second: int) -> Separation:
         """Compute how far apart two teams may be in a co-observation."""
         touching = self.teams[first].radius + self.teams[second].radius
-        sight_range = self.world.spec.sensing.range
+        sight_range = self.site.visibility.range
         greatest = sight_range - 2 * TRACKING_ERROR - _SIGHT_RESERVE_M
         least = min(touching + _WANTED_GAP_M, max(greatest - _LEAST_PLAY_M, touching + _LEAST_GAP_M))
         return Separation(least, greatest)
@@ -211,7 +211,7 @@ class PlanningProblem:
             least, greatest = self.compute_separation(first, second)
             distance = math.dist(one.point, other.point)
             fault += max(least - distance - _SOLVER_TOLERANCE_M, distance - greatest - _SOLVER_TOLERANCE_M, 0)
-            is_in_sight = self.site.in_sight(np.array(one.point), np.array(other.point), _TESTED_SIGHT_GAP_M)
+            is_in_sight = self.site.visibility.is_clear(np.array(one.point), np.array(other.point), _TESTED_SIGHT_GAP_M)
             if not is_in_sight:
                 fault += _HIDDEN_FAULT_M
         return fault
@@ -219,7 +219,7 @@ class PlanningProblem:
     def _measure_camera_fault(self, camera: int, point: Point) -> float:
         position = self.site.cameras[camera].at
         fault = max(math.dist(position, point) - self.compute_camera_reach(camera) - _SOLVER_TOLERANCE_M, 0)
-        (is_in_sight,) = self.site.in_sight_from(position, np.array([point]), _TESTED_SIGHT_GAP_M)
+        (is_in_sight,) = self.site.visibility.is_clear_from_camera(position, np.array([point]), _TESTED_SIGHT_GAP_M)
         return fault if is_in_sight else fault + _HIDDEN_FAULT_M
 
     def _build_plan(self, team: int, chain: Chain) -> Plan:

@@ -155,7 +155,7 @@ class PathRefiner:
         """Score random bends by the new floor that they show, given the grid points that others and all teams see."""
         problem = self._problem
         grid = problem.world.coverage_grid
-        sight_range = problem.world.spec.sensing.range
+        sight_range = problem.site.visibility.range
         pace = _EXPLORING_PACE if len(problem.teams[team].robots) == 1 else _EASY_PACE
         length = problem.measure_length(team, self._teams.schedule[team])
         bends = self._propose_explorations(team, grid.points[~by_all], pace)

@@ -112,7 +112,7 @@ def read_model_keys(path: Path, named: Sequence[str]) -> ModelKeys:
     points = gather_points(axle.transform(gather_solids(urdf.links)) + stand_ins)
     if np.abs(points).max() > _LARGEST_REACH_M:
         fix = "Check the `scale` of its meshes: URDF is in metres."
-        raise WorldError(f"{path}: it is over {_LARGEST_REACH_M} m across. {fix}")
+        raise WorldError(f"{path}: it reaches over {_LARGEST_REACH_M} m from its axle. {fix}")
     footprint = shapely.multipoints(points[:, :2]).convex_hull
     height = float(points[:, 2].max() + axle.wheel_radius)
     weight = _compute_mass_properties(body, axle, footprint.area, height)

@@ -5,15 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.world.schema import Camera
 from coobs_bullet.world.site import SLOT_ERROR, TRACKING_ERROR
 from coobs_bullet.world.team import Team
 from coobs_bullet.world.world import World
-
-
-def surely_on_camera(world: World, points: Array, camera: Camera) -> Array:
-    """SHIM."""
-    return world.site.visibility.camera_sees(camera, points, TRACKING_ERROR)
 
 
 def find_sure_sightings(world: World, team: Team, slot: int) -> Array:
