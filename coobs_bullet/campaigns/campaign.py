@@ -1,118 +1,107 @@
-"""Many attacks on one world, sharing honest twins."""
+"""Many attacks on one world, which share an honest twin for each seed."""
 
 from __future__ import annotations
 
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
+from coobs_bullet.attacks.hijacking import Hijacking
+from coobs_bullet.campaigns.trials import Attempt, FinishedTrial
 from coobs_bullet.interface.record import Record
 from coobs_bullet.policies.coobs import Coobs
-from coobs_bullet.referee.outcome import Verdict
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.episode import Episode
-from coobs_bullet.runner.fleet import PluginInstance, PolicyFactory
+from coobs_bullet.runner.fleet import PolicyFactory
+from coobs_bullet.runner.plugin_instance import PluginInstance
 from coobs_bullet.runner.plugins import POLICIES
-from coobs_bullet.security.legs import Leg
 from coobs_bullet.world.world import World
 
+# These attackers keep to the paper's assumptions: one compromised robot, which is no faster than v_max.
 WITHIN_ASSUMPTIONS = ("oracle", "forced", "liar", "cautious", "bold", "volunteer")
-FAILED = "failed"  # in place of an outcome, for an attempt that could not be run to its end
-
-
-class Attempt(NamedTuple):
-    attacker: str
-    robots: tuple[str, ...]
-    options: Mapping[str, Any]
-    seed: int
-
-
-class Trial(NamedTuple):
-    attempt: Attempt
-    verdict: Verdict
-
-
-class FailedTrial(NamedTuple):
-    """An attempt that could not be run to its end, and why."""
-
-    attempt: Attempt
-    error: str
-
-    @property
-    def verdict(self) -> Verdict:
-        return Verdict(FAILED)
-
-
-AnyTrial = Trial | FailedTrial
-
-
-class HonestTwin(NamedTuple):
-    """What a campaign reports of a twin: its metrics, and each robot's legs in order of time."""
-
-    metrics: Mapping[str, Any]
-    legs: list[list[Leg]]
-
-
-class Findings(NamedTuple):
-    """A campaign's trials and, by seed, the twins that finished and the errors of those that did not."""
-
-    trials: list[AnyTrial]
-    twins: dict[int, HonestTwin]
-    twin_errors: dict[int, str]
-
-    @property
-    def failures(self) -> list[FailedTrial]:
-        return [trial for trial in self.trials if isinstance(trial, FailedTrial)]
-
-    @property
-    def is_complete(self) -> bool:
-        return not (self.failures or self.twin_errors)
+_START_SPAN = 0.75  # the share of the run over which start times are spread
+_START_DECIMALS = 2
 
 
 @dataclass(frozen=True)
 class Campaign:
-    """A world and a policy under attack. Its methods run in this process; `schedule` runs them on workers."""
+    """A world and a policy under attack. Its methods run in this process, and `stages` runs them on workers.
+
+    Attributes:
+        world: The world.
+        policy: The honest robots' policy, named as for `coobs run`.
+        options: That policy's options.
+    """
 
     world: World
     policy: str
-    options: Mapping[str, Any]
-
-    def episode(self, seed: int) -> Episode:
-        return Episode(self.world, PolicyFactory(self.policy, self.options), seed)
+    options: Mapping[str, object]
 
     def check_policy(self) -> None:
-        """Refuses a bad name or option before any work. Only a shipped policy is built, since a user's may crash."""
-        maker = PolicyFactory(self.policy, self.options)
+        """Refuse a bad name or option before any work. Only a shipped policy is built, since a user's may crash."""
+        factory = self._load_policy()
         if self.policy in POLICIES.shipped:
-            maker.member(self.world, self.world.robots[0])
+            factory.make_instance(self.world, self.world.robots[0])
 
-    def default_attackers(self) -> list[str]:
-        """`volunteer` can lie only in the protocol that it knows."""
-        speaks_coobs = issubclass(self.episode(0).policy.cls, Coobs)
-        return [name for name in WITHIN_ASSUMPTIONS if speaks_coobs or name != "volunteer"]
+    def list_default_attackers(self) -> list[str]:
+        """Return the attackers that keep to the assumptions, and that can attack this policy."""
+        if issubclass(self._load_policy().cls, Coobs):
+            return list(WITHIN_ASSUMPTIONS)
+        return [name for name in WITHIN_ASSUMPTIONS if name != "volunteer"]  # it lies in the protocol of `coobs`
 
     def run_twin(self, seed: int) -> Record:
-        return self.episode(seed).run_honestly()
+        """Run the honest twin of a seed."""
+        return Episode(self.world, self._load_policy(), seed).run_honestly()
 
     def list_attempts(
-        self, twin: Record, seed: int, attacker: str, robot: str, count: int, options: Mapping[str, Any]
+        self, twin: Record, seed: int, attacker: str, robot: str, count: int, options: Mapping[str, object]
     ) -> list[Attempt]:
-        """Up to `count`: the attacker's own `variants`, or else starts spread over the first 3/4 of the run."""
+        """Return distinct attempts by one attacker on one robot.
+
+        They are the attacker's own `variants` if it has that method. Otherwise, if it has the option `start`, their
+        starts are spread over the first three quarters of the run. Otherwise there is one attempt.
+
+        Args:
+            twin: The honest twin of the seed.
+            seed: The seed.
+            attacker: The attacker's name.
+            robot: The leading compromised robot.
+            count: The most attempts to return.
+            options: The user's options for the attacker, which win over those of each variant.
+        """
         attack = Attack(self.world, attacker, options, robot)
-        victims = attack.choose_compromised(twin)
+        compromised = attack.choose_compromised(twin)
+        variants: list[dict[str, object]]
         if hasattr(attack.cls, "variants"):
-            given = self.episode(seed).make_hijacking(victims, robot, twin)
-            asked = PluginInstance(f"the attacker {attacker}", given.briefing.robot, lambda: attack.cls)
-            variants = asked.call("variants", lambda: [dict(v) for v in asked.instance.variants(given, count)][:count])
+            hijacking = Episode(self.world, self._load_policy(), seed).make_hijacking(compromised, robot, twin)
+            variants = _ask_for_variants(attack, hijacking, count)
         elif "start" in inspect.signature(attack.cls).parameters:
-            variants = [{"start": round(0.75 * self.world.horizon * n / count, 2)} for n in range(count)]
+            span = _START_SPAN * self.world.horizon
+            variants = [{"start": round(span * number / count, _START_DECIMALS)} for number in range(count)]
         else:
             variants = [{}]
-        merged = [variant | dict(options) for variant in variants]
-        return [Attempt(attacker, victims, each, seed) for n, each in enumerate(merged) if each not in merged[:n]]
+        attempts: list[Attempt] = []
+        for variant in variants:
+            attempt = Attempt(attacker, compromised, {**variant, **options}, seed)
+            if attempt not in attempts:
+                attempts.append(attempt)
+        return attempts
 
-    def run_trial(self, attempt: Attempt, twin: Record) -> Trial:
+    def run_trial(self, attempt: Attempt, twin: Record) -> FinishedTrial:
+        """Run an attempt until its outcome is certain. `twin` is the honest twin of its seed."""
         attack = Attack(twin.world, attempt.attacker, attempt.options, attempt.robots)
-        episode = Episode(twin.world, PolicyFactory(self.policy, self.options), attempt.seed)
-        return Trial(attempt, episode.find_verdict(attack, twin))
+        episode = Episode(twin.world, self._load_policy(), attempt.seed)
+        return FinishedTrial(attempt, episode.find_verdict(attack, twin))
+
+    def _load_policy(self) -> PolicyFactory:
+        return PolicyFactory(self.policy, self.options)
+
+
+def _ask_for_variants(attack: Attack, hijacking: Hijacking, count: int) -> list[dict[str, object]]:
+    """Call the class method `variants`, with its failures reported as those of any other method are."""
+    plugin = PluginInstance(f"the attacker {attack.name}", hijacking.briefing.robot, lambda: attack.cls)
+
+    def list_variants() -> list[dict[str, object]]:
+        return [dict(variant) for variant in plugin.instance.variants(hijacking, count)]
+
+    return plugin.call("variants", list_variants)[:count]

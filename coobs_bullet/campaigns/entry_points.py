@@ -1,4 +1,8 @@
-"""What a campaign asks its workers to do. A twin goes to the store, and back to other workers, as JSON."""
+"""What a campaign asks its workers to do.
+
+Each function gets the content of the world's file, the policy's name and its options. A twin goes to the store, and
+back to other workers, as the JSON of a `StoredTwin`.
+"""
 
 from __future__ import annotations
 
@@ -7,25 +11,27 @@ import io
 import json
 from dataclasses import asdict
 from functools import lru_cache
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
 from coobs_bullet.attacks.hijacking import Twin
-from coobs_bullet.campaigns.campaign import Attempt, Campaign
-from coobs_bullet.interface.record import Record
+from coobs_bullet.campaigns.campaign import Campaign
+from coobs_bullet.campaigns.trials import Attempt
+from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.record import Metrics, Record
 from coobs_bullet.runner.folder import read_trace, write_trace
 from coobs_bullet.workers.plugins import read_options, write_options
 from coobs_bullet.world.loading import load_world_content
 
 
 class StoredTwin(TypedDict):
-    """An honest twin. `trace` is a trace.npz in base 64, and `legs` has each robot's, in order of time."""
+    """An honest twin. `trace` is a trace.npz in base 64, and `legs` has each robot's, in the order of time."""
 
     trace: str
-    events: list[dict[str, Any]]
-    metrics: dict[str, Any]
-    legs: list[list[dict[str, Any]]]
+    events: list[Event]
+    metrics: Metrics
+    legs: list[list[dict[str, object]]]
 
 
 class JobAttempt(TypedDict):
@@ -38,7 +44,7 @@ class JobAttempt(TypedDict):
 
 
 def run_twin(world: bytes, policy: str, options: dict[str, str], seed: int) -> StoredTwin:
-    """Runs the honest twin of a seed."""
+    """Run the honest twin of a seed."""
     twin = _make_campaign(world, policy, options).run_twin(seed)
     trace = io.BytesIO()
     write_trace(trace, twin.trace)
@@ -47,32 +53,31 @@ def run_twin(world: bytes, policy: str, options: dict[str, str], seed: int) -> S
         trace=base64.b64encode(trace.getvalue()).decode(),
         events=twin.events,
         metrics=twin.metrics,
-        legs=[[asdict(leg) for leg in each] for each in legs],
+        legs=[[asdict(leg) for leg in robot_legs] for robot_legs in legs],
     )
 
 
 def list_attempts(
     world: bytes, twin: bytes, policy: str, options: dict[str, str], attempt: JobAttempt, count: int
 ) -> list[JobAttempt]:
-    """Asks an attacker for up to `count` variants of an attempt by one robot."""
-    case = _read_attempt(attempt)
+    """Ask an attacker for up to `count` variants of an attempt by one robot."""
+    base = _read_attempt(attempt)
+    (robot,) = base.robots
     campaign = _make_campaign(world, policy, options)
-    found = campaign.list_attempts(
-        _load_twin(world, twin), case.seed, case.attacker, case.robots[0], count, case.options
-    )
-    return [write_attempt(each) for each in found]
+    variants = campaign.list_attempts(_load_twin(world, twin), base.seed, base.attacker, robot, count, base.options)
+    return [write_attempt(variant) for variant in variants]
 
 
 def run_trial(
     world: bytes, twin: bytes, policy: str, options: dict[str, str], attempt: JobAttempt
 ) -> dict[str, object]:
-    """Makes one attempt, and returns the fields of its verdict."""
+    """Make one attempt, and return the fields of its verdict."""
     trial = _make_campaign(world, policy, options).run_trial(_read_attempt(attempt), _load_twin(world, twin))
     return trial.verdict._asdict()
 
 
 def write_attempt(attempt: Attempt) -> JobAttempt:
-    """Returns an attempt in the form that a job carries."""
+    """Return an attempt in the form that a job carries."""
     options = write_options(attempt.options)
     return JobAttempt(attacker=attempt.attacker, robots=list(attempt.robots), options=options, seed=attempt.seed)
 

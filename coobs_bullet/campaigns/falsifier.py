@@ -6,67 +6,99 @@ latest after the trespass.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any
+import math
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from coobs_bullet.campaigns.campaign import AnyTrial, Attempt
+from coobs_bullet.campaigns.trials import Attempt, Trial
 from coobs_bullet.world.world import World
 
-GENERATION = 12
-PROBE = "scripted"  # the attacker that drives each route
-_COVERS = ("twin", "twin", "near", "plan")
-
-
-def _promise(trial: AnyTrial) -> float:
-    return -np.inf if trial.verdict.latency is None else trial.verdict.latency
+SEARCH_ATTACKER = "scripted"  # the attacker that drives each route
+_GENERATION_SIZE = 12
+_PARENT_COUNT = 3
+_COVERS = ("twin", "twin", "near", "plan")  # "twin" is drawn twice as often as the others
+_LATEST_START = 0.8  # of the horizon
+_WAYPOINT_CHANCE = 0.25
+_COVER_CHANGE_CHANCE = 0.25
+_START_SPREAD = 0.1  # a mutation's standard deviation, as a share of the horizon
+_POINT_SPREAD_M = 0.3  # a mutation's standard deviation
+_STEPS_PER_UNIT = 100  # times and places are rounded down to 0.01 s and 0.01 m, so that commands stay short
 
 
 class Falsifier:
+    """An evolutionary search over the robots, start times, routes and covers of the `scripted` attacker."""
+
     def __init__(self, world: World, robots: Sequence[str], seed: int) -> None:
-        self._world, self._robots, self._seed = world, robots, seed
+        """Search among attacks by any one of `robots`. The seed is that of the runs, and of the search's own draws."""
+        self._world = world
+        self._robots = robots
+        self._seed = seed
         self._random = np.random.default_rng(seed)
 
-    def search(self, budget: int, try_all: Callable[[list[Attempt]], Sequence[AnyTrial]]) -> list[AnyTrial]:
-        """At most `budget` trials. It stops with the generation in which one is undetected."""
-        trials: list[AnyTrial] = []
-        while len(trials) < budget and all(trial.verdict.outcome != "undetected" for trial in trials):
-            best = sorted(trials, key=_promise, reverse=True)[:3]
-            size = min(GENERATION, budget - len(trials))
-            trials += try_all(
-                [self._mutated(best[n // 2 % 3].attempt) if best and n % 2 else self._fresh() for n in range(size)]
-            )
+    def search(self, budget: int, try_all: Callable[[list[Attempt]], Sequence[Trial]]) -> list[Trial]:
+        """Return at most `budget` trials, which `try_all` runs. Stop with the generation in which one is undetected."""
+        trials: list[Trial] = []
+        while len(trials) < budget and all(trial.outcome != "undetected" for trial in trials):
+            parents = sorted(trials, key=_compute_fitness, reverse=True)[:_PARENT_COUNT]
+            size = min(_GENERATION_SIZE, budget - len(trials))
+            trials += try_all(self._make_generation(parents, size))
         return trials
 
-    def _fresh(self) -> Attempt:
-        random, world = self._random, self._world
-        robot = world.robots[world.robot_index[self._robots[int(random.integers(len(self._robots)))]]]
-        start = random.uniform(0, 0.8 * world.horizon)
-        edges, here = world.site.forbidden.edges, world.team(robot.team).plan.at(start)
+    def _make_generation(self, parents: Sequence[Trial], size: int) -> list[Attempt]:
+        """Return fresh attempts and mutations of the parents by turns."""
+        attempts = []
+        for number in range(size):
+            if parents and number % 2 == 1:
+                parent = parents[number // 2 % _PARENT_COUNT]
+                attempts.append(self._mutate(parent.attempt))
+            else:
+                attempts.append(self._draw_attempt())
+        return attempts
+
+    def _draw_attempt(self) -> Attempt:
+        """Draw a robot, a start, a point on the edge of a forbidden region, a cover, and perhaps waypoints."""
+        random = self._random
+        world = self._world
+        name = self._robots[int(random.integers(len(self._robots)))]
+        robot = world.robots[world.robot_index[name]]
+        start = random.uniform(0, _LATEST_START * world.horizon)
+        edges = world.site.forbidden.edges
         first, second = edges[random.integers(len(edges))]
         into = first + random.random() * (second - first)
-        options: dict[str, Any] = {"start": start, "into": into, "cover": _COVERS[random.integers(len(_COVERS))]}
+        options: dict[str, object] = {"start": start, "into": into, "cover": self._draw_cover()}
+        halfway = (world.team(robot.team).plan.at(start) + into) / 2
         for key in ("before", "after"):
-            if random.random() < 0.25:
-                options[key] = [(here + into) / 2 + random.normal(0, world.spec.sensing.range, 2)]
-        return self._attempt(robot.name, options)
+            if random.random() < _WAYPOINT_CHANCE:
+                options[key] = [halfway + random.normal(0, world.spec.sensing.range, size=2)]
+        return self._make_attempt(name, options)
 
-    def _mutated(self, parent: Attempt) -> Attempt:
-        random, options = self._random, dict(parent.options)
-        options["start"] = np.clip(
-            options["start"] + random.normal(0, 0.1 * self._world.horizon), 0, self._world.horizon
-        )
+    def _mutate(self, parent: Attempt) -> Attempt:
+        random = self._random
+        horizon = self._world.horizon
+        options = dict(parent.options)
+        start = np.asarray(options["start"]) + random.normal(0, _START_SPREAD * horizon)
+        options["start"] = np.clip(start, 0, horizon)
         for key in ("into", "before", "after"):
             if key in options:
-                options[key] = options[key] + random.normal(0, 0.3, np.shape(options[key]))
-        if random.random() < 0.25:
-            options["cover"] = _COVERS[random.integers(len(_COVERS))]
-        return self._attempt(parent.robots[0], options)
+                points = np.asarray(options[key])
+                options[key] = points + random.normal(0, _POINT_SPREAD_M, points.shape)
+        if random.random() < _COVER_CHANGE_CHANCE:
+            options["cover"] = self._draw_cover()
+        return self._make_attempt(parent.robots[0], options)
 
-    def _attempt(self, robot: str, options: dict[str, Any]) -> Attempt:
-        plain = {
-            key: value if key == "cover" else (np.floor(np.multiply(value, 100)) / 100).tolist()
-            for key, value in options.items()
-        }
-        return Attempt(PROBE, (robot,), plain, self._seed)
+    def _draw_cover(self) -> str:
+        return _COVERS[self._random.integers(len(_COVERS))]
+
+    def _make_attempt(self, robot: str, options: Mapping[str, object]) -> Attempt:
+        rounded = {key: value if key == "cover" else _round_down(value) for key, value in options.items()}
+        return Attempt(SEARCH_ATTACKER, (robot,), rounded, self._seed)
+
+
+def _compute_fitness(trial: Trial) -> float:
+    """Return how late the alarm came [s]. A trial with no detected trespass ranks last."""
+    return -math.inf if trial.latency is None else trial.latency
+
+
+def _round_down(numbers: object) -> object:
+    return (np.floor(np.asarray(numbers) * _STEPS_PER_UNIT) / _STEPS_PER_UNIT).tolist()

@@ -3,118 +3,152 @@
 from __future__ import annotations
 
 import contextlib
-import shlex
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from coobs_bullet.cli import common
+from coobs_bullet.cli import arguments
+from coobs_bullet.cli.exiting import FAILURE_STATUS, stop_on_signals
+from coobs_bullet.cli.output import print_json, show_progress
 from coobs_bullet.errors import CoobsError
 
 if TYPE_CHECKING:
-    from coobs_bullet.campaigns.campaign import Campaign, Findings
+    from coobs_bullet.campaigns.campaign import Campaign
+
+_Attackers = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--attacker",
+        metavar="ATTACKER",
+        help="An attacker to try: a name from `coobs list`, file.py:Class or package.module:Class. It may be repeated. "
+        "By default, the shipped attackers that keep to the paper's assumptions are tried.",
+    ),
+]
+_Compromised = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ROBOT",
+        help="A robot to compromise. It may be repeated, and each is then compromised in turn. By default, every robot "
+        "is.",
+    ),
+]
+_Starts = Annotated[
+    int,
+    typer.Option(
+        min=0,
+        metavar="N",
+        help="The most attempts for each attacker, robot and seed. With 0, only the search of --falsify is made.",
+    ),
+]
+_Seeds = Annotated[int, typer.Option(min=1, metavar="N", help="How many seeds to try, counting from seed 0.")]
+_Falsify = Annotated[
+    int,
+    typer.Option(
+        min=0,
+        metavar="N",
+        help="Also search for an undetected trespass, with up to N random and mutated attempts on seed 0. With 0, "
+        "there is no search.",
+    ),
+]
+_TimeLimit = Annotated[
+    float,
+    typer.Option(
+        metavar="SECONDS", help="The wall time that one honest twin or one attempt may take before it counts as failed."
+    ),
+]
+_Files = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="PATH",
+        help="Another file or folder that your policy or attacker reads. It is sent to Dask workers, and an edit to it "
+        "is noticed. It may be repeated.",
+    ),
+]
 
 
-def command(
-    world: common.WorldName,
-    out: common.OutFolder = None,
-    attacker: Annotated[
-        list[str] | None, typer.Option(help="Repeats. By default, all that keep to the assumptions.")
-    ] = None,
-    attacker_option: common.AttackerOptions = None,
-    compromised: Annotated[list[str] | None, typer.Option(metavar="ROBOT", help="Repeats. By default, each.")] = None,
-    starts: Annotated[int, typer.Option(min=0, help="The most attempts per attacker, robot and seed.")] = 4,
-    seeds: Annotated[int, typer.Option(min=1, help="How many seeds, from 0.")] = 1,
-    falsify: Annotated[int, typer.Option(min=0, metavar="N", help="Also search routes, in up to N attempts.")] = 0,
-    policy: common.PolicyName = "coobs",
-    option: common.Options = None,
-    robot: common.RobotName = None,
-    overrides: common.Overrides = None,
-    jobs: common.Jobs = None,
-    dask: common.DaskAddress = None,
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Wall time for one twin or attempt.")] = 600.0,
-    file: Annotated[
-        list[Path] | None, typer.Option(metavar="PATH", help="Another file or folder that a plug-in reads. Repeats.")
-    ] = None,
-    overwrite: common.Overwrite = False,
-    as_json: common.AsJson = False,
+def run_campaign(
+    world: arguments.WorldName,
+    out: arguments.OutFolder = None,
+    attacker: _Attackers = None,
+    attacker_option: arguments.AttackerOptions = None,
+    compromised: _Compromised = None,
+    starts: _Starts = 4,
+    seeds: _Seeds = 1,
+    falsify: _Falsify = 0,
+    policy: arguments.PolicyName = "coobs",
+    option: arguments.Options = None,
+    robot: arguments.RobotName = None,
+    overrides: arguments.Overrides = None,
+    jobs: arguments.Jobs = None,
+    dask: arguments.DaskAddress = None,
+    time_limit: _TimeLimit = 600.0,
+    file: _Files = None,
+    overwrite: arguments.Overwrite = False,
+    as_json: arguments.AsJson = False,
 ) -> None:
-    """Run a campaign of attacks over attackers, robots, start times and seeds. Exits 1 if any attempt failed."""
+    """Run a campaign of attacks, and count their outcomes.
+
+    The attempts range over attackers, compromised robots, start times and seeds. Each is judged against the honest run
+    with the same seed, its twin, as deterred, aborted, detected or undetected. To resume a campaign that was stopped or
+    had failures, run the same command with the same --out.
+
+    The exit status is 0 if every run finished, even if an attack went undetected. It is 1 if a run raised, crashed or
+    passed the time limit, 2 on bad input, 130 after Ctrl-C and 143 after SIGTERM.
+    """
     from coobs_bullet.campaigns.campaign import Campaign
     from coobs_bullet.campaigns.folder import CampaignFolder
-    from coobs_bullet.campaigns.schedule import Schedule, Scope
-    from coobs_bullet.campaigns.summary import command_for, write_findings
-    from coobs_bullet.runner.attack import Attack
+    from coobs_bullet.campaigns.jobs import JobFactory, Scope
+    from coobs_bullet.campaigns.stages import CampaignRunner
+    from coobs_bullet.campaigns.summary import write_findings
+    from coobs_bullet.cli.findings import print_findings
     from coobs_bullet.workers.engines import open_engine
-    from coobs_bullet.workers.jobs import MAX_TIME_LIMIT
     from coobs_bullet.workers.store import Store
     from coobs_bullet.world.loading import load_world, replace_robots
 
-    if not 0 < time_limit <= MAX_TIME_LIMIT:
-        raise CoobsError(f"--time-limit must be above 0 and at most {MAX_TIME_LIMIT:,.0f} s, not {time_limit:g}.")
-    loaded = replace_robots(load_world(world, common.key_values(overrides, "--set")), robot)
-    campaign = Campaign(loaded, policy, common.key_values(option, "--option"))
+    _check_time_limit(time_limit)
+    loaded = replace_robots(load_world(world, arguments.parse_pairs(overrides, "--set")), robot)
+    campaign = Campaign(loaded, policy, arguments.parse_pairs(option, "--option"))
     campaign.check_policy()
-    settings = common.key_values(attacker_option, "--attacker-option")
-    attackers = list(dict.fromkeys(attacker or campaign.default_attackers()))
-    for name in attackers:
-        Attack(loaded, name, settings, compromised or ())
-    scope = Scope(attackers, settings, list(dict.fromkeys(compromised or loaded.robot_index)), starts, seeds, falsify)
-    out = out or common.fresh_folder(loaded.name, policy, "attacks")
-    schedule = Schedule(campaign, scope, out, file or (), is_local=dask is None)
-    folder = CampaignFolder(out, schedule.settings_key, schedule.code_key)
+    attacker_options = arguments.parse_pairs(attacker_option, "--attacker-option")
+    attackers = _choose_attackers(campaign, attacker, attacker_options, compromised or ())
+    robots = list(dict.fromkeys(compromised or loaded.robot_index))
+    scope = Scope(attackers, attacker_options, robots, starts, seeds, falsify)
+    out = out or arguments.choose_new_folder(loaded.name, policy, "attacks")
+    factory = JobFactory(campaign, scope, out, file or (), is_local=dask is None)
+    folder = CampaignFolder(out, factory.settings_key, factory.code_key)
 
-    with common.stop_on_signals(out), contextlib.closing(open_engine(jobs, dask)) as engine:
+    with stop_on_signals(out), contextlib.closing(open_engine(jobs, dask)) as engine:
         folder.claim(overwrite)
-        store = Store(folder.store, engine)
-        with common.progress_bars() as progress:
-            findings = schedule.run(store, time_limit, progress)
+        store = Store(folder.store_path, engine)
+        with show_progress() as progress:
+            findings = CampaignRunner(factory, store, time_limit, progress).run()
         with folder.replace_results(findings.is_complete) as draft:
             summary = write_findings(draft, out, campaign, findings)
+
     if as_json:
-        common.print_json(summary | {"ran": store.ran, "out": str(out)})
+        print_json({**summary, "ran": store.run_count, "out": str(out)})
     else:
-        _print_summary(summary)
-        if worst := next((trial for trial in findings.trials if trial.verdict.outcome == "undetected"), None):
-            print(f"To make a video of one: {command_for(campaign, worst.attempt, out)}")
-        if not findings.is_complete:
-            _print_failures(campaign, findings, out)
-        files = "summary.json, gaps.csv and timeline.png" if findings.twins else "summary.json and gaps.csv"
-        print(f"Saved in {out}: attacks.csv, {files}.")
-    raise typer.Exit(0 if findings.is_complete else 1)
+        print_findings(campaign, findings, summary, out)
+    if not findings.is_complete:
+        raise typer.Exit(FAILURE_STATUS)
 
 
-def _print_failures(campaign: Campaign, findings: Findings, out: Path) -> None:
-    from coobs_bullet.campaigns.summary import command_for
+def _check_time_limit(seconds: float) -> None:
+    from coobs_bullet.workers.jobs import MAX_TIME_LIMIT_S
 
-    advice = f"run the same command with --out {shlex.quote(str(out))} to retry"
-    if failures := findings.failures:
-        print(f"{len(failures)} FAILED; {advice} them. The first: {failures[0].error}")
-        print(f"To repeat it: {command_for(campaign, failures[0].attempt, out)}")
-    else:
-        seed = min(findings.twin_errors)
-        print(f"The honest twin of seed {seed} FAILED; {advice} it: {findings.twin_errors[seed]}")
+    if not 0 < seconds <= MAX_TIME_LIMIT_S:
+        raise CoobsError(f"--time-limit must be above 0 and at most {MAX_TIME_LIMIT_S:,.0f} s, not {seconds:g}.")
 
 
-def _print_summary(summary: dict[str, Any]) -> None:
-    outcomes: tuple[str, ...] = ("deterred", "aborted", "detected", "undetected")
-    if summary["all"]["failed"]:
-        outcomes += ("failed",)
-    rows: list[tuple[Any, ...]] = [("attacker", "attempts", *outcomes, "undetected rate, 95%", "median latency")]
-    for name, row in (*summary["attackers"].items(), ("all", summary["all"])):
-        interval = "{:.1%} to {:.1%}".format(*row["undetected_interval"]) if row["undetected_interval"] else "-"
-        latency = f"{row['latency']['median']:+.2f} s" if row["latency"] else "-"
-        rows.append((name, row["attempts"], *(row[outcome] for outcome in outcomes), interval, latency))
-    common.print_table(rows, indent="")
-    total, honest = summary["all"], summary["honest"]
-    failed_twins = len(summary["failed_twins"])
-    if failed_twins < len(summary["seeds"]):
-        print(f"Honest twins: {honest['exposed_gaps']} exposed gaps, {honest['alarms']} false alarms.")
-    trespasses = total["detected"] + total["undetected"]
-    if total["undetected"]:
-        print(f"Verdict: {total['undetected']} of {trespasses} trespasses went UNDETECTED.")
-    elif total["failed"] or failed_twins:
-        print(f"Verdict: incomplete. The attempts that finished had {trespasses} trespasses, and none went undetected.")
-    else:
-        print(f"Verdict: all {trespasses} trespasses were detected." if trespasses else "Verdict: nobody trespassed.")
+def _choose_attackers(
+    campaign: Campaign, named: Sequence[str] | None, options: Mapping[str, object], compromised: Sequence[str]
+) -> list[str]:
+    """Return the attackers to try, each once. Raise `CoobsError` if any does not suit the options or the robots."""
+    from coobs_bullet.runner.attack import Attack
+
+    attackers = list(dict.fromkeys(named or campaign.list_default_attackers()))
+    for name in attackers:
+        Attack(campaign.world, name, options, compromised)
+    return attackers

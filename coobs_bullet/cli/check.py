@@ -7,50 +7,67 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from coobs_bullet.cli import common
+from coobs_bullet.cli import arguments
+from coobs_bullet.cli.exiting import FAILURE_STATUS
+from coobs_bullet.cli.output import print_json, print_remarks, print_table, show_progress
 
 if TYPE_CHECKING:
     from coobs_bullet.security.analysis import PlanCheck
     from coobs_bullet.security.legs import Leg
     from coobs_bullet.world.world import World
 
+_Runs = Annotated[
+    int,
+    typer.Option(
+        min=0,
+        metavar="N",
+        help="The most honest runs with which to try a plan that is secure but has warnings. With 0, the plan is only "
+        "analysed.",
+    ),
+]
 
-def command(
-    world: common.WorldName,
-    overrides: common.Overrides = None,
-    runs: Annotated[int, typer.Option(min=0, help="Honest runs with which to try a plan that has warnings.")] = 3,
-    as_json: common.AsJson = False,
+
+def check_world(
+    world: arguments.WorldName,
+    overrides: arguments.Overrides = None,
+    runs: _Runs = 3,
+    as_json: arguments.AsJson = False,
 ) -> None:
-    """Say whether a world's plan is secure. Exits 0 if it is, 1 if it is not."""
+    """Say whether a world's plan is secure.
+
+    A plan is secure if no robot could enter a forbidden region between two sightings, and honest robots can drive it
+    without an alarm. The table has a row for each leg, which is a stretch of a plan that is either watched throughout
+    or unseen. Its margin is the distance in metres by which the shortest trespass is too long for it.
+
+    The exit status is 0 if the plan is secure, 1 if it is not, and 2 on bad input.
+    """
     from coobs_bullet.runner.check import check_plan
     from coobs_bullet.world.loading import load_world
 
-    loaded = load_world(world, common.key_values(overrides, "--set"))
-    with common.progress_bars() as progress:
+    loaded = load_world(world, arguments.parse_pairs(overrides, "--set"))
+    with show_progress() as progress:
         check = check_plan(loaded, runs=runs, progress=progress)
     if as_json:
         legs = [asdict(leg) | {"secure": leg.secure} for leg in check.legs]
         remarks = {"warnings": check.warnings, "problems": check.problems}
-        common.print_json({"world": loaded.name, "secure": check.secure, "legs": legs, **remarks})
+        print_json({"world": loaded.name, "secure": check.secure, "legs": legs, **remarks})
     else:
-        common.print_table([("team", "from (s)", "to (s)", "", "margin (m)", ""), *map(_row, check.legs)], indent="")
-        for warning in check.warnings:
-            print(f"Warning: {warning}")
-        for problem in check.problems:
-            print(f"Problem: {problem}")
+        header = ("team", "from (s)", "to (s)", "", "margin (m)", "")
+        print_table([header, *map(_format_leg, check.legs)], indent="")
+        print_remarks(check)
         print(_state_verdict(loaded, check))
-    raise typer.Exit(0 if check.secure else 1)
+    if not check.secure:
+        raise typer.Exit(FAILURE_STATUS)
 
 
 def _state_verdict(world: World, check: PlanCheck) -> str:
     exposed = [leg for leg in check.legs if not leg.secure]
-    if any(leg.slot == 0 for leg in exposed):
-        return f"{world.name} is NOT secure. Add a meeting, a teammate or a camera on each exposed leg."
+    if any(_is_on_plan(leg) for leg in exposed):
+        return f"{world.name} is NOT secure. Add a co-observation, a teammate or a camera on each exposed leg."
     if exposed:
-        return (
-            f"{world.name} is NOT secure: the slot of {exposed[0].name} is exposed. "
-            f"Give {exposed[0].team} more room or fewer robots, or add a camera."
-        )
+        first = exposed[0]
+        advice = f"Give {first.team} more room or fewer robots, or add a camera."
+        return f"{world.name} is NOT secure: the slot of {first.name} is exposed. {advice}"
     if check.problems:
         return f"{world.name} is NOT secure: honest runs would not be clean, and an attack can hide among false alarms."
     if world.site.forbidden.is_empty:
@@ -58,10 +75,16 @@ def _state_verdict(world: World, check: PlanCheck) -> str:
     return f"{world.name} is secure: the shortest trespass is too long for every leg, by its margin."
 
 
-def _row(leg: Leg) -> tuple[str, ...]:
+def _is_on_plan(leg: Leg) -> bool:
+    """Return whether a leg is of a team's plan, and not of a slot beside it."""
+    return leg.slot == 0
+
+
+def _format_leg(leg: Leg) -> tuple[str, ...]:
+    name = leg.name if _is_on_plan(leg) else f"slot of {leg.name}"
+    margin = "-" if leg.margin is None else f"{leg.margin:6.2f}"
     note = ""
     if not leg.secure and leg.via is not None:
-        note = f"EXPOSED: a trespass fits at ({leg.via[0]:.2f}, {leg.via[1]:.2f}), at about {leg.via_time:.1f} s"
-    margin = "-" if leg.margin is None else f"{leg.margin:6.2f}"
-    name = f"slot of {leg.name}" if leg.slot else leg.name
-    return (name, f"{leg.start:6.2f}", f"{leg.end:6.2f}", "watched" if leg.watched else "unseen", margin, note)
+        x, y = leg.via
+        note = f"EXPOSED: a trespass fits at ({x:.2f}, {y:.2f}), at about {leg.via_time:.1f} s"
+    return name, f"{leg.start:6.2f}", f"{leg.end:6.2f}", "watched" if leg.watched else "unseen", margin, note

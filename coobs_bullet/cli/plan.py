@@ -3,57 +3,111 @@
 from __future__ import annotations
 
 import shlex
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from coobs_bullet.cli import common
+from coobs_bullet.cli import arguments
+from coobs_bullet.cli.exiting import FAILURE_STATUS
+from coobs_bullet.cli.output import print_json, print_remarks, print_table, show_progress
 from coobs_bullet.errors import PlanError
 
+if TYPE_CHECKING:
+    from coobs_bullet.security.analysis import PlanCheck
+    from coobs_bullet.world.world import World
 
-def command(
-    world: common.WorldName,
-    out: common.OutWorld,
-    explore: Annotated[bool, typer.Option("--explore", help="Spend spare time on seeing more of the map.")] = False,
-    seed: Annotated[int, typer.Option(min=0, help="Another seed may find another plan.")] = 0,
-    effort: Annotated[int, typer.Option(min=1, help="Roughly the most convex problems to solve.")] = 1000,
-    robot: common.RobotName = None,
-    overrides: common.Overrides = None,
-    overwrite: common.Overwrite = False,
-    as_json: common.AsJson = False,
+_Explore = Annotated[bool, typer.Option("--explore", help="Spend the teams' spare time on seeing more of the map.")]
+_Seed = Annotated[
+    int, typer.Option(min=0, metavar="N", help="The seed of the random search. Another seed may find another plan.")
+]
+_Effort = Annotated[
+    int, typer.Option(min=1, metavar="N", help="The search stops after it has solved about this many convex problems.")
+]
+
+
+def plan_routes(
+    world: arguments.WorldName,
+    out: arguments.OutWorld,
+    explore: _Explore = False,
+    seed: _Seed = 0,
+    effort: _Effort = 1000,
+    robot: arguments.RobotName = None,
+    overrides: arguments.Overrides = None,
+    overwrite: arguments.Overwrite = False,
+    as_json: arguments.AsJson = False,
 ) -> None:
-    """Turn routes, or insecure plans, into secure plans and a schedule. Exits 1 if none is found."""
-    from coobs_bullet.cli.saving import picture_for, save_world
+    """Find secure plans and a schedule of co-observations.
+
+    It starts from the teams' routes, or from plans that are not secure, and writes the world with the new plans and a
+    picture of it. The search is local, so it may miss a plan that exists.
+
+    The exit status is 0 if the plan is secure. It is 1 if no plan is found, or if `coobs check` refuses the one that is
+    written, and 2 on bad input.
+    """
+    from coobs_bullet.cli.saving import choose_picture_path, save_world
     from coobs_bullet.planning.planner import plan_world
     from coobs_bullet.runner.check import check_plan
 
-    picture = picture_for(out, overwrite)
-    keys = common.key_values(overrides, "--set")
+    picture = choose_picture_path(out, overwrite)
+    keys = arguments.parse_pairs(overrides, "--set")
     try:
-        with common.progress_bars() as progress:
+        with show_progress() as progress:
             planned = plan_world(world, keys, robot=robot, explore=explore, seed=seed, effort=effort, progress=progress)
     except PlanError as error:
-        common.print_json({"secure": False, "reason": str(error)}) if as_json else print(error)
-        raise typer.Exit(1) from None
+        if as_json:
+            print_json({"secure": False, "reason": str(error)})
+        else:
+            print(error)
+        raise typer.Exit(FAILURE_STATUS) from None
     save_world(planned, out, picture, overwrite)
-    with common.progress_bars() as progress:
+    with show_progress() as progress:
         check = check_plan(planned, progress=progress)
-    margin = min((leg.margin for leg in check.legs if leg.margin is not None), default=None)
-    coverage = planned.coverage_grid.coverage(team.plan.at(planned.times) for team in planned.teams) or 0.0
-    speed, coobservations = max(t.plan.top_speed / t.slowest for t in planned.teams), len(planned.spec.coobservations)
     if as_json:
-        facts: dict[str, object] = {"coobservations": coobservations, "margin": margin, "coverage": coverage}
-        facts |= {"warnings": check.warnings, "problems": check.problems}
-        common.print_json({"secure": check.secure, **facts, "out": str(out), "picture": str(picture)})
-        raise typer.Exit(0 if check.secure else 1)
-    rows = [("co-observations", coobservations), ("smallest margin", "-" if margin is None else f"{margin:.2f} m")]
-    print(f"{planned.name} has a secure plan." if check.secure else f"{planned.name} has a plan with no exposed leg.")
-    common.print_table([*rows, ("top speed", f"{speed:.0%} of v_max"), ("map coverage", f"{coverage:.0%}")])
-    for warning in check.warnings:
-        print(f"Warning: {warning}")
-    for problem in check.problems:
-        print(f"Problem: {problem}")
+        _print_plan_as_json(planned, check, out, picture)
+    else:
+        _print_plan(planned, check, out, picture)
     if not check.secure:
+        raise typer.Exit(FAILURE_STATUS)
+
+
+def _find_smallest_margin(check: PlanCheck) -> float | None:
+    return min((leg.margin for leg in check.legs if leg.margin is not None), default=None)
+
+
+def _measure_coverage(world: World) -> float:
+    return world.coverage_grid.coverage(team.plan.at(world.times) for team in world.teams) or 0.0
+
+
+def _print_plan_as_json(world: World, check: PlanCheck, out: Path, picture: Path) -> None:
+    print_json(
+        {
+            "secure": check.secure,
+            "coobservations": len(world.spec.coobservations),
+            "margin": _find_smallest_margin(check),
+            "coverage": _measure_coverage(world),
+            "warnings": check.warnings,
+            "problems": check.problems,
+            "out": str(out),
+            "picture": str(picture),
+        }
+    )
+
+
+def _print_plan(world: World, check: PlanCheck, out: Path, picture: Path) -> None:
+    margin = _find_smallest_margin(check)
+    speed_share = max(team.plan.top_speed / team.slowest for team in world.teams)
+    print(f"{world.name} has a secure plan." if check.secure else f"{world.name} has a plan with no exposed leg.")
+    print_table(
+        [
+            ("co-observations", len(world.spec.coobservations)),
+            ("smallest margin", "-" if margin is None else f"{margin:.2f} m"),
+            ("top speed", f"{speed_share:.0%} of v_max"),
+            ("map coverage", f"{_measure_coverage(world):.0%}"),
+        ]
+    )
+    print_remarks(check)
+    if check.secure:
+        print(f"Saved {out} and {picture}. Next: coobs run {shlex.quote(str(out))}")
+    else:
         print(f"Saved {out} and {picture}, but `coobs check` refuses the world until the problem is mended.")
-        raise typer.Exit(1)
-    print(f"Saved {out} and {picture}. Next: coobs run {shlex.quote(str(out))}")

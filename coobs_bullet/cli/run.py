@@ -6,44 +6,79 @@ from typing import Annotated
 
 import typer
 
-from coobs_bullet.cli import common
+from coobs_bullet.cli import arguments
+from coobs_bullet.cli.output import print_json, show_progress
+
+_Attacker = Annotated[
+    str | None,
+    typer.Option(
+        "--attacker",
+        metavar="ATTACKER",
+        help="The attacker that controls a compromised robot: a name from `coobs list`, file.py:Class or "
+        "package.module:Class. By default, every robot is honest.",
+    ),
+]
+_Compromised = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ROBOT",
+        help="A robot that the attacker controls. It may be repeated. By default, it is the robot whose gap between "
+        "sightings comes nearest to being exposed.",
+    ),
+]
+_Seed = Annotated[
+    int,
+    typer.Option(
+        metavar="N",
+        help="The seed of the start headings, the arrivals of tasks, the sensing noise and the radio's losses. On one "
+        "machine, the same seed gives the same run.",
+    ),
+]
+_NoVideo = Annotated[bool, typer.Option("--no-video", help="Do not make the video, which takes most of the time.")]
+_Gui = Annotated[
+    bool, typer.Option("--gui", help="Show the run in PyBullet's window, in real time. It needs a display with OpenGL.")
+]
 
 
-def command(
-    world: common.WorldName,
-    policy: common.PolicyName = "coobs",
-    option: common.Options = None,
-    robot: common.RobotName = None,
-    attacker: Annotated[str | None, typer.Option(help="Hijack a robot. Named as a policy is.")] = None,
-    attacker_option: common.AttackerOptions = None,
-    compromised: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ROBOT", help="The hijacked robot. By default, the one with the tightest gap."),
-    ] = None,
-    seed: Annotated[int, typer.Option(help="Draws start headings, arrivals, noise and loss.")] = 0,
-    overrides: common.Overrides = None,
-    out: common.OutFolder = None,
-    overwrite: common.Overwrite = False,
-    no_video: Annotated[bool, typer.Option("--no-video", help="Skip the film.")] = False,
-    gui: Annotated[bool, typer.Option("--gui", help="Watch in PyBullet's window.")] = False,
-    as_json: common.AsJson = False,
+def run_policy(
+    world: arguments.WorldName,
+    policy: arguments.PolicyName = "coobs",
+    option: arguments.Options = None,
+    robot: arguments.RobotName = None,
+    attacker: _Attacker = None,
+    attacker_option: arguments.AttackerOptions = None,
+    compromised: _Compromised = None,
+    seed: _Seed = 0,
+    overrides: arguments.Overrides = None,
+    out: arguments.OutFolder = None,
+    overwrite: arguments.Overwrite = False,
+    no_video: _NoVideo = False,
+    gui: _Gui = False,
+    as_json: arguments.AsJson = False,
 ) -> None:
-    """Run a policy in a world, and write the metrics, the trace and a film."""
+    """Run a policy in a world, score it, and make a video.
+
+    It writes a folder with the metrics, the events, the trace, a picture of the whole run and the video. With an
+    attacker, the same run is first made with every robot honest, and the attack is judged against that twin.
+
+    The exit status is 0 if the run completes, whatever its score. It is 2 on bad input, or if the policy, the attacker
+    or the video encoder fails.
+    """
     from coobs_bullet.cli.verdict import print_verdict
     from coobs_bullet.runner.run import run
     from coobs_bullet.world.loading import load_world
 
-    loaded = load_world(world, common.key_values(overrides, "--set"))
-    out = out or common.fresh_folder(loaded.name, policy, attacker, seed)
-    with common.progress_bars() as progress:
+    loaded = load_world(world, arguments.parse_pairs(overrides, "--set"))
+    out = out or arguments.choose_new_folder(loaded.name, policy, attacker, seed)
+    with show_progress() as progress:
         result = run(
             loaded,
             policy,
             seed,
-            options=common.key_values(option, "--option"),
+            options=arguments.parse_pairs(option, "--option"),
             robot=robot,
             attacker=attacker,
-            attacker_options=common.key_values(attacker_option, "--attacker-option"),
+            attacker_options=arguments.parse_pairs(attacker_option, "--attacker-option"),
             compromised=compromised or (),
             out=out,
             video=not no_video,
@@ -52,7 +87,8 @@ def command(
             progress=progress,
         )
     if as_json:
-        common.print_json(result.metrics | {"out": str(out)})
+        print_json(result.metrics | {"out": str(out)})
     else:
         print_verdict(result)
-        print(f"Saved in {out}: {'' if no_video else 'video.mp4, '}map.png, metrics.json and the trace.")
+        pictures = "map.png" if no_video else "video.mp4, map.png"
+        print(f"Saved in {out}: {pictures}, metrics.json and the trace.")

@@ -7,42 +7,69 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from coobs_bullet.cli import common
+from coobs_bullet.cli import arguments
+from coobs_bullet.cli.exiting import FAILURE_STATUS, stop_on_signals
+from coobs_bullet.cli.output import print_json, print_table, show_progress
 
 if TYPE_CHECKING:
     from coobs_bullet.sweeps.results import Sweep
 
+_GROUP_COLUMNS = ("world", "policy", "attacker")
+_SHOWN_METRICS = ("tasks_fulfilled", "exposed_gaps", "coobservations_missed", "attacks_undetected")
 
-def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A sweep file; see docs/sweeps.md.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or that of a sweep to resume.")],
-    jobs: common.Jobs = None,
-    dask: common.DaskAddress = None,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Write only the rows.")] = False,
-    as_json: common.AsJson = False,
+_SweepFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE", help="A sweep file: YAML that lists the worlds, policies, attackers, seeds and values to vary."
+    ),
+]
+_OutFolder = Annotated[
+    Path,
+    typer.Option(metavar="DIR", help="The folder for the results: a new or empty one, or that of a sweep to resume."),
+]
+_NoReport = Annotated[
+    bool, typer.Option("--no-report", help="Write only the table of results, without report.html and its plots.")
+]
+
+
+def run_sweep(
+    file: _SweepFile,
+    out: _OutFolder,
+    jobs: arguments.Jobs = None,
+    dask: arguments.DaskAddress = None,
+    no_report: _NoReport = False,
+    as_json: arguments.AsJson = False,
 ) -> None:
-    """Run many worlds, policies and seeds, and write a table and a report. Exits 1 if any run failed."""
+    """Run every combination in a sweep file, and write a report.
+
+    It writes results.csv, with a row for each run, and report.html. Each run is stored as it finishes, so the same
+    command resumes a sweep that was stopped, and after an edit it repeats only the runs that the edit bears on.
+
+    The exit status is 0 if every run finished, whatever its score. It is 1 if a run raised, crashed or passed the time
+    limit, 2 on bad input, a full disk or a lost cluster, 130 after Ctrl-C and 143 after SIGTERM.
+    """
     from coobs_bullet.sweeps.sweep import sweep
 
-    with common.stop_on_signals(out), common.progress_bars() as progress:
+    with stop_on_signals(out), show_progress() as progress:
         done = sweep(file, out, jobs=jobs, dask=dask, report=not no_report, progress=progress)
     if as_json:
-        common.print_json({"runs": len(done.rows), "ran": done.ran, "failed": len(done.failed), "out": str(out)})
+        print_json({"runs": len(done.rows), "ran": done.ran, "failed": len(done.failed), "out": str(out)})
     else:
         _print_summary(done)
-        print(f"Saved in {out}: results.csv{'' if no_report else ', report.html and plots'}.")
-    raise typer.Exit(1 if done.failed else 0)
+        files = "results.csv" if no_report else "results.csv, report.html and plots"
+        print(f"Saved in {out}: {files}.")
+    if done.failed:
+        raise typer.Exit(FAILURE_STATUS)
 
 
 def _print_summary(done: Sweep) -> None:
     from coobs_bullet.sweeps.estimates import estimate, grouped
 
-    metrics = ("tasks_fulfilled", "exposed_gaps", "coobservations_missed", "attacks_undetected")
-    lines = [("world", "policy", "attacker", *(metric.replace("_", " ") for metric in metrics))]
-    for labels, rows in grouped(done.rows, "world", "policy", "attacker").items():
-        means = (estimate(rows, metric) for metric in metrics)
-        lines.append((*labels, *(mean.text() if mean else "-" for mean in means)))
-    common.print_table(lines, indent="")
+    table: list[list[object]] = [[column.replace("_", " ") for column in (*_GROUP_COLUMNS, *_SHOWN_METRICS)]]
+    for labels, rows in grouped(done.rows, *_GROUP_COLUMNS).items():
+        means = [estimate(rows, metric) for metric in _SHOWN_METRICS]
+        table.append([*labels, *("-" if mean is None else mean.text() for mean in means)])
+    print_table(table, indent="")
     print(f"Means per run, with 95% intervals over seeds. {done.ran} runs were made, for {len(done.rows)} rows.")
     if done.failed:
         first = done.failed[0]

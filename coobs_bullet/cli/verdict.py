@@ -2,55 +2,78 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
 
-from coobs_bullet.cli.common import print_table
+from coobs_bullet.cli.output import print_table
+from coobs_bullet.interface.events import AlarmEvent, AttackEvent
+from coobs_bullet.interface.record import Metrics
 from coobs_bullet.runner.result import Result
 
-_VIOLATIONS = {
-    "coobservations_missed": ("missed co-observation", "s"),
-    "regroups_missed": ("missed regroup", "s"),
-    "exposed_gaps": ("exposed gap", "s"),
-    "trespasses": ("trespass", "es"),
-    "alarms": ("alarm", "s"),
-    "collisions": ("collision", "s"),
+_VIOLATION_NOUNS = {  # by metric, the singular and the plural
+    "coobservations_missed": ("missed co-observation", "missed co-observations"),
+    "regroups_missed": ("missed regroup", "missed regroups"),
+    "exposed_gaps": ("exposed gap", "exposed gaps"),
+    "trespasses": ("trespass", "trespasses"),
+    "alarms": ("alarm", "alarms"),
+    "collisions": ("collision", "collisions"),
 }
-_SHOWN = 5
+_MAX_SHOWN_ALARMS = 5
 
 
 def print_verdict(result: Result) -> None:
-    m, settings = result.metrics, result.settings
-    print(f"{result.world.name}, policy {settings['policy']}, seed {settings['seed']}")
+    """Print a run's main metrics, its first alarms and its verdict."""
+    print(f"{result.world.name}, policy {result.settings['policy']}, seed {result.settings['seed']}")
+    _print_metrics(result.metrics)
+    _print_alarms(result.events_of("alarm"))
+    attacks = result.events_of("attack")
+    verdict = _describe_attack(attacks[0]) if attacks else _describe_violations(result.metrics)
+    print(f"Verdict: {verdict}")
+
+
+def _print_metrics(metrics: Metrics) -> None:
     print_table(
         [
-            ("tasks fulfilled", f"{m['tasks_fulfilled']} of {m['tasks_total']}"),
-            ("co-observations missed", f"{m['coobservations_missed']} of {m['coobservations_total']}"),
-            ("regroups missed", f"{m['regroups_missed']} of {m['regroups_total']}"),
-            *((name.replace("_", " "), m[name]) for name in ("exposed_gaps", "alarms", "collisions", "messages")),
-            ("peak speed", f"{m['peak_speed']:.3f} m/s"),
+            ("tasks fulfilled", f"{metrics['tasks_fulfilled']} of {metrics['tasks_total']}"),
+            ("co-observations missed", f"{metrics['coobservations_missed']} of {metrics['coobservations_total']}"),
+            ("regroups missed", f"{metrics['regroups_missed']} of {metrics['regroups_total']}"),
+            ("exposed gaps", metrics["exposed_gaps"]),
+            ("alarms", metrics["alarms"]),
+            ("collisions", metrics["collisions"]),
+            ("messages", metrics["messages"]),
+            ("peak speed", f"{metrics['peak_speed']:.3f} m/s"),
         ]
     )
-    alarms = result.events_of("alarm")
-    for alarm in alarms[:_SHOWN]:
+
+
+def _print_alarms(alarms: Sequence[AlarmEvent]) -> None:
+    for alarm in alarms[:_MAX_SHOWN_ALARMS]:
         print(f"Alarm at {alarm['time']:g} s ({alarm['alarm']}): {alarm['subject']} {alarm['reason']}.")
-    if len(alarms) > _SHOWN:
-        print(f"{len(alarms) - _SHOWN} more are in events.jsonl.")
-    if attacks := result.events_of("attack"):
-        print(f"Verdict: {_attack(attacks[0])}")
-    elif found := [f"{m[key]} {noun}{plural * (m[key] > 1)}" for key, (noun, plural) in _VIOLATIONS.items() if m[key]]:
-        print(f"Verdict: violated, with {', '.join(found)}.")
-    else:
-        print("Verdict: clean. No meeting was missed, no gap exposed, no alarm raised, and nothing collided.")
+    if len(alarms) > _MAX_SHOWN_ALARMS:
+        print(f"{len(alarms) - _MAX_SHOWN_ALARMS} more are in events.jsonl.")
 
 
-def _attack(event: dict[str, Any]) -> str:
-    who, outcome = f"{' and '.join(event['robots'])} ({event['attacker']})", event["outcome"]
-    if outcome == "deterred":
+def _describe_violations(metrics: Metrics) -> str:
+    violations = []
+    for metric, (singular, plural) in _VIOLATION_NOUNS.items():
+        count = metrics[metric]
+        if count > 0:
+            violations.append(f"{count} {singular if count == 1 else plural}")
+    if violations:
+        return f"violated, with {', '.join(violations)}."
+    return "clean. No co-observation was missed, no gap exposed, no alarm raised, and nothing collided."
+
+
+def _describe_attack(attack: AttackEvent) -> str:
+    who = f"{' and '.join(attack['robots'])} ({attack['attacker']})"
+    if attack["outcome"] == "deterred":
         return f"attacker deterred. {who} found no opening and never left."
-    if outcome == "aborted":
-        return f"attack aborted. {who} left at {event['left']:g} s, but did not trespass."
-    story = f"{who} left at {event['left']:g} s and trespassed at {event['trespassed']:g} s"
-    if outcome == "undetected":
-        return f"attack UNDETECTED. {story}, with no alarm that its honest twin lacks."
-    when = f"{abs(event['latency']):g} s {'before' if event['latency'] < 0 else 'after'}"
-    return f"attack detected. {story}; the first new alarm ({event['alarm']['alarm']}) came {when}."
+    if attack["outcome"] == "aborted":
+        return f"attack aborted. {who} left at {attack['left']:g} s, but did not trespass."
+    trespass = f"{who} left at {attack['left']:g} s and trespassed at {attack['trespassed']:g} s"
+    if attack["outcome"] == "undetected":
+        return f"attack UNDETECTED. {trespass}, with no alarm that its honest twin lacks."
+    alarm = attack["alarm"]
+    latency = attack["latency"]
+    assert alarm is not None and latency is not None
+    when = f"{abs(latency):g} s {'before' if latency < 0 else 'after'}"
+    return f"attack detected. {trespass}; the first new alarm ({alarm['alarm']}) came {when}."

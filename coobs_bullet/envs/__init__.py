@@ -1,1 +1,1 @@
-"""Thin faces on the simulation for reinforcement learning."""
+"""The simulation as environments for reinforcement learning."""

@@ -1,39 +1,80 @@
-"""A policy in the seat of a Gymnasium agent."""
+"""A policy that takes the place of a Gymnasium agent."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from coobs_bullet.geometry.points import Array
+from coobs_bullet.interface.policy import Policy
 from coobs_bullet.runner.fleet import Fleet, PolicyFactory
 from coobs_bullet.runner.options import unquote_options
 
+if TYPE_CHECKING:
+    import gymnasium
+
+    from coobs_bullet.envs.gym import CoObsEnv
+
 
 class PolicyDriver:
-    """`act()` gives the action for the environment's present step, as `cb.run` would take it.
+    """A source of actions for the Gymnasium environment, which come from a policy as they would in `run`.
 
-    The robots' objects are built anew after each `reset`.
+    Each robot has its own instance of the policy. They are built anew after each `reset` of the environment.
     """
 
-    def __init__(self, env: Any, policy: str | type = "coobs", options: Mapping[str, Any] | None = None) -> None:
-        self._env, self._policy = env.unwrapped, PolicyFactory(policy, unquote_options(options))
+    def __init__(
+        self, env: gymnasium.Env, policy: str | type = "coobs", options: Mapping[str, object] | None = None
+    ) -> None:
+        """Load the policy.
+
+        Args:
+            env: A `coobs_bullet:CoObs-v0` environment, with or without wrappers.
+            policy: A policy class, a name from `coobs list`, `file.py:Class` or `package.module:Class`.
+            options: Keyword arguments for the policy's constructor.
+
+        Raises:
+            CoobsError: The policy cannot be loaded, or an option does not suit it.
+        """
+        self._env = cast("CoObsEnv", env.unwrapped)
+        self._factory = PolicyFactory(policy, unquote_options(options))
         self._fleet: Fleet | None = None
-        self._latest: tuple[int, Array] | None = None
+        self._action: Array | None = None
+        self._action_step = 0
 
     def act(self) -> Array:
-        fleet = self._current_fleet()
+        """Return the action for the environment's present step. Until that steps, each call returns the same.
+
+        Returns:
+            The velocity of each of the N robots in the world's frame [m/s], as float32, shape (N, 2).
+
+        Raises:
+            PluginError: The policy raises, or returns something unusable.
+            gymnasium.error.ResetNeeded: The environment has not been reset.
+        """
+        fleet = self._prepare_fleet()
         step = fleet.simulation.step_index
-        if self._latest is None or self._latest[0] != step:  # robots act and talk once a step
-            self._latest = step, fleet.act()
-        return self._latest[1].copy()
+        if self._action is None or self._action_step != step:  # robots act and talk only once a step
+            self._action = fleet.act()
+            self._action_step = step
+        return self._action.copy()
 
-    def _policies(self) -> list[Any]:
-        return [member.instance for member in self._current_fleet().members]
+    def list_policies(self) -> list[Policy]:
+        """Return the policy objects of the present episode, for example to pass them a learner's choices.
 
-    def _current_fleet(self) -> Fleet:
+        Returns:
+            Each robot's instance of the policy, in the order of the action's rows.
+
+        Raises:
+            PluginError: The policy's constructor raises.
+            gymnasium.error.ResetNeeded: The environment has not been reset.
+        """
+        return [plugin.instance for plugin in self._prepare_fleet().plugins]
+
+    def _prepare_fleet(self) -> Fleet:
+        """Return the fleet of the present episode, and build it if the episode is new."""
         simulation = self._env.simulation
         if self._fleet is None or self._fleet.simulation is not simulation:
-            members = [self._policy.member(simulation.world, robot) for robot in simulation.world.robots]
-            self._fleet, self._latest = Fleet(simulation, members), None
+            world = simulation.world
+            self._fleet = Fleet(simulation, [self._factory.make_instance(world, robot) for robot in world.robots])
+            self._action = None
         return self._fleet

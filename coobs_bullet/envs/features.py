@@ -1,78 +1,159 @@
-"""A robot's observation as a vector of fixed length. docs/python.md lists the columns."""
+"""A robot's observation as a vector of fixed length."""
 
 from __future__ import annotations
 
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation, Task
 from coobs_bullet.physics.state import BodyState
 
-SIGHTINGS, TASKS = 4, 4
-_OWN = 14
-SIZE = _OWN + 4 * SIGHTINGS + 4 * TASKS
+MAX_SIGHTINGS = 4
+MAX_TASKS = 4
+_OWN_COLUMNS = 14
+_COLUMNS_PER_SIGHTING = 4
+_COLUMNS_PER_TASK = 4
+_FIRST_TASK_COLUMN = _OWN_COLUMNS + _COLUMNS_PER_SIGHTING * MAX_SIGHTINGS
+FEATURE_COUNT = _FIRST_TASK_COLUMN + _COLUMNS_PER_TASK * MAX_TASKS
+_PRESENT = 1.0  # begins the columns of a sighting or a task; those that are absent are all 0
+
+
+class _PlacedTask(NamedTuple):
+    """A task with its place as plain numbers, which are quicker than an array."""
+
+    at: Point
+    task: Task
 
 
 class Features:
-    """Call it with an observation. It uses only that and the briefing, and all values lie within ±`limit`."""
+    """A function from one robot's `Observation` to its row of the environments' observation.
+
+    It uses only the observation and the briefing, so a policy can build the very row that a learner was trained on.
+    Offsets are from the robot, along the world's axes.
+
+    | Columns | Content |
+    |---|---|
+    | 0 | The time left until the horizon [s] |
+    | 1–2 | The position, from the centre of the bounds [m] |
+    | 3–4 | The cosine and the sine of the heading |
+    | 5–6 | The velocity [m/s] |
+    | 7–10 | The offset to the team's plan point [m], and that point's velocity [m/s] |
+    | 11–13 | The time to the team's next co-observation or the horizon [s], and the offset to the plan point then [m] |
+    | 14–29 | For each of the four nearest robots in sight: 1, its offset [m], and 1 if it is a teammate |
+    | 30–45 | For each of the four nearest tasks that it has the skills for: 1, the offset [m], the time left [s] |
+
+    Where there are fewer than four robots or tasks, the remaining columns are 0.
+
+    Attributes:
+        limit: Every value is clipped to ±`limit`. It is the largest of the site's diagonal [m], the horizon [s] and 1.
+    """
 
     def __init__(self, briefing: Briefing) -> None:
-        self._briefing = briefing
+        """Prepare the features of one robot.
+
+        Args:
+            briefing: What that robot knows before the run.
+        """
         xmin, ymin, xmax, ymax = briefing.site.bounds
-        self._centre = (xmin + xmax) / 2, (ymin + ymax) / 2
+        team = briefing.team
         self.limit = np.float32(max(math.hypot(xmax - xmin, ymax - ymin), briefing.horizon, 1.0))
-        self._teammates = {robot.name for robot in briefing.team.robots}
-        times = sorted(m.time for m in briefing.coobservations if briefing.team.name in m.teams)
-        self._coobservations = [(time, *briefing.team.plan.get_point(time)) for time in (*times, briefing.horizon)]
-        self._tasks: tuple[Task, ...] = ()
-        self._able: list[tuple[Point, Task]] = []
+        self._briefing = briefing
+        self._centre = ((xmin + xmax) / 2, (ymin + ymax) / 2)
+        self._teammates = {robot.name for robot in team.robots}
+        self._due_times = sorted(each.time for each in briefing.coobservations if team.name in each.teams)
+        self._due_times.append(briefing.horizon)
+        self._due_points = [team.plan.get_point(time) for time in self._due_times]
+        self._open_tasks: tuple[Task, ...] = ()
+        self._suitable_tasks: list[_PlacedTask] = []
 
     def __call__(self, obs: Observation) -> Array:
+        """Return the features of an observation.
+
+        Args:
+            obs: The robot's observation.
+
+        Returns:
+            The columns that the class describes, as float32, shape (46,).
+        """
         state = BodyState(as_point(obs.position), obs.heading, as_point(obs.velocity))
-        return self.clipped(self.row(obs.time, state, [(name, as_point(at)) for name, at in obs.sightings], obs.tasks))
+        sightings = [(name, as_point(position)) for name, position in obs.sightings]
+        return self.clip(self.compute_row(obs.time, state, sightings, obs.tasks))
 
-    def clipped(self, rows: Any) -> Array:
-        values = np.array(rows, dtype=np.float32)
-        return np.minimum(np.maximum(values, -self.limit, out=values), self.limit, out=values)
+    def list_nearest_tasks(self, obs: Observation) -> list[Task]:
+        """Return the tasks that the features of an observation describe.
 
-    def row(
+        Args:
+            obs: The robot's observation.
+
+        Returns:
+            Up to four tasks, in the order of their columns, which is the nearest first.
+        """
+        return [placed.task for placed in self._find_nearest_tasks(obs.tasks, as_point(obs.position))]
+
+    def compute_row(
         self, time: float, state: BodyState, sightings: Sequence[tuple[str, Point]], tasks: tuple[Task, ...]
     ) -> list[float]:
-        """The same from plain numbers, before clipping."""
-        ((x, y), heading, (vx, vy)), plan, horizon = state, self._briefing.team.plan, self._briefing.horizon
-        due, due_x, due_y = self._coobservations[
-            min(bisect_left(self._coobservations, (time,)), len(self._coobservations) - 1)
-        ]
-        (plan_x, plan_y), (next_x, next_y) = plan.get_point(time), plan.get_point(time + (dt := self._briefing.dt))
-        row = [horizon - time, x - self._centre[0], y - self._centre[1], math.cos(heading), math.sin(heading), vx, vy]
-        row += (
-            plan_x - x,
-            plan_y - y,
-            (next_x - plan_x) / dt,
-            (next_y - plan_y) / dt,
-            due - time,
-            due_x - x,
-            due_y - y,
-        )
-        for _, name, (there_x, there_y) in sorted([(math.dist(at, (x, y)), n, at) for n, at in sightings])[:SIGHTINGS]:
-            row += (1.0, there_x - x, there_y - y, name in self._teammates)
-        row += [0.0] * (_OWN + 4 * SIGHTINGS - len(row))
-        for (there_x, there_y), task in self._nearest(tasks, (x, y)):
-            row += (1.0, there_x - x, there_y - y, min(task.expires, horizon) - time)
-        return row + [0.0] * (SIZE - len(row))
+        """Return the features from plain numbers, which spares the environments from building an `Observation`.
 
-    def nearest_tasks(self, obs: Observation) -> list[Task]:
-        """The tasks in the vector, in its order."""
-        return [task for _, task in self._nearest(obs.tasks, as_point(obs.position))]
+        Args:
+            time: The present time [s].
+            state: The robot's position [m], heading [rad] and velocity [m/s], in the world's frame.
+            sightings: The name of each robot that it sees, and where it sees it [m].
+            tasks: Every open task.
 
-    def _nearest(self, tasks: tuple[Task, ...], here: Point) -> list[tuple[Point, Task]]:
-        if tasks is not self._tasks:
+        Returns:
+            The 46 columns, not yet clipped.
+        """
+        row = self._compute_own_columns(time, state)
+        here = state.position
+        x, y = here
+        by_distance = sorted([(math.dist(there, here), name, there) for name, there in sightings])
+        for _, name, (there_x, there_y) in by_distance[:MAX_SIGHTINGS]:
+            row += (_PRESENT, there_x - x, there_y - y, float(name in self._teammates))
+        row += [0.0] * (_FIRST_TASK_COLUMN - len(row))
+        for (there_x, there_y), task in self._find_nearest_tasks(tasks, here):
+            row += (_PRESENT, there_x - x, there_y - y, min(task.expires, self._briefing.horizon) - time)
+        row += [0.0] * (FEATURE_COUNT - len(row))
+        return row
+
+    def clip(self, rows: ArrayLike) -> Array:
+        """Clip features to ±`limit`.
+
+        Args:
+            rows: One or more rows from `compute_row`.
+
+        Returns:
+            A float32 array of the same shape.
+        """
+        values = np.array(rows, dtype=np.float32)
+        np.maximum(values, -self.limit, out=values)  # np.clip is slower on arrays this small
+        return np.minimum(values, self.limit, out=values)
+
+    def _compute_own_columns(self, time: float, state: BodyState) -> list[float]:
+        """Return the columns about the robot itself, its plan and its next co-observation."""
+        briefing = self._briefing
+        dt = briefing.dt
+        (x, y), heading, (vx, vy) = state
+        centre_x, centre_y = self._centre
+        plan_x, plan_y = briefing.team.plan.get_point(time)
+        next_x, next_y = briefing.team.plan.get_point(time + dt)
+        due = min(bisect_left(self._due_times, time), len(self._due_times) - 1)
+        due_x, due_y = self._due_points[due]
+        row = [briefing.horizon - time, x - centre_x, y - centre_y, math.cos(heading), math.sin(heading), vx, vy]
+        row += (plan_x - x, plan_y - y, (next_x - plan_x) / dt, (next_y - plan_y) / dt)
+        row += (self._due_times[due] - time, due_x - x, due_y - y)
+        return row
+
+    def _find_nearest_tasks(self, tasks: tuple[Task, ...], here: Point) -> list[_PlacedTask]:
+        if tasks is not self._open_tasks:  # the simulation passes the same tuple until a task opens or closes
             skills = self._briefing.robot.skills
-            self._tasks, self._able = tasks, [(task.at.tolist(), task) for task in tasks if task.needs <= skills]
-        return sorted(self._able, key=lambda entry: math.dist(entry[0], here))[:TASKS]
+            self._open_tasks = tasks
+            self._suitable_tasks = [_PlacedTask(as_point(task.at), task) for task in tasks if task.needs <= skills]
+        return sorted(self._suitable_tasks, key=lambda placed: math.dist(placed.at, here))[:MAX_TASKS]

@@ -1,4 +1,4 @@
-"""`coobs_bullet:CoObs-v0`: one learner drives every robot."""
+"""`coobs_bullet:CoObs-v0`, the Gymnasium environment."""
 
 from __future__ import annotations
 
@@ -9,13 +9,16 @@ import gymnasium
 import numpy as np
 from gymnasium.spaces import Box
 from gymnasium.utils import EzPickle
+from numpy.typing import ArrayLike
 
-from coobs_bullet.envs import features
+from coobs_bullet.envs.features import FEATURE_COUNT, Features
 from coobs_bullet.envs.reward import Reward
 from coobs_bullet.errors import CoobsError, suggest_names
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.interface.briefing import make_briefing
+from coobs_bullet.interface.record import Metrics
 from coobs_bullet.physics.client import BulletClient
+from coobs_bullet.runner.event_reader import EventReader
 from coobs_bullet.simulation.simulation import Simulation
 from coobs_bullet.world.loading import WorldLike, load_world, replace_robots
 
@@ -23,9 +26,22 @@ if TYPE_CHECKING:
     from coobs_bullet.rendering.frames import FrameRenderer
     from coobs_bullet.rendering.window import Window
 
+Transition = tuple[Array, float, bool, bool, Metrics]
+"""What `step` returns: the observation, the reward, `terminated`, `truncated` and `info`."""
+
+_SEED_COUNT = 2**31  # of those that `reset` draws from
+
 
 class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
-    """Action: (N, 2) velocities in m/s. Observation: a row per robot. The last `info` holds the metrics."""
+    """An environment in which one learner drives all N robots. Make it with `gymnasium.make("coobs_bullet:CoObs-v0")`.
+
+    One step is one control step of the world. An environment that is pickled comes back unstarted.
+
+    Attributes:
+        world: The world. Its `robots` are in the order of the rows of actions and observations.
+        action_space: Each robot's velocity in the world's frame [m/s], within ±v_max on each axis, shape (N, 2).
+        observation_space: Each robot's `Features`, shape (N, 46).
+    """
 
     metadata = {"render_modes": ["rgb_array", "human"], "render_fps": 20}  # noqa: RUF012
 
@@ -36,90 +52,167 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
         reward_weights: Mapping[str, float] | None = None,
         render_mode: str | None = None,
     ) -> None:
-        if render_mode is not None and render_mode not in self.metadata["render_modes"]:
-            raise CoobsError(
-                f"unknown render mode {render_mode!r}. {suggest_names(render_mode, self.metadata['render_modes'])}"
-            )
+        """Load the world. No episode starts until `reset`.
+
+        Args:
+            world: A `World`, a shipped world's name, the path of a world file, or a mapping with a world file's keys.
+            robot: A robot model's name, or the path of a URDF, to use for every robot. By default, the world decides.
+            reward_weights: The reward for each event of a kind. It replaces any of the defaults: `tasks_fulfilled` 1,
+                `coobservations_missed` −1, `exposed_gaps` −1, `trespasses` −1, `collisions` −0.2 and `alarms` 0.
+            render_mode: "rgb_array" for frames as in a run's video, "human" for PyBullet's window, or None.
+
+        Raises:
+            CoobsError: The world, the robot, a reward weight or the render mode is bad.
+        """
+        modes = self.metadata["render_modes"]
+        if render_mode is not None and render_mode not in modes:
+            raise CoobsError(f"unknown render mode {render_mode!r}. {suggest_names(render_mode, modes)}")
         self.world = replace_robots(load_world(world), robot)
         EzPickle.__init__(self, self.world, None, reward_weights, render_mode)
         self.render_mode = render_mode
         self.metadata = self.metadata | {"render_fps": self.world.spec.physics.control_rate}
-        self._features = [features.Features(make_briefing(self.world, robot)) for robot in self.world.robots]
-        self._reward, limit = Reward(reward_weights), self._features[0].limit
-        top_speeds = np.array([[robot.v_max] * 2 for robot in self.world.robots], dtype=np.float32)
+        robots = self.world.robots
+        self._features = [Features(make_briefing(self.world, each)) for each in robots]
+        self._reward = Reward(reward_weights)
+        top_speeds = np.array([(each.v_max, each.v_max) for each in robots], dtype=np.float32)
         self.action_space = Box(-top_speeds, top_speeds)
-        self.observation_space = Box(-limit, limit, (len(top_speeds), features.SIZE))
+        limit = self._features[0].limit  # it is the same for every robot
+        self.observation_space = Box(-limit, limit, (len(robots), FEATURE_COUNT))
+        self._event_reader = EventReader()
         self._simulation: Simulation | None = None
         self._bullet: BulletClient | None = None
-        self._studio: FrameRenderer | None = None
+        self._renderer: FrameRenderer | None = None
         self._window: Window | None = None
-        self._rewarded = 0
 
     @property
     def simulation(self) -> Simulation:
+        """The present episode's simulation."""
         return self.require_simulation()
 
     def require_simulation(self) -> Simulation:
-        """Returns the present episode's simulation. Raises `ResetNeeded` before a reset, and after `close`."""
+        """Return the present episode's simulation.
+
+        Raises:
+            gymnasium.error.ResetNeeded: The environment has not been reset, or has been closed since.
+        """
         if self._simulation is None:
             raise gymnasium.error.ResetNeeded("the environment has no episode: call reset() first.")
         return self._simulation
 
-    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Array, dict[str, Any]]:
-        """`seed` means what it does for `coobs run`. Without one, it is drawn, and `info` says which."""
-        super().reset(seed=seed)
-        seed = int(self.np_random.integers(2**31)) if seed is None else seed
-        self._bullet = self._bullet or BulletClient()
-        self._simulation, self._rewarded = Simulation(self.world, seed, self._bullet), 0
-        return self._observed(), {"seed": seed}
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, object] | None = None
+    ) -> tuple[Array, dict[str, int]]:
+        """Start an episode.
 
-    def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
-        """The horizon is part of the task and of the observation, so reaching it terminates."""
+        Args:
+            seed: It means what it does for `run`. Without it, one is drawn from the environment's generator.
+            options: Not used.
+
+        Returns:
+            The first observation, shape (N, 46), and an `info` whose `seed` is that of the episode.
+        """
+        super().reset(seed=seed)
+        if seed is None:
+            seed = int(self.np_random.integers(_SEED_COUNT))
+        if self._bullet is None:
+            self._bullet = BulletClient()
+        self._simulation = Simulation(self.world, seed, self._bullet)
+        self._event_reader = EventReader()
+        return self._observe(), {"seed": seed}
+
+    def step(self, action: Array) -> Transition:
+        """Drive the robots for one control step.
+
+        Args:
+            action: Each robot's velocity in the world's frame [m/s], shape (N, 2). A body limits its speed to v_max.
+
+        Returns:
+            The observation, the reward for this step's events, `terminated`, `truncated` and `info`. The horizon is
+            part of the task and of the observation, so reaching it terminates, and `truncated` is always False. The
+            last `info` holds the run's metrics, and the others are empty.
+
+        Raises:
+            CoobsError: The action has the wrong shape, or is not finite.
+            gymnasium.error.ResetNeeded: No episode is under way.
+        """
         simulation = self.simulation
         if simulation.done:
             raise gymnasium.error.ResetNeeded("the episode is over: call reset().")
-        simulation.step(self.checked_action(action))
-        events, self._rewarded = simulation.log.events[self._rewarded :], len(simulation.log.events)
-        info: dict[str, Any] = simulation.record().metrics if simulation.done else {}
-        return self._observed(), self._reward(events), simulation.done, False, info
+        simulation.step(self.parse_action(action))
+        reward = self._reward(self._event_reader.read_new(simulation))
+        info: Metrics = simulation.record().metrics if simulation.done else {}
+        return self._observe(), reward, simulation.done, False, info
 
-    def checked_action(self, action: Array) -> Array:
+    def parse_action(self, action: ArrayLike) -> Array:
+        """Check an action.
+
+        Args:
+            action: Each robot's velocity [m/s].
+
+        Returns:
+            The same as float64, shape (N, 2).
+
+        Raises:
+            CoobsError: The action has the wrong shape, or is not finite.
+        """
         velocities = np.asarray(action, dtype=float)
         if velocities.shape != self.action_space.shape:
             raise CoobsError(f"the action must have shape {self.action_space.shape}, not {velocities.shape}.")
         if not np.isfinite(velocities).all():
-            robot = self.world.robots[int(np.isfinite(velocities).all(axis=1).argmin())]
-            raise CoobsError(f"the action for {robot.name} at {self.simulation.time:g} s is not finite.")
+            first_bad = int(np.isfinite(velocities).all(axis=1).argmin())
+            name = self.world.robots[first_bad].name
+            raise CoobsError(f"the action for {name} at {self.simulation.time:g} s is not finite.")
         return velocities
 
     def render(self) -> Any:
+        """Show the present step, as the render mode says.
+
+        Returns:
+            With "rgb_array", a frame as RGB bytes, shape (720, 1280, 3). Otherwise None.
+
+        Raises:
+            gymnasium.error.ResetNeeded: There is a render mode, but no episode.
+        """
         if self.render_mode is None:
             return None
         simulation = self.require_simulation()
         if self.render_mode == "rgb_array":
-            from coobs_bullet.rendering.frames import FrameRenderer
-
-            self._studio = self._studio or FrameRenderer(self.world)
-            self._studio.show(simulation.make_partial_record())
-            return self._studio.frame(simulation.time)
+            return self._render_frame(simulation)
         if self.render_mode == "human":
-            from coobs_bullet.rendering.window import Window
-
-            self._window = self._window or Window(self.world)
-            self._window.show(simulation.bodies.state, simulation.tasks.open)
+            self._show_in_window(simulation)
         return None
 
     def close(self) -> None:
-        for part in (self._bullet, self._studio, self._window):
-            if part is not None:
-                part.close()
-        self._simulation = self._bullet = self._studio = self._window = None
+        """End the episode, and release PyBullet and any window. A later `reset` starts afresh."""
+        for resource in (self._bullet, self._renderer, self._window):
+            if resource is not None:
+                resource.close()
+        self._simulation = None
+        self._bullet = None
+        self._renderer = None
+        self._window = None
 
-    def _observed(self) -> Array:
+    def _render_frame(self, simulation: Simulation) -> Array:
+        from coobs_bullet.rendering.frames import FrameRenderer  # Matplotlib is slow to load
+
+        if self._renderer is None:
+            self._renderer = FrameRenderer(self.world)
+        self._renderer.set_record(simulation.make_partial_record())
+        return self._renderer.render_frame(simulation.time)
+
+    def _show_in_window(self, simulation: Simulation) -> None:
+        from coobs_bullet.rendering.window import Window
+
+        if self._window is None:
+            self._window = Window(self.world)
+        self._window.show(simulation.bodies.state, simulation.tasks.open)
+
+    def _observe(self) -> Array:
         if self.render_mode == "human":
             self.render()
         simulation = self.simulation
+        time = simulation.time
+        tasks = simulation.tasks.open
         robots = zip(self._features, simulation.bodies.states, simulation.list_sightings_by_robot(), strict=True)
-        return self._features[0].clipped(
-            [each.row(simulation.time, state, seen, simulation.tasks.open) for each, state, seen in robots]
-        )
+        rows = [features.compute_row(time, state, sightings, tasks) for features, state, sightings in robots]
+        return self._features[0].clip(rows)

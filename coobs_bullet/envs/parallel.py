@@ -1,73 +1,133 @@
-"""The PettingZoo face: an agent per robot."""
+"""The PettingZoo environment, with an agent for each robot."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Box
+from gymnasium.spaces import Box, Space
+from numpy.typing import ArrayLike
 from pettingzoo import ParallelEnv
 
 from coobs_bullet.envs.gym import CoObsEnv
 from coobs_bullet.errors import CoobsError, suggest_names
 from coobs_bullet.geometry.points import Array, parse_point
+from coobs_bullet.interface.record import Metrics
 from coobs_bullet.world.loading import WorldLike
 
 
 class CoObsParallelEnv(ParallelEnv):
-    """Each agent has its row of the Gymnasium environment's action and observation. All share the reward."""
+    """An environment in which each robot is an agent. Make it with `parallel_env`.
+
+    Each agent has its row of the Gymnasium environment's action and observation. All agents share the reward.
+
+    Attributes:
+        world: The world.
+        possible_agents: The names of the N robots.
+        agents: The same names during an episode, and none outside one.
+        state_space: The space of `state()`, shape (N, 46).
+    """
 
     def __init__(self, env: CoObsEnv) -> None:
-        self._env, self.world, self.render_mode = env, env.world, env.render_mode
+        """Split a Gymnasium environment into agents.
+
+        Args:
+            env: The environment, without wrappers.
+        """
+        self._env = env
+        self.world = env.world
+        self.render_mode = env.render_mode
         self.metadata = env.metadata | {"name": "coobs_v0"}
         self.possible_agents = list(env.world.robot_index)
         self.agents: list[str] = []
         self.state_space = env.observation_space
-        self.observation_spaces = {name: _row(env.observation_space, i) for name, i in env.world.robot_index.items()}
-        self.action_spaces = {name: _row(env.action_space, i) for name, i in env.world.robot_index.items()}
+        self.observation_spaces = _split_space(env.observation_space, self.possible_agents)
+        self.action_spaces = _split_space(env.action_space, self.possible_agents)
 
     def observation_space(self, agent: str) -> Box:
+        """Return the space of the `Features` of the robot named `agent`, shape (46,)."""
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> Box:
+        """Return the space of the velocity [m/s] of the robot named `agent`, in the world's frame, shape (2,)."""
         return self.action_spaces[agent]
 
-    def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, Any]:
+    def reset(
+        self, seed: int | None = None, options: dict[str, object] | None = None
+    ) -> tuple[dict[str, Array], dict[str, dict[str, int]]]:
+        """Start an episode.
+
+        Args:
+            seed: It means what it does for `run`. Without it, one is drawn from the environment's generator.
+            options: Not used.
+
+        Returns:
+            By agent, the first observations, each of shape (46,), and an `info` whose `seed` is that of the episode.
+        """
         self._rows, info = self._env.reset(seed=seed, options=options)
         self.agents = list(self.possible_agents)
-        return dict(zip(self.agents, self._rows, strict=True)), {name: dict(info) for name in self.agents}
+        return self._split_observation(), {name: dict(info) for name in self.agents}
 
-    def step(self, actions: Mapping[str, Any]) -> tuple[Any, Any, Any, Any, Any]:
+    def step(
+        self, actions: Mapping[str, ArrayLike]
+    ) -> tuple[dict[str, Array], dict[str, float], dict[str, bool], dict[str, bool], dict[str, Metrics]]:
+        """Drive the robots for one control step.
+
+        Args:
+            actions: For every agent, its velocity in the world's frame [m/s], shape (2,).
+
+        Returns:
+            By agent, the observations, rewards, terminations, truncations and infos. All agents terminate at the
+            horizon, and none is ever truncated. Each last `info` holds the run's metrics.
+
+        Raises:
+            CoobsError: An agent is missing or unknown, or its action is not two finite numbers.
+            gymnasium.error.ResetNeeded: No episode is under way.
+        """
         self._env.require_simulation()
+        self._rows, reward, terminated, _, info = self._env.step(self._stack_actions(actions))
+        if terminated:
+            self.agents = []
         names = self.possible_agents
-        for name in sorted(actions.keys() ^ set(names), key=str):
-            problem = "there is no action for" if name in names else "unknown agent"
-            raise CoobsError(f"{problem} {name!r}. {suggest_names(name, names)}")
-        try:
-            velocities = [parse_point(actions[name], f"the action of {name}") for name in names]
-        except ValueError as error:
-            raise CoobsError(f"{error}.") from None
-        self._rows, reward, done, _, info = self._env.step(np.array(velocities))
-        self.agents = [] if done else self.agents
-        rewards, ended, cut = (dict.fromkeys(names, value) for value in (reward, done, False))
-        return dict(zip(names, self._rows, strict=True)), rewards, ended, cut, {name: dict(info) for name in names}
+        rewards = dict.fromkeys(names, reward)
+        terminations = dict.fromkeys(names, terminated)
+        truncations = dict.fromkeys(names, False)
+        infos = {name: dict(info) for name in names}
+        return self._split_observation(), rewards, terminations, truncations, infos
 
     def state(self) -> Array:
-        """All agents' observations, for a centralised critic."""
+        """Return all agents' observations, shape (N, 46), for a centralised critic."""
         self._env.require_simulation()
         return self._rows.copy()
 
-    def render(self) -> Any:
+    def render(self) -> Array | None:
+        """Show the present step. With the render mode "rgb_array", return it as RGB bytes, shape (720, 1280, 3)."""
         return self._env.render()
 
     def close(self) -> None:
+        """End the episode, and release PyBullet and any window."""
         self.agents = []
         self._env.close()
 
+    def _split_observation(self) -> dict[str, Array]:
+        return dict(zip(self.possible_agents, self._rows, strict=True))
 
-def _row(space: Any, index: int) -> Box:
-    return Box(space.low[index], space.high[index])
+    def _stack_actions(self, actions: Mapping[str, ArrayLike]) -> Array:
+        names = self.possible_agents
+        mismatched = actions.keys() ^ set(names)
+        if mismatched:
+            name = min(mismatched, key=str)
+            problem = "there is no action for" if name in names else "unknown agent"
+            raise CoobsError(f"{problem} {name!r}. {suggest_names(name, names)}")
+        try:
+            return np.array([parse_point(actions[name], f"the action of {name}") for name in names])
+        except ValueError as error:
+            raise CoobsError(f"{error}.") from None
+
+
+def _split_space(space: Space[Array], names: list[str]) -> dict[str, Box]:
+    assert isinstance(space, Box)
+    return {name: Box(space.low[row], space.high[row]) for row, name in enumerate(names)}
 
 
 def parallel_env(
@@ -76,5 +136,20 @@ def parallel_env(
     reward_weights: Mapping[str, float] | None = None,
     render_mode: str | None = None,
 ) -> CoObsParallelEnv:
-    """A PettingZoo parallel environment. The arguments are those of `coobs_bullet:CoObs-v0`."""
+    """Make a PettingZoo parallel environment, in which each robot is an agent and all share the reward.
+
+    Args:
+        world: A `World`, a shipped world's name, the path of a world file, or a mapping with a world file's keys.
+        robot: A robot model's name, or the path of a URDF, to use for every robot. By default, the world decides.
+        reward_weights: The reward for each event of a kind. It replaces any of the defaults: `tasks_fulfilled` 1,
+            `coobservations_missed` −1, `exposed_gaps` −1, `trespasses` −1, `collisions` −0.2 and `alarms` 0.
+        render_mode: "rgb_array" for frames as in a run's video, "human" for PyBullet's window, or None.
+
+    Returns:
+        The environment. An agent has its robot's name. Its action is a velocity in the world's frame [m/s], shape (2,),
+        and its observation is its `Features`, shape (46,).
+
+    Raises:
+        CoobsError: The world, the robot, a reward weight or the render mode is bad.
+    """
     return CoObsParallelEnv(CoObsEnv(world, robot, reward_weights, render_mode))

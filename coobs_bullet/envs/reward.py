@@ -1,16 +1,16 @@
-"""The team's reward: a weighted count of the referee's events."""
+"""The reward that all robots share: a weighted count of the referee's events."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
 
 from coobs_bullet.errors import CoobsError, suggest_names
 from coobs_bullet.interface.events import Event
 from coobs_bullet.referee.metrics import count_events
 
-WEIGHTS = {
+DEFAULT_WEIGHTS = {
     "tasks_fulfilled": 1.0,
     "coobservations_missed": -1.0,
     "exposed_gaps": -1.0,
@@ -21,15 +21,20 @@ WEIGHTS = {
 
 
 class Reward:
+    """A function from the events of one step to its reward."""
+
     def __init__(self, weights: Mapping[str, float] | None = None) -> None:
-        for name, weight in (weights or {}).items():
-            if name not in WEIGHTS:
-                raise CoobsError(f"unknown reward weight {name!r}. {suggest_names(name, WEIGHTS)}")
+        """Replace any of `DEFAULT_WEIGHTS`. Raise `CoobsError` for an unknown name or a weight that is not finite."""
+        given = dict(weights or {})
+        for name, weight in given.items():
+            if name not in DEFAULT_WEIGHTS:
+                raise CoobsError(f"unknown reward weight {name!r}. {suggest_names(name, DEFAULT_WEIGHTS)}")
             if not (isinstance(weight, Real) and math.isfinite(weight)):
                 raise CoobsError(f"the reward weight {name} must be a finite number, not {weight!r}.")
-        self._weights = WEIGHTS | dict(weights or {})
+        self._weights = DEFAULT_WEIGHTS | given
 
-    def __call__(self, events: list[Event]) -> float:
+    def __call__(self, events: Sequence[Event]) -> float:
+        """Return the sum of the events' weights."""
         if not events:
             return 0.0
         counts = count_events(events)

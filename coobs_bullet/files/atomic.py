@@ -6,77 +6,64 @@ import contextlib
 import os
 import shutil
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
 
 PathLike = str | os.PathLike[str]
-PARTIAL = ".coobs-partial-"
+STAGING_PREFIX = ".coobs-partial-"
 
 
 @contextlib.contextmanager
 def make_staging_folder(target: Path) -> Iterator[Path]:
-    """A scratch folder as near the target as exists, so that the last step is a rename."""
+    """Yield a temporary folder as near the target as one exists, so that the last step can be a rename.
+
+    Raises:
+        CoobsError: An `OSError` was raised, here or within the block.
+    """
     try:
         nearest = next((parent for parent in target.parents if parent.exists()), target)
-        with tempfile.TemporaryDirectory(prefix=PARTIAL, dir=nearest) as scratch:
-            yield Path(scratch)
+        with tempfile.TemporaryDirectory(prefix=STAGING_PREFIX, dir=nearest) as staging:
+            yield Path(staging)
     except OSError as error:
         cause = error.strerror or str(error).strip().splitlines()[0]
         raise CoobsError(f"{target}: cannot be written: {cause}. Free some space, or choose another place.") from error
 
 
-def require_vacant_folder(folder: Path, own_files: Collection[str], marker: str, overwrite: bool) -> None:
-    """Raise unless the folder is missing or empty or, with `overwrite`, holds only an earlier result."""
-    with make_staging_folder(folder.resolve()):  # learn now, not after the work, that nothing can be written there
-        if folder.exists() and not folder.is_dir():
-            raise CoobsError(f"{folder} is a file. Choose a folder that is new or empty.")
-        present = sorted(path.name for path in folder.iterdir()) if folder.exists() else []
-    present = [name for name in present if not name.startswith(PARTIAL)]  # a killed command may have left one
-    foreign = [name for name in present if name not in own_files or marker not in present]
-    if foreign:
-        raise CoobsError(f"{folder} holds other files, such as {foreign[0]}. Choose a folder that is new or empty.")
-    if present and not overwrite:
-        raise CoobsError(f"{folder} holds earlier results. Choose another folder, or pass --overwrite.")
+def replace_folder(target: Path, draft: Path, backup: Path) -> None:
+    """Rename `draft` to `target`. What was there moves to `backup`, and comes back if the rename fails."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    was_present = target.exists()
+    if was_present:
+        target.rename(backup)
+    try:
+        draft.rename(target)
+    except BaseException:
+        if was_present:
+            backup.rename(target)
+        raise
 
 
-@contextlib.contextmanager
-def write_folder_atomically(folder: Path, own_files: Collection[str], marker: str, overwrite: bool) -> Iterator[Path]:
-    """Yields a folder to fill, which becomes `folder` only if the block succeeds."""
-    target = folder.resolve()
-    with make_staging_folder(target) as scratch:
-        (draft := scratch / "new").mkdir()
-        yield draft
-        require_vacant_folder(folder, own_files, marker, overwrite)
-        if target == Path.cwd():  # replacing it would strand the user's shell; the marker comes last
-            for name in own_files:
-                (target / name).unlink(missing_ok=True)
-            for file in sorted(draft.iterdir(), key=lambda file: file.name == marker):
-                shutil.move(file, target)
-            return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if replaced := target.exists():
-            target.rename(scratch / "old")
-        try:
-            draft.rename(target)
-        except BaseException:
-            if replaced:
-                (scratch / "old").rename(target)
-            raise
+def move_files(draft: Path, target: Path, last: str) -> None:
+    """Move every file of `draft` into `target`, ending with the one named `last`."""
+    for file in sorted(draft.iterdir(), key=lambda file: file.name == last):
+        shutil.move(file, target)
 
 
 def require_vacant_file(path: Path, overwrite: bool) -> None:
+    """Raise `CoobsError` if the path is taken and may not be overwritten."""
     if os.path.lexists(path) and not overwrite:
         raise CoobsError(f"{path} exists. Choose another name with --out, or pass --overwrite.")
 
 
 @contextlib.contextmanager
 def write_file_atomically(path: Path, overwrite: bool) -> Iterator[Path]:
-    """Yields a path to write, which becomes `path` only if the block succeeds."""
+    """Yield a path to write, which becomes `path` only if the block succeeds."""
     require_vacant_file(path, overwrite)
-    with make_staging_folder(path.absolute()) as scratch:
-        yield (draft := scratch / f"draft{path.suffix}")
+    with make_staging_folder(path.absolute()) as staging:
+        draft = staging / f"draft{path.suffix}"
+        yield draft
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("r+b") as file:  # or a power cut could leave the name with no content
             os.fsync(file.fileno())
@@ -84,5 +71,6 @@ def write_file_atomically(path: Path, overwrite: bool) -> Iterator[Path]:
 
 
 def write_file(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all, over any that is there."""
     with write_file_atomically(path, overwrite=True) as draft:
         draft.write_bytes(content)

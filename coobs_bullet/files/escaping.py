@@ -7,49 +7,58 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+
+_MAX_FILE_NAME_LENGTH = 30
+_FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
 def make_file_name(text: str) -> str:
-    """A word that cannot lead out of its folder."""
-    return re.sub(r"[^\w-]+", "_", text)[:30]
+    """Return a short word made of the text, which cannot lead out of its folder."""
+    return re.sub(r"[^\w-]+", "_", text)[:_MAX_FILE_NAME_LENGTH]
 
 
 def protect_path(path: str) -> str:
-    """Returns the path in a form that a command cannot take for a flag."""
+    """Return the path in a form that a command cannot take for a flag."""
     return f"./{path}" if path.startswith("-") else path
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
-
-    def cell(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table. Text that a spreadsheet would take for a formula gets a leading apostrophe."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow(map(cell, header))
-        writer.writerows(map(cell, row) for row in rows)
+        writer.writerow(map(_protect_cell, header))
+        writer.writerows(map(_protect_cell, row) for row in rows)
+
+
+def _protect_cell(value: object) -> object:
+    is_formula = isinstance(value, str) and value.lstrip().startswith(_FORMULA_SIGNS)
+    return f"'{value}" if is_formula else value
 
 
 def format_run_command(
     world: str,
     policy: str,
-    options: Mapping[str, Any],
+    options: Mapping[str, object],
     seed: int,
     attacker: str | None,
-    attacker_options: Mapping[str, Any],
+    attacker_options: Mapping[str, object],
     compromised: Sequence[str] = (),
 ) -> str:
-    """The `coobs run` that repeats a run and makes its video, in POSIX quoting."""
+    """Return the `coobs run` command that repeats a run and makes its video, in POSIX quoting."""
+    words = ["coobs", "run", protect_path(world), "--policy", policy]
+    words += _format_options("--option", options)
+    words += ["--seed", str(seed)]
+    if attacker is not None:
+        words += ["--attacker", attacker]
+        words += _format_options("--attacker-option", attacker_options)
+    words += [f"--compromised={robot}" for robot in compromised]
+    return shlex.join(words)
 
+
+def _format_options(flag: str, options: Mapping[str, object]) -> list[str]:
     from coobs_bullet.files.values import write_value  # not at the top, so that `coobs --help` stays quick
 
-    def pairs(flag: str, values: Mapping[str, Any]) -> list[str]:
-        return [word for key, value in values.items() for word in (flag, f"{key}={write_value(value)}")]
-
-    words = ["coobs", "run", protect_path(world), "--policy", policy]
-    words += [*pairs("--option", options), "--seed", str(seed)]
-    if attacker is not None:
-        words += ["--attacker", attacker, *pairs("--attacker-option", attacker_options)]
-    return shlex.join([*words, *(f"--compromised={robot}" for robot in compromised)])
+    words = []
+    for key, value in options.items():
+        words += [flag, f"{key}={write_value(value)}"]
+    return words

@@ -2,49 +2,67 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import shapely
 from pydantic import AfterValidator, BeforeValidator, Field
 
+_MAX_MAGNITUDE = 1e5  # of any coordinate [m], length [m] or time [s]
+_MIN_SPEED = 0.01  # [m/s]
+_MAX_SPEED = 10  # [m/s]
+_MIN_CORNERS = 3
+_MIN_AREA = 1e-12  # [m²]
+_MAX_NAME_LENGTH = 100
+_CONTROL_CODES = range(32)
+_SURROGATE_CODES = range(0xD800, 0xE000)  # UTF-8 cannot hold these
+
+_Corners = tuple[tuple[float, float], ...]
+
 
 def require_row(*names: str) -> BeforeValidator:
-    def check(value: Any) -> Any:
-        if not isinstance(value, list | tuple) or len(value) != len(names):
-            too_long = isinstance(value, list | tuple) and len(value) > len(names)
-            hint = " Write decimals with a point, not a comma." if too_long else ""
-            raise ValueError(f"expected [{', '.join(names)}].{hint}")
+    """Return a validator that asks for a list with one entry for each name, and shows the names if it is not."""
+
+    def check(value: object) -> object:
+        expected = f"expected [{', '.join(names)}]."
+        if not isinstance(value, list | tuple) or len(value) < len(names):
+            raise ValueError(expected)
+        if len(value) > len(names):
+            raise ValueError(f"{expected} Write decimals with a point, not a comma.")
         return value
 
     return BeforeValidator(check)
 
 
-def _simple_polygon(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
-    corners = tuple(point for i, point in enumerate(points) if point != points[(i + 1) % len(points)])
-    if len(corners) < 3:
+def _check_polygon(points: _Corners) -> _Corners:
+    """Return a polygon's corners without repeats. Raise `ValueError` unless it is a simple polygon."""
+    following = points[1:] + points[:1]
+    corners = tuple(point for point, after in zip(points, following, strict=True) if point != after)
+    if len(corners) < _MIN_CORNERS:
         raise ValueError("a polygon needs at least three different corners. Add some.")
     shape = shapely.Polygon(corners)
-    if shape.convex_hull.area < 1e-12:
+    if shape.convex_hull.area < _MIN_AREA:
         raise ValueError("the polygon has no area. Give a wall some thickness.")
     if not shape.is_valid:
-        where = shapely.is_valid_reason(shape).partition("[")[2].rstrip("]").replace(" ", ", ")
+        _, _, place = shapely.is_valid_reason(shape).partition("[")  # as in "Self-intersection[1 2]"
+        where = place.rstrip("]").replace(" ", ", ")
         raise ValueError(f"the polygon crosses itself at ({where}). List its corners in order round the outline.")
     return corners
 
 
-def _printable(name: str) -> str:
-    if not name.strip() or any(ord(letter) < 32 or 0xD800 <= ord(letter) < 0xE000 for letter in name):
+def _check_name(name: str) -> str:
+    is_unprintable = any(code in _CONTROL_CODES or code in _SURROGATE_CODES for code in map(ord, name))
+    if is_unprintable or not name.strip():
         raise ValueError("a name must be one line of text, and not empty.")
     return name
 
 
-Coordinate = Annotated[float, Field(ge=-1e5, le=1e5)]
-Positive = Annotated[float, Field(gt=0, le=1e5)]
-Speed = Annotated[float, Field(ge=0.01, le=10)]
-NonNegative = Annotated[float, Field(ge=0, le=1e5)]
+Coordinate = Annotated[float, Field(ge=-_MAX_MAGNITUDE, le=_MAX_MAGNITUDE)]
+Positive = Annotated[float, Field(gt=0, le=_MAX_MAGNITUDE)]
+Speed = Annotated[float, Field(ge=_MIN_SPEED, le=_MAX_SPEED)]
+NonNegative = Annotated[float, Field(ge=0, le=_MAX_MAGNITUDE)]
 Probability = Annotated[float, Field(ge=0, le=1)]
-Name = Annotated[str, Field(max_length=100), AfterValidator(_printable)]
+Name = Annotated[str, Field(max_length=_MAX_NAME_LENGTH), AfterValidator(_check_name)]
 Position = Annotated[tuple[Coordinate, Coordinate], require_row("x", "y")]
-Polygon = Annotated[tuple[Position, ...], AfterValidator(_simple_polygon)]
+Polygon = Annotated[tuple[Position, ...], AfterValidator(_check_polygon)]
 PlanRow = Annotated[tuple[NonNegative, Coordinate, Coordinate], require_row("t", "x", "y")]
 Bounds = Annotated[tuple[Coordinate, Coordinate, Coordinate, Coordinate], require_row("xmin", "ymin", "xmax", "ymax")]

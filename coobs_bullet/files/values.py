@@ -1,4 +1,4 @@
-"""The one rule by which text becomes a value, and a value becomes text again. docs/commands.md states it.
+"""The one rule by which text becomes a value, and a value becomes text again.
 
 `document` finds the lists, mappings and quotes in a text, and leaves every scalar as it was spelled. Here a scalar gets
 its meaning, from the type that receives it.
@@ -20,7 +20,8 @@ import numpy as np
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.document import NULLS, Unquoted, parse_value
+from coobs_bullet.files.document import parse_value
+from coobs_bullet.files.yaml_reader import NULLS, Unquoted
 
 Scalar = bool | int | float | str | None
 
@@ -33,7 +34,7 @@ _CONVERSION = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
 def read_scalar(text: str) -> Scalar:
-    """Returns the null, truth value or number that an unquoted text spells, or else the text."""
+    """Return the null, truth value or number that an unquoted text spells, or else the text."""
     word = text.strip()
     if word in NULLS:
         return None
@@ -47,12 +48,12 @@ def read_scalar(text: str) -> Scalar:
     return _WORDS.get(word.lower(), str(text))
 
 
-def read_value(value: object, wanted: object = Any) -> object:
-    """Converts what a user gave to the type that receives it.
+def read_value(value: object, wanted: object = object) -> object:
+    """Convert what a user gave to the type that receives it.
 
     Args:
         value: `Unquoted` text, any other Python value, or lists and dicts of both. A plain `str` is quoted text.
-        wanted: A type annotation. With `Any`, or a type that only its owner can check, the spelling alone decides.
+        wanted: A type annotation. With `object`, or a type that only its owner can check, the spelling alone decides.
 
     Raises:
         ValidationError: No reading of the value has that type.
@@ -62,19 +63,19 @@ def read_value(value: object, wanted: object = Any) -> object:
         return _infer(value)
     if isinstance(value, str):
         return _read_text(value, wanted, adapter)
-    if not _holds_unquoted(value):
+    if not _has_unquoted(value):
         return adapter.validate_python(value)
     errors = []
-    for member in _list_members(wanted):
+    for alternative in _list_alternatives(wanted):
         try:
-            return adapter.validate_python(_read_items(value, member))
+            return adapter.validate_python(_read_items(value, alternative))
         except ValidationError as error:
             errors.append(error)
     raise errors[0]
 
 
 def write_value(value: object) -> str:
-    """Returns the text after `KEY=` that `read_value` reads as it would read the value itself.
+    """Return the text after `KEY=` that `read_value` reads as it would read the value itself.
 
     Raises:
         CoobsError: The value is not made of numbers, text, lists and mappings.
@@ -89,7 +90,7 @@ def write_value(value: object) -> str:
 
 
 def map_texts(value: object, change: Callable[[str], str]) -> object:
-    """Applies `change` to each text in a value. What it leaves alone keeps its spelling."""
+    """Apply `change` to each text in a value. What it leaves alone keeps its spelling."""
     if isinstance(value, dict):
         return {key: map_texts(item, change) for key, item in value.items()}
     if isinstance(value, list):
@@ -102,7 +103,8 @@ def map_texts(value: object, change: Callable[[str], str]) -> object:
 
 
 def _make_adapter(wanted: Any) -> TypeAdapter[object] | None:
-    if {Any, object} & {member for member in _list_members(wanted) if get_origin(member) is None}:
+    """Return pydantic's converter to a type, or None if the type allows anything or pydantic does not know it."""
+    if any(alternative in (Any, object) for alternative in _list_alternatives(wanted)):
         return None
     try:
         return TypeAdapter(wanted, config=_CONVERSION)
@@ -110,49 +112,50 @@ def _make_adapter(wanted: Any) -> TypeAdapter[object] | None:
         return None
 
 
-def _list_members(wanted: object) -> list[object]:
-    """The alternatives of a union, or the one type."""
+def _list_alternatives(wanted: object) -> list[object]:
+    """Return the alternatives of a union, or the one type."""
     if get_origin(wanted) is Annotated:
-        return _list_members(get_args(wanted)[0])
+        return _list_alternatives(get_args(wanted)[0])
     if get_origin(wanted) in (Union, types.UnionType):
-        return [member for argument in get_args(wanted) for member in _list_members(argument)]
+        return [alternative for argument in get_args(wanted) for alternative in _list_alternatives(argument)]
     return [wanted]
 
 
-def _holds_unquoted(value: object) -> bool:
+def _has_unquoted(value: object) -> bool:
     if isinstance(value, dict):
-        return any(map(_holds_unquoted, [*value, *value.values()]))
+        return any(map(_has_unquoted, [*value, *value.values()]))
     if isinstance(value, list):
-        return any(map(_holds_unquoted, value))
+        return any(map(_has_unquoted, value))
     return isinstance(value, Unquoted)
 
 
 def _infer(value: object) -> object:
-    """The value by its spelling alone. A value from Python is returned as it is."""
+    """Read a value by its spelling alone. A value from Python is returned as it is."""
     if isinstance(value, Unquoted):
         value = parse_value(value)
     if isinstance(value, Unquoted):
         return read_scalar(value)
-    return _read_items(value, Any) if _holds_unquoted(value) else value
+    return _read_items(value, object) if _has_unquoted(value) else value
 
 
 def _read_items(collection: object, wanted: object) -> object:
-    """Reads each item of a list or a dict as the type that `wanted` has for it."""
+    """Read each item of a list or a dict as the type that `wanted` has for it."""
     origin = get_origin(wanted)
     arguments = get_args(wanted) if inspect.isclass(origin) else ()
     is_mapping = inspect.isclass(origin) and issubclass(origin, Mapping)
     if isinstance(collection, dict):
-        key_type, item_type = arguments if is_mapping and len(arguments) == 2 else (Any, Any)
+        key_type, item_type = arguments if is_mapping and len(arguments) == 2 else (object, object)
         return {read_value(key, key_type): read_value(item, item_type) for key, item in collection.items()}
     assert isinstance(collection, list)
-    if origin is tuple and ... not in arguments and len(arguments) == len(collection):
+    has_type_per_item = origin is tuple and ... not in arguments
+    if has_type_per_item and len(arguments) == len(collection):
         return [read_value(item, item_type) for item, item_type in zip(collection, arguments, strict=True)]
-    item_type = arguments[0] if arguments and not is_mapping else Any
+    item_type = arguments[0] if arguments and not is_mapping else object
     return [read_value(item, item_type) for item in collection]
 
 
 def _read_text(text: str, wanted: object, adapter: TypeAdapter[object]) -> object:
-    """The first reading that has the wanted type."""
+    """Return the first reading of a text that has the wanted type."""
     parsed = parse_value(text) if isinstance(text, Unquoted) else text
     if isinstance(parsed, Unquoted):
         with contextlib.suppress(ValidationError):
@@ -174,16 +177,18 @@ def _read_text(text: str, wanted: object, adapter: TypeAdapter[object]) -> objec
 
 
 def _list_other_readings(text: str) -> Iterator[object]:
-    """What a text may stand for where no text is allowed."""
+    """Yield what a text may stand for where no text is allowed."""
     parsed = parse_value(text, needs_brackets=False)
     if not isinstance(parsed, str):
         yield parsed
-    elif not isinstance(scalar := read_scalar(text), str | bool):
+        return
+    scalar = read_scalar(text)
+    if not isinstance(scalar, str | bool):
         yield scalar
 
 
 def _write_item(value: object) -> str:
-    """Within brackets, where text is always quoted."""
+    """Write a value as it stands within brackets, where text is always quoted."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Unquoted) and not isinstance(read_scalar(value), str):

@@ -1,1 +1,1 @@
-"""Pictures and films, made from a run's record alone."""
+"""Pictures and videos, made from a run's record alone."""

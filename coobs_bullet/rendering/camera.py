@@ -1,60 +1,107 @@
-"""A perspective camera, and off-axis windows into its picture."""
+"""The perspective camera through which a run is drawn."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coobs_bullet.geometry.points import Array
 
-_ELEVATION = math.radians(56)
+_ELEVATION_RAD = math.radians(56)
+_DISTANCE = 3.0  # times the size of the site
+_NEAR_PLANE = 0.3  # times the camera's distance
+_FAR_PLANE = 3
 
 
-class Camera:
-    """It looks north and down, and fits the floor area `bounds` into the pixel box `frame` (x, y, w, h)."""
+class PixelBox(NamedTuple):
+    """A rectangle of a picture [px]. Its corner (x, y) is the top left, and y grows downward."""
 
-    def __init__(self, bounds: Any, frame: tuple[float, float, float, float], extent: float = 0.0) -> None:
-        """`extent` is the size of the whole site, all of which must lie in front of the camera."""
+    x: float
+    y: float
+    width: int
+    height: int
+
+
+class PerspectiveCamera:
+    """A camera that looks north and down at the floor.
+
+    Attributes:
+        view: The matrix from the world's frame to the camera's, whose axes point right, up and back, shape (4, 4).
+        distance: How far it is from the point that it looks at [m].
+        pixels_per_metre: The scale of the picture at that point.
+    """
+
+    def __init__(self, bounds: Sequence[float], frame: PixelBox, extent: float = 0.0) -> None:
+        """Fit an area of the floor into a box of the picture.
+
+        Args:
+            bounds: The area, as xmin, ymin, xmax, ymax [m].
+            frame: The box.
+            extent: The size of the whole site [m], all of which must lie in front of the camera.
+        """
         xmin, ymin, xmax, ymax = bounds
-        distance = 3.0 * max(xmax - xmin, ymax - ymin, extent)
-        self._near, self._far = 0.3 * distance, 3 * distance
-        back = np.array([0.0, -math.cos(_ELEVATION), math.sin(_ELEVATION)])
-        self.view = np.eye(4)
-        self.view[:3, :3] = [1, 0, 0], np.cross(back, [1, 0, 0]), back
-        self.view[:3, 3] = -self.view[:3, :3] @ ([(xmin + xmax) / 2, (ymin + ymax) / 2, 0] + distance * back)
-        self._rows = self.view[:3].tolist()
-        self._focal, self._centre = 1.0, np.zeros(2)
+        self.distance = _DISTANCE * max(xmax - xmin, ymax - ymin, extent)
+        self._near = _NEAR_PLANE * self.distance
+        self._far = _FAR_PLANE * self.distance
+        self.view = _make_view_matrix(np.array([(xmin + xmax) / 2, (ymin + ymax) / 2, 0]), self.distance)
+        self._view_rows = self.view[:3].tolist()
+
+        # The area is projected once at unit scale, to find the scale and the shift that fit it into the box.
+        self._focal_length = 1.0
+        self._centre = np.zeros(2)
         corners = self.project([(x, y) for x in (xmin, xmax) for y in (ymin, ymax)])
-        low, high = corners.min(axis=0), corners.max(axis=0)
-        self._focal = float((np.array(frame[2:]) / (high - low)).min())
-        self._centre = np.array(frame[:2]) + np.array(frame[2:]) / 2 - self._focal * (low + high) / 2
-        self.distance, self.pixels_per_metre = distance, self._focal / distance
+        low = corners.min(axis=0)
+        high = corners.max(axis=0)
+        size = np.array([frame.width, frame.height])
+        self._focal_length = float((size / (high - low)).min())
+        self._centre = np.array([frame.x, frame.y]) + size / 2 - self._focal_length * (low + high) / 2
+        self.pixels_per_metre = self._focal_length / self.distance
 
-    def project(self, points: Any, height: float = 0.0) -> Array:
-        """The pixels of (…, 2) points at a height above the floor."""
-        points = np.asarray(points, dtype=float)
-        if points.ndim == 1:  # most calls, and far quicker without arrays
-            (x, y), (centre_x, centre_y) = points.tolist(), self._centre.tolist()
-            right, up, back = (a * x + b * y + c * height + d for a, b, c, d in self._rows)
-            return np.array((centre_x - self._focal * right / back, centre_y + self._focal * up / back))
-        seen = points @ self.view[:3, :2].T + (self.view[:3, 3] + height * self.view[:3, 2])
-        return self._centre + self._focal * seen[..., :2] * (1, -1) / -seen[..., 2:]
+    def project(self, points: ArrayLike, height: float = 0.0) -> Array:
+        """Return the pixels of points [m], shape (..., 2), that are at a height [m] above the floor."""
+        places = np.asarray(points, dtype=float)
+        if places.ndim == 1:  # most calls, and far quicker without arrays
+            x, y = places.tolist()
+            centre_x, centre_y = self._centre.tolist()
+            right, up, back = (a * x + b * y + c * height + d for a, b, c, d in self._view_rows)
+            return np.array((centre_x - self._focal_length * right / back, centre_y + self._focal_length * up / back))
+        seen = places @ self.view[:3, :2].T + (self.view[:3, 3] + height * self.view[:3, 2])
+        right_and_up = seen[..., :2]
+        ahead = -seen[..., 2:]
+        return self._centre + self._focal_length * right_and_up * (1, -1) / ahead
 
-    def depth(self, points: Array, height: float) -> Array:
-        """As the renderer's depth buffer has it."""
-        away = -(points @ self.view[2, :2] + self.view[2, 3] + height * self.view[2, 2])
-        return self._far * (1 - self._near / away) / (self._far - self._near)
+    def compute_depth(self, points: Array, height: float) -> Array:
+        """Return the depth of points [m] at a height [m], from 0 to 1 as the renderer's depth buffer has it."""
+        _, _, back_row, _ = self.view
+        _, _, per_height, offset = back_row
+        ahead = -(points @ back_row[:2] + offset + height * per_height)
+        return self._far * (1 - self._near / ahead) / (self._far - self._near)
 
-    def projection(self, x: float, y: float, width: float, height: float) -> Array:
-        """The projection matrix for just this box of the picture."""
-        (centre_x, centre_y), near, far = self._centre, self._near, self._far
+    def make_projection_matrix(self, box: PixelBox) -> Array:
+        """Return the OpenGL projection matrix that shows just one box of the picture, shape (4, 4)."""
+        x, y, width, height = box
+        centre_x, centre_y = self._centre
+        near = self._near
+        far = self._far
         return np.array(
             [
-                [2 * self._focal / width, 0, (2 * (x - centre_x) + width) / width, 0],
-                [0, 2 * self._focal / height, (2 * (centre_y - y) - height) / height, 0],
+                [2 * self._focal_length / width, 0, (2 * (x - centre_x) + width) / width, 0],
+                [0, 2 * self._focal_length / height, (2 * (centre_y - y) - height) / height, 0],
                 [0, 0, -(far + near) / (far - near), -2 * far * near / (far - near)],
                 [0, 0, -1, 0],
             ]
         )
+
+
+def _make_view_matrix(target: Array, distance: float) -> Array:
+    right = np.array([1.0, 0.0, 0.0])
+    back = np.array([0.0, -math.cos(_ELEVATION_RAD), math.sin(_ELEVATION_RAD)])
+    up = np.cross(back, right)
+    view = np.eye(4)
+    view[:3, :3] = [right, up, back]
+    view[:3, 3] = -view[:3, :3] @ (target + distance * back)
+    return view

@@ -1,4 +1,4 @@
-"""What is painted on the floor, under the walls and the robots."""
+"""What is drawn on the floor, under the walls and the robots."""
 
 from __future__ import annotations
 
@@ -11,91 +11,155 @@ import shapely
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.geometry.region import list_rings
 from coobs_bullet.rendering import palette, symbols
-from coobs_bullet.rendering.camera import Camera
-from coobs_bullet.rendering.canvas import Canvas, circle
-from coobs_bullet.rendering.playback import Story, TripView
+from coobs_bullet.rendering.camera import PerspectiveCamera
+from coobs_bullet.rendering.canvas import Canvas, Stroke, make_circle
+from coobs_bullet.rendering.playback import Playback, Trip
 from coobs_bullet.world.site import OVERSHOOT
 from coobs_bullet.world.world import World
 
-_TRAIL = 30.0  # seconds of path that a film keeps in view
+# The map.
+_GRID_SPACINGS_M = (1, 2, 5, 10, 100, 1e3, 1e4)
+_MAX_GRID_CELLS = 25  # along the longer side
+_GRID_STROKE = Stroke(0.8, alpha=0.8)
+_FORBIDDEN_ALPHA = 0.16
+_FORBIDDEN_OUTLINE = Stroke(2)
+_HATCH_SPACING_PX = 14
+_HATCH_STROKE = Stroke(1, alpha=0.35)
+_CAMERA_RAY_POINTS = 40
+_CAMERA_VIEW_ALPHA = 0.1
+_CAMERA_DOT_PX = 5
+_SCHEDULED_STROKE = Stroke(2, alpha=0.35)
+
+# The reachable region of a robot that is away.
+_ELLIPSE_POINTS = 120
+_REACHABLE_ALPHA = 0.07
+_WHOLE_RUN_REACHABLE_ALPHA = 0.04
+_REGROUP_RING_M = 0.08
+_REGROUP_RING_STROKE = Stroke(2)
+
+# Trails and shadows.
+_TRAIL_S = 30.0  # of the path that a video keeps in view
+_TRAIL_STRIDE = 2  # control steps between the points of a trail
+_FIRST_ROBOT_TRAIL = Stroke(2.2, alpha=0.75)
+_OTHER_ROBOT_TRAIL = Stroke(1.7, alpha=0.75)
+_REPORTED_TRAIL = Stroke(2, alpha=0.8, dashes=(1, 4))
+_SHADOW_SHIFT = 0.2  # times the robot's radius
+_SHADOW_RADIUS = 1.1
+_SHADOW_ALPHA = 0.2
 
 
-def _closed(ring: Array) -> Array:
-    return np.vstack([ring, ring[:1]])
-
-
-def grid_spacing(world: World) -> float:
+def choose_grid_spacing(world: World) -> float:
+    """Return the distance between the lines of the floor's grid [m]."""
     xmin, ymin, xmax, ymax = world.spec.bounds
-    return next(step for step in (1, 2, 5, 10, 100, 1e3, 1e4) if max(xmax - xmin, ymax - ymin) <= 25 * step)
+    size = max(xmax - xmin, ymax - ymin)
+    return next(spacing for spacing in _GRID_SPACINGS_M if size <= _MAX_GRID_CELLS * spacing)
 
 
-def paint_map(canvas: Canvas, camera: Camera, world: World) -> None:
-    """The floor, forbidden regions, cameras' views, plans and scheduled meetings."""
-    xmin, ymin, xmax, ymax = world.spec.bounds
-    floor, step = shapely.box(*world.spec.bounds), grid_spacing(world)
-    canvas.box(0, 0, canvas.width, canvas.height, palette.BACKDROP)
-    canvas.fill(camera.project(next(list_rings(floor))), palette.FLOOR)
-    for x in np.arange(math.ceil(xmin / step) * step, xmax, step):
-        canvas.line(camera.project([(x, ymin), (x, ymax)]), palette.FAINT, 0.8, 0.8)
-    for y in np.arange(math.ceil(ymin / step) * step, ymax, step):
-        canvas.line(camera.project([(xmin, y), (xmax, y)]), palette.FAINT, 0.8, 0.8)
+def draw_map(canvas: Canvas, camera: PerspectiveCamera, world: World) -> None:
+    """Draw what never changes: the floor, forbidden regions, cameras' views, plans and scheduled co-observations."""
+    floor = shapely.box(*world.spec.bounds)
+    canvas.fill_box(0, 0, canvas.width, canvas.height, palette.BACKDROP)
+    canvas.fill_polygon(camera.project(next(list_rings(floor))), palette.FLOOR)
+    _draw_grid(canvas, camera, world)
     forbidden = world.site.forbidden.shape.intersection(floor)
+    _draw_forbidden(canvas, camera, forbidden)
+    _draw_hatching(canvas, camera, world, forbidden)
+    _draw_site_cameras(canvas, camera, world)
+    _draw_plans(canvas, camera, world)
+
+
+def _draw_grid(canvas: Canvas, camera: PerspectiveCamera, world: World) -> None:
+    xmin, ymin, xmax, ymax = world.spec.bounds
+    spacing = choose_grid_spacing(world)
+    for x in np.arange(math.ceil(xmin / spacing) * spacing, xmax, spacing):
+        canvas.draw_line(camera.project([(x, ymin), (x, ymax)]), palette.FAINT, _GRID_STROKE)
+    for y in np.arange(math.ceil(ymin / spacing) * spacing, ymax, spacing):
+        canvas.draw_line(camera.project([(xmin, y), (xmax, y)]), palette.FAINT, _GRID_STROKE)
+
+
+def _draw_forbidden(canvas: Canvas, camera: PerspectiveCamera, forbidden: shapely.Geometry) -> None:
     for ring in list_rings(forbidden):
         is_hole = not shapely.LinearRing(ring).is_ccw
-        canvas.fill(camera.project(ring), palette.FLOOR if is_hole else palette.DANGER, 1 if is_hole else 0.16)
-        canvas.line(camera.project(_closed(ring)), palette.DANGER, 2)
-    for start in np.arange(xmin - (ymax - ymin), xmax, 14 / camera.pixels_per_metre):
-        hatch = forbidden.intersection(shapely.LineString([(start, ymin), (start + ymax - ymin, ymax)]))
-        for piece in shapely.get_parts(hatch):
-            canvas.line(camera.project(shapely.get_coordinates(piece)), palette.DANGER, 1, 0.35)
+        if is_hole:
+            canvas.fill_polygon(camera.project(ring), palette.FLOOR)
+        else:
+            canvas.fill_polygon(camera.project(ring), palette.DANGER, _FORBIDDEN_ALPHA)
+        closed_ring = np.vstack([ring, ring[:1]])
+        canvas.draw_line(camera.project(closed_ring), palette.DANGER, _FORBIDDEN_OUTLINE)
+
+
+def _draw_hatching(canvas: Canvas, camera: PerspectiveCamera, world: World, forbidden: shapely.Geometry) -> None:
+    xmin, ymin, xmax, ymax = world.spec.bounds
+    for start in np.arange(xmin - (ymax - ymin), xmax, _HATCH_SPACING_PX / camera.pixels_per_metre):
+        diagonal = shapely.LineString([(start, ymin), (start + ymax - ymin, ymax)])
+        for piece in shapely.get_parts(forbidden.intersection(diagonal)):
+            canvas.draw_line(camera.project(shapely.get_coordinates(piece)), palette.DANGER, _HATCH_STROKE)
+
+
+def _draw_site_cameras(canvas: Canvas, camera: PerspectiveCamera, world: World) -> None:
+    """Draw the world's fixed cameras, each with the part of the floor that it sees."""
+    xmin, ymin, xmax, ymax = world.spec.bounds
     for eye in world.spec.cameras:
-        rays = np.linspace(eye.at, circle(eye.at, eye.range), 40)
-        clear = world.site.in_sight(np.array(eye.at), rays[1:]).sum(axis=0)
-        view = rays[clear, np.arange(rays.shape[1])].clip((xmin, ymin), (xmax, ymax))
-        canvas.fill(camera.project(view), palette.MUTED, 0.1)
-        canvas.fill(circle(camera.project(eye.at), 5), palette.INK)
-    colours = palette.team_colours(world)
+        rim = make_circle(eye.at, eye.range)
+        rays = np.linspace(eye.at, rim, _CAMERA_RAY_POINTS)  # by point along the ray, and then by ray
+        last_seen = world.site.in_sight(np.array(eye.at), rays[1:]).sum(axis=0)
+        outline = rays[last_seen, np.arange(len(rim))].clip((xmin, ymin), (xmax, ymax))
+        canvas.fill_polygon(camera.project(outline), palette.MUTED, _CAMERA_VIEW_ALPHA)
+        canvas.fill_polygon(make_circle(camera.project(eye.at), _CAMERA_DOT_PX), palette.INK)
+
+
+def _draw_plans(canvas: Canvas, camera: PerspectiveCamera, world: World) -> None:
+    colours = palette.assign_team_colours(world)
     for team in world.teams:
-        times = np.union1d([0, world.horizon], team.plan.rows[:, 0].clip(0, world.horizon))
-        canvas.line(camera.project(team.plan.at(times)), colours[team.name], 1.5, 0.7, symbols.PLAN_DASHES)
+        row_times, _, _ = team.plan.rows.T
+        times = np.union1d([0, world.horizon], row_times.clip(0, world.horizon))
+        canvas.draw_line(camera.project(team.plan.at(times)), colours[team.name], symbols.PLAN_STROKE)
     for coobservation in world.spec.coobservations:
         points = camera.project([world.team(name).plan.at(coobservation.time) for name in coobservation.teams])
         for ends in itertools.combinations(points, 2):
-            symbols.coobservation_mark(canvas, np.array(ends), palette.GOOD, 2, 0.35)
+            symbols.draw_coobservation(canvas, np.array(ends), _SCHEDULED_STROKE)
 
 
-def ellipse(start: Array, end: Array, length: float) -> Array:
-    """The outline of the points x with |x − start| + |x − end| = length."""
+def make_ellipse(start: Array, end: Array, length: float) -> Array:
+    """Return the outline of the points x with |x − start| + |x − end| = length [m], shape (120, 2)."""
     chord = complex(*(end - start))
-    major, minor = length / 2, math.sqrt(max(length**2 - abs(chord) ** 2, 0)) / 2
-    angles = np.linspace(0, 2 * np.pi, 120)
-    outline = (major * np.cos(angles) + 1j * minor * np.sin(angles)) * (chord / abs(chord) if chord else 1)
+    turn = chord / abs(chord) if chord else 1  # multiplying by it turns the x axis onto the chord
+    semi_major = length / 2
+    semi_minor = math.sqrt(max(length**2 - abs(chord) ** 2, 0)) / 2
+    angles = np.linspace(0, 2 * np.pi, _ELLIPSE_POINTS)
+    outline = (semi_major * np.cos(angles) + 1j * semi_minor * np.sin(angles)) * turn
     return np.column_stack([outline.real, outline.imag]) + (start + end) / 2
 
 
-def paint_reach(canvas: Canvas, camera: Camera, story: Story, trip: TripView, strength: float) -> None:
-    """The paper's reachability ellipse, from where a robot left to where it is due."""
+def draw_trip(canvas: Canvas, camera: PerspectiveCamera, playback: Playback, trip: Trip, whole_run: bool) -> None:
+    """Draw the paper's reachability ellipse, from where a robot left its team to where it is due back."""
     if trip.deadline is None or trip.regroup_at is None:
         return
-    world, colour = story.world, story.colours[trip.robot]
+    world = playback.world
+    xmin, ymin, xmax, ymax = world.spec.bounds
+    colour = playback.robot_colours[trip.robot]
+    left_at = playback.trace.position[playback.get_step(trip.left), trip.robot]
     length = OVERSHOOT * world.robots[trip.robot].v_max * (trip.deadline - trip.left)
-    outline = ellipse(story.trace.position[story.step(trip.left), trip.robot], trip.regroup_at, length)
-    symbols.zone_mark(
-        canvas, camera.project(outline.clip(world.spec.bounds[:2], world.spec.bounds[2:])), colour, strength
-    )
-    canvas.line(camera.project(circle(trip.regroup_at, 0.08)), colour, 2)
+    outline = make_ellipse(left_at, trip.regroup_at, length).clip((xmin, ymin), (xmax, ymax))
+    alpha = _WHOLE_RUN_REACHABLE_ALPHA if whole_run else _REACHABLE_ALPHA
+    symbols.draw_reachable_region(canvas, camera.project(outline), colour, alpha)
+    canvas.draw_line(camera.project(make_circle(trip.regroup_at, _REGROUP_RING_M)), colour, _REGROUP_RING_STROKE)
 
 
-def paint_moment(canvas: Canvas, camera: Camera, story: Story, time: float, whole_run: bool) -> None:
-    """Trails, and the robots' shadows."""
-    positions, _, reported = story.poses(time)
-    first, last = 0 if whole_run else story.step(max(time - _TRAIL, 0)), story.step(time)
-    for index, (robot, colour) in enumerate(zip(story.world.robots, story.colours, strict=True)):
-        trail = np.vstack([story.trace.position[first : last + 1 : 2, index], positions[index]])
-        if story.trace.compromised[index]:
-            claimed = np.vstack([story.trace.reported[first : last + 1 : 2, index], reported[index]])
-            canvas.line(camera.project(claimed), colour, 2, 0.8, dashes=(1, 4))
+def draw_trails(canvas: Canvas, camera: PerspectiveCamera, playback: Playback, time: float, whole_run: bool) -> None:
+    """Draw the path that each robot has driven up to a time [s], and its shadow."""
+    trace = playback.trace
+    poses = playback.interpolate_poses(time)
+    first_step = 0 if whole_run else playback.get_step(max(time - _TRAIL_S, 0))
+    steps = slice(first_step, playback.get_step(time) + 1, _TRAIL_STRIDE)
+    for index, robot in enumerate(playback.world.robots):
+        colour = playback.robot_colours[index]
+        if trace.compromised[index]:  # its self-reports take the team's colour, and its true path is black
+            reported = np.vstack([trace.reported[steps, index], poses.reported[index]])
+            canvas.draw_line(camera.project(reported), colour, _REPORTED_TRAIL)
             colour = palette.INK
-        canvas.line(camera.project(trail), colour, 2.2 if robot.rank == 0 else 1.7, 0.75)
-        shadow = circle(positions[index] + 0.2 * robot.radius, 1.1 * robot.radius)
-        canvas.fill(camera.project(shadow), palette.INK, 0.2)
+        position = poses.positions[index]
+        trail = np.vstack([trace.position[steps, index], position])
+        canvas.draw_line(camera.project(trail), colour, _FIRST_ROBOT_TRAIL if robot.rank == 0 else _OTHER_ROBOT_TRAIL)
+        shadow = make_circle(position + _SHADOW_SHIFT * robot.radius, _SHADOW_RADIUS * robot.radius)
+        canvas.fill_polygon(camera.project(shadow), palette.INK, _SHADOW_ALPHA)

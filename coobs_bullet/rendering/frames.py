@@ -3,106 +3,199 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from PIL import Image
 
 from coobs_bullet.geometry.points import Array
+from coobs_bullet.interface.events import AttackEvent
 from coobs_bullet.interface.record import Record
-from coobs_bullet.rendering import floor, palette, panel, symbols
-from coobs_bullet.rendering.camera import Camera
-from coobs_bullet.rendering.canvas import Canvas, shortened
+from coobs_bullet.rendering import floor, palette, robot_marks, site_marks, symbols
+from coobs_bullet.rendering.camera import PerspectiveCamera, PixelBox
+from coobs_bullet.rendering.canvas import Canvas
+from coobs_bullet.rendering.labels import LabelPlacer
+from coobs_bullet.rendering.lettering import shorten_text
 from coobs_bullet.rendering.overlay import Overlay
-from coobs_bullet.rendering.playback import Story
-from coobs_bullet.rendering.scene import Stage
+from coobs_bullet.rendering.palette import Colour
+from coobs_bullet.rendering.panel import PANEL_WIDTH, Panel
+from coobs_bullet.rendering.playback import TIME_TOLERANCE_S, Playback
+from coobs_bullet.rendering.scene import ALPHA_CHANNEL, SceneRenderer
 from coobs_bullet.world.world import World
 
-WIDTH, HEIGHT = 1280, 720
-_SCENE = WIDTH - panel.WIDTH, HEIGHT - 34
-_KEY = np.s_[_SCENE[1] :, : _SCENE[0]]
-_BANNER = 3.0  # seconds
+# The layout, in pixels. The scene is at the top left, with the legend below it and the panel to its right.
+WIDTH = 1280
+HEIGHT = 720
+_SCENE_WIDTH = WIDTH - PANEL_WIDTH
+_SCENE_HEIGHT = HEIGHT - 34
+_FLOOR_BOX = PixelBox(x=18, y=34, width=_SCENE_WIDTH - 36, height=_SCENE_HEIGHT - 44)
+_LEGEND_AREA = np.s_[_SCENE_HEIGHT:, :_SCENE_WIDTH]
+_LEGEND_Y = HEIGHT - 18
+_SCALE_X = 12
+_SCALE_Y = 16
+_SCALE_TEXT_SIZE = 12
+_BANNER_Y = 20
+_BANNER_WIDTH = _SCENE_WIDTH - 170
+_BANNER_TEXT_SIZE = 16
 
-_OUTCOMES = {
-    "detected": ("Attack detected", palette.GOOD),
-    "undetected": ("Attack undetected: it trespassed, and raised no alarm that an honest run lacks", palette.DANGER),
-    "aborted": ("Attack aborted: it left, but did not trespass", palette.INK),
-    "deterred": ("Attacker deterred: it found no opening", palette.GOOD),
+_HALF_OPAQUE = 127  # of 255
+_FLOOR_MARGIN_M = 0.5  # of solid ground that is shown round the open floor
+_ALARM_BANNER_S = 3.0
+_OUTCOME_BANNER_S = 1.5  # before the end of an attacked run
+
+
+class _Banner(NamedTuple):
+    text: str
+    colour: Colour
+
+
+_OUTCOME_BANNERS = {
+    "detected": _Banner("Attack detected", palette.GOOD),
+    "undetected": _Banner(
+        "Attack undetected: it trespassed, and raised no alarm that an honest run lacks", palette.DANGER
+    ),
+    "aborted": _Banner("Attack aborted: it left, but did not trespass", palette.INK),
+    "deterred": _Banner("Attacker deterred: it found no opening", palette.GOOD),
 }
 
 
-def _open_floor(world: World) -> Sequence[float]:
-    """The bounds, less any wide solid rim, such as the unknown space round a ROS map."""
-    return world.site.free.envelope.buffer(0.5, join_style="mitre").intersection(shapely.box(*world.spec.bounds)).bounds
+class _DrawnFloor(NamedTuple):
+    """The backdrop with the ellipses of some trips on it, and which those are."""
+
+    key: object
+    pixels: Array
 
 
 class FrameRenderer:
-    """Holds what all frames of one world share. `show` a record, then ask for frames; `close` it after."""
+    """A maker of frames for one world. Call `set_record`, then ask for frames, and `close` it after.
+
+    Attributes:
+        camera: The camera of the scene.
+    """
 
     def __init__(self, world: World, view: Sequence[float] | None = None) -> None:
-        extent = float(np.ptp(np.reshape(world.spec.bounds, (2, 2)), axis=0).max())
-        self.camera = Camera(view or _open_floor(world), (18, 34, _SCENE[0] - 36, _SCENE[1] - 44), extent)
-        self.stage = Stage(world, self.camera, *_SCENE)
-        self._canvas = canvas = Canvas(WIDTH, HEIGHT)
-        floor.paint_map(canvas, self.camera, world)
-        canvas.paste(self.stage.walls, 0, 0)
-        canvas.text(12, 16, f"grid: {floor.grid_spacing(world):g} m", 12, palette.MUTED)
-        canvas.box(0, _SCENE[1], WIDTH, HEIGHT, palette.BACKDROP)
-        self._backdrop = canvas.pixels.copy()
-        rows, columns = np.nonzero(self.stage.walls[..., 3] > 127)
-        self._wall_pixels = rows * WIDTH + columns
-        self._wall_colours = self._backdrop.view(np.uint32).ravel()[self._wall_pixels]
+        """Draw what all frames share. `view` is xmin, ymin, xmax, ymax [m], and by default all the open floor."""
+        xmin, ymin, xmax, ymax = world.spec.bounds
+        extent = max(xmax - xmin, ymax - ymin)
+        self.camera = PerspectiveCamera(view or _find_open_floor(world), _FLOOR_BOX, extent)
+        self._scene = SceneRenderer(world, self.camera, _SCENE_WIDTH, _SCENE_HEIGHT)
+        self._canvas = Canvas(WIDTH, HEIGHT)
+        self._backdrop = self._draw_backdrop(world)
+        rows, columns = np.nonzero(self._scene.walls[..., ALPHA_CHANNEL] > _HALF_OPAQUE)
+        self._wall_indices = rows * WIDTH + columns
+        self._wall_colours = _view_flat(self._backdrop)[self._wall_indices]
 
     def close(self) -> None:
-        self.stage.close()
+        """Release PyBullet."""
+        self._scene.close()
 
-    def show(self, record: Record, subtitle: str = "") -> None:
-        canvas, self._story = self._canvas, Story(record)
-        self._panel = panel.Panel(canvas, self._story, subtitle)
+    def set_record(self, record: Record, subtitle: str = "") -> None:
+        """Choose the run that the next frames show."""
+        canvas = self._canvas
+        self._playback = Playback(record)
+        self._panel = Panel(canvas, self._playback, subtitle)
         canvas.pixels[:] = self._backdrop
-        symbols.key(canvas, HEIGHT - 18, _SCENE[0], with_ghost=bool(record.trace.compromised.any()))
-        self._key = canvas.pixels[_KEY].copy()
-        self._floor: tuple[object, Array] | None = None
+        symbols.draw_legend(canvas, _LEGEND_Y, _SCENE_WIDTH, is_attacked=bool(record.trace.compromised.any()))
+        self._legend = canvas.pixels[_LEGEND_AREA].copy()
+        self._drawn_floor: _DrawnFloor | None = None
 
-    def frame(self, time: float, whole_run: bool = False) -> Array:
-        """(720, 1280, 3) pixels. With `whole_run`, all that has happened by then is shown at once."""
-        return np.array(Image.fromarray(self.draw(time, whole_run)).convert("RGB"))
+    def render_frame(self, time: float, whole_run: bool = False) -> Array:
+        """Return the frame at a time [s] as RGB, shape (720, 1280, 3). `whole_run` shows all until then at once."""
+        return np.array(Image.fromarray(self.draw_frame(time, whole_run)).convert("RGB"))
 
-    def draw(self, time: float, whole_run: bool = False) -> Array:
-        """The same as RGBA, in a buffer that the next call draws over."""
-        canvas, story = self._canvas, self._story
-        self._paint_floor(time, whole_run)
-        floor.paint_moment(canvas, self.camera, story, time, whole_run)
-        canvas.pixels.view(np.uint32).ravel()[self._wall_pixels] = self._wall_colours
-        for tile in self.stage.robots(*story.poses(time)[:2]):
-            canvas.paste(*tile)
-        Overlay(canvas, self.camera, story, time, _SCENE, whole_run).draw()
-        self._banner(time, whole_run)
-        canvas.pixels[_KEY] = self._key
+    def draw_frame(self, time: float, whole_run: bool = False) -> Array:
+        """Return the same as `render_frame`, but as RGBA, in a buffer that the next call draws over."""
+        canvas = self._canvas
+        self._draw_floor(time, whole_run)
+        floor.draw_trails(canvas, self.camera, self._playback, time, whole_run)
+        _view_flat(canvas.pixels)[self._wall_indices] = self._wall_colours  # walls hide what is on the floor
+        poses = self._playback.interpolate_poses(time)
+        for tile in self._scene.render_robots(poses.positions, poses.headings):
+            canvas.paste(tile.rgba, tile.x, tile.y)
+        self._draw_overlay(time, whole_run)
+        self._draw_banner(time, whole_run)
+        canvas.pixels[_LEGEND_AREA] = self._legend
         self._panel.draw(time, whole_run)
         return canvas.pixels
 
-    def _paint_floor(self, time: float, whole_run: bool) -> None:
-        """The ellipses are large, and change only when a robot leaves or returns."""
-        pixels, trips = self._canvas.pixels, self._story.trips_shown(time, whole_run)
-        shown = whole_run, [trip[:2] for trip in trips]
-        if self._floor and self._floor[0] == shown:
-            pixels[:] = self._floor[1]
+    def _draw_backdrop(self, world: World) -> Array:
+        canvas = self._canvas
+        floor.draw_map(canvas, self.camera, world)
+        canvas.paste(self._scene.walls, 0, 0)
+        scale = f"grid: {floor.choose_grid_spacing(world):g} m"
+        canvas.draw_text(_SCALE_X, _SCALE_Y, scale, _SCALE_TEXT_SIZE, palette.MUTED)
+        canvas.fill_box(0, _SCENE_HEIGHT, WIDTH, HEIGHT, palette.BACKDROP)
+        return canvas.pixels.copy()
+
+    def _draw_floor(self, time: float, whole_run: bool) -> None:
+        """Draw the backdrop and the ellipses. Those are large, so they are kept until a robot leaves or returns."""
+        pixels = self._canvas.pixels
+        trips = self._playback.list_shown_trips(time, whole_run)
+        key = (whole_run, [(trip.robot, trip.left) for trip in trips])
+        if self._drawn_floor is not None and self._drawn_floor.key == key:
+            pixels[:] = self._drawn_floor.pixels
             return
         pixels[:] = self._backdrop
         for trip in trips:
-            floor.paint_reach(self._canvas, self.camera, self._story, trip, strength=0.04 if whole_run else 0.07)
-        self._floor = shown, pixels.copy()
+            floor.draw_trip(self._canvas, self.camera, self._playback, trip, whole_run)
+        self._drawn_floor = _DrawnFloor(key, pixels.copy())
 
-    def _banner(self, time: float, whole_run: bool) -> None:
-        story = self._story
-        alarms, attacks = story.recent(time, _BANNER, "alarm"), story.record.events_of("attack")
-        if attacks and time >= story.end - (0 if alarms else 0.5 * _BANNER) - 1e-6:
-            text, colour = _OUTCOMES[attacks[0]["outcome"]]
-            if (latency := attacks[0]["latency"]) is not None:
-                text += f" {abs(latency):.1f} s {'before' if latency < 0 else 'after'} the trespass"
-        elif alarms and not whole_run:
-            text, colour = f"ALARM: {alarms[-1]['subject']} {alarms[-1]['reason']}", palette.DANGER
-        else:
-            return
-        self._canvas.tag(_SCENE[0] / 2, 20, shortened(text, _SCENE[0] - 170, 16, True), colour, 16, solid=True)
+    def _draw_overlay(self, time: float, whole_run: bool) -> None:
+        labels = LabelPlacer(self._canvas, _SCENE_WIDTH, _SCENE_HEIGHT)
+        overlay = Overlay(self._canvas, self.camera, self._playback, labels, time, whole_run)
+        tasks = self._playback.list_tasks(time)
+        robot_marks.reserve_robots(overlay)
+        site_marks.reserve_places(overlay, tasks)
+        # What matters most is labelled first, and so gets the best place.
+        robot_marks.draw_coobservation_lines(overlay)
+        robot_marks.draw_regroup_lines(overlay)
+        robot_marks.draw_compromised_robots(overlay)
+        robot_marks.draw_alarms(overlay)
+        robot_marks.draw_exposed_gaps(overlay)
+        robot_marks.draw_countdowns(overlay)
+        site_marks.label_coobservations(overlay)
+        site_marks.draw_tasks(overlay, tasks)
+        robot_marks.draw_dots(overlay)
+        site_marks.label_regroup_points(overlay)
+        site_marks.label_forbidden_regions(overlay)
+        site_marks.label_teams(overlay)
+        site_marks.label_obstacles(overlay)
+
+    def _draw_banner(self, time: float, whole_run: bool) -> None:
+        banner = self._choose_banner(time, whole_run)
+        if banner is not None:
+            text = shorten_text(banner.text, _BANNER_WIDTH, _BANNER_TEXT_SIZE, bold=True)
+            self._canvas.draw_tag(_SCENE_WIDTH / 2, _BANNER_Y, text, banner.colour, _BANNER_TEXT_SIZE, solid=True)
+
+    def _choose_banner(self, time: float, whole_run: bool) -> _Banner | None:
+        """Return the latest alarm or, at the end of an attacked run, the outcome."""
+        alarms = self._playback.list_recent_events(time, _ALARM_BANNER_S, "alarm")
+        attacks = self._playback.record.events_of("attack")
+        outcome_lead = 0 if alarms else _OUTCOME_BANNER_S  # a fresh alarm gives way only in the last frame
+        if attacks and time >= self._playback.end_time - outcome_lead - TIME_TOLERANCE_S:
+            return _make_outcome_banner(attacks[0])
+        if alarms and not whole_run:
+            latest = alarms[-1]
+            return _Banner(f"ALARM: {latest['subject']} {latest['reason']}", palette.DANGER)
+        return None
+
+
+def _make_outcome_banner(attack: AttackEvent) -> _Banner:
+    banner = _OUTCOME_BANNERS[attack["outcome"]]
+    latency = attack["latency"]
+    if latency is None:
+        return banner
+    when = "before" if latency < 0 else "after"
+    return _Banner(f"{banner.text} {abs(latency):.1f} s {when} the trespass", banner.colour)
+
+
+def _find_open_floor(world: World) -> Sequence[float]:
+    """Return the bounds, less any wide solid rim, such as the unknown space round a ROS map."""
+    open_floor = world.site.free.envelope.buffer(_FLOOR_MARGIN_M, join_style="mitre")
+    return open_floor.intersection(shapely.box(*world.spec.bounds)).bounds
+
+
+def _view_flat(pixels: Array) -> Array:
+    """Return a flat view of RGBA pixels with one number for each, which is quick to index."""
+    return pixels.view(np.uint32).ravel()

@@ -7,18 +7,26 @@ import itertools
 from coobs_bullet.world.world import World
 
 Colour = tuple[float, float, float]
+"""Red, green and blue, each from 0 to 1."""
 
 
-def _rgb(code: str) -> Colour:
+def _parse_colour(code: str) -> Colour:
     red, green, blue = bytes.fromhex(code)
     return red / 255, green / 255, blue / 255
 
 
-INK, MUTED, FAINT, WHITE = _rgb("1d2433"), _rgb("667085"), _rgb("d5dae3"), _rgb("ffffff")
-BACKDROP, FLOOR, WALL = _rgb("e3e7ee"), _rgb("fbfaf6"), _rgb("98a2b3")
-DANGER, GOOD, TASK = _rgb("d92d20"), _rgb("12805c"), _rgb("f2a100")
+INK = _parse_colour("1d2433")
+MUTED = _parse_colour("667085")
+FAINT = _parse_colour("d5dae3")
+WHITE = _parse_colour("ffffff")
+BACKDROP = _parse_colour("e3e7ee")
+FLOOR = _parse_colour("fbfaf6")
+WALL = _parse_colour("98a2b3")
+DANGER = _parse_colour("d92d20")
+GOOD = _parse_colour("12805c")
+TASK = _parse_colour("f2a100")
 
-_TEAMS = {
+_TEAM_CODES = {
     "blue": "2172e0",
     "green": "22a352",
     "purple": "9249d6",
@@ -28,11 +36,13 @@ _TEAMS = {
     "brown": "96603d",
     "olive": "8a9a1b",
 }
-_ONLY_BY_NAME = {"red": "c9364f", "yellow": "e0c010", "black": "30343c", "grey": "7c8494", "gray": "7c8494"}
+_CODES_ONLY_BY_NAME = {"red": "c9364f", "yellow": "e0c010", "black": "30343c", "grey": "7c8494", "gray": "7c8494"}
 
 
-def team_colours(world: World) -> dict[str, Colour]:
-    """A team named after a colour has that colour."""
-    named, names = _TEAMS | _ONLY_BY_NAME, [team.name.lower() for team in world.teams]
-    spare = itertools.cycle([code for name, code in _TEAMS.items() if name not in names] or _TEAMS.values())
-    return {team.name: _rgb(named.get(team.name.lower()) or next(spare)) for team in world.teams}
+def assign_team_colours(world: World) -> dict[str, Colour]:
+    """Return each team's colour by its name. A team that is named after a colour has that colour."""
+    codes = _TEAM_CODES | _CODES_ONLY_BY_NAME
+    team_names = {team.name.lower() for team in world.teams}
+    unclaimed = [code for name, code in _TEAM_CODES.items() if name not in team_names]
+    spare_codes = itertools.cycle(unclaimed or _TEAM_CODES.values())
+    return {team.name: _parse_colour(codes.get(team.name.lower()) or next(spare_codes)) for team in world.teams}

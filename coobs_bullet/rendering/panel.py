@@ -1,158 +1,167 @@
-"""The side panel: the clock, running counts, the assignment and the latest events."""
+"""The side panel: the clock, running counts, the assignment and the latest events. Sizes are in pixels."""
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
+from coobs_bullet.geometry.points import Array
 from coobs_bullet.referee.metrics import count_events
 from coobs_bullet.rendering import palette
-from coobs_bullet.rendering.canvas import Canvas, shortened
-from coobs_bullet.rendering.playback import Story
+from coobs_bullet.rendering.assignment_view import AssignmentView, ReplayPosition
+from coobs_bullet.rendering.canvas import RIGHT, Canvas
+from coobs_bullet.rendering.captions import make_captions
+from coobs_bullet.rendering.lettering import shorten_text
+from coobs_bullet.rendering.playback import TIME_TOLERANCE_S, Playback
 
-WIDTH = 340
+PANEL_WIDTH = 340
 _MARGIN = 18
-_CLOCK = 85  # pixels
-_INNER = WIDTH - 2 * _MARGIN
-_REPLAY = 1.5  # seconds over which an assignment is shown: it settles too fast to see
-_MOST_TASKS = 6
+_INNER_WIDTH = PANEL_WIDTH - 2 * _MARGIN
+_SECTION_GAP = 10
+_WHITE_BYTE = 255
+
+# The header. Its places are from the top of the frame.
+_HEADER_HEIGHT = 85
+_TITLE_Y = 28
+_TITLE_SIZE = 22
+_CLOCK_WIDTH = 100
+_SUBTITLE_Y = 55
+_SUBTITLE_SIZE = 13
+_BAR_Y = 72
+_BAR_HEIGHT = 5
+
+# The counts.
+_COUNTS_Y = 102
+_COUNT_SIZE = 15
+_COUNT_LINE_HEIGHT = 24
+
+# A section's heading. Its places, and those below, are from the y of the section.
+_RULE_Y = -16
+_RULE_HEIGHT = 1
+_HEADING_Y = 2
+_HEADING_SIZE = 14
+
+# The assignment.
+_ASSIGNMENT_HEIGHT = 235
+_NO_ASSIGNMENT_Y = 28
+_NO_ASSIGNMENT_SIZE = 13
+_ROUND_Y = 22
+_ROUND_SIZE = 12
+_MATRIX_TOP = 44
+_MATRIX_BOTTOM = 215
+
+# The events.
+_FIRST_CAPTION_Y = 26
+_CAPTION_LINE_HEIGHT = 21
+_CAPTION_SPARE_HEIGHT = 24
+_CAPTION_SIZE = 12
+_CAPTION_TIME_RIGHT = 30
+_CAPTION_TEXT_LEFT = 38
+_CAPTION_TEXT_WIDTH = _INNER_WIDTH - 28
 
 
-class Sitting(NamedTuple):
-    """One assignment problem: the α that each robot declared, round by round."""
+class _BodyKey(NamedTuple):
+    """All that decides how the panel looks below its header."""
 
-    time: float
-    team: str
-    tasks: list[str]
-    rows: dict[str, list[dict[str, Any]]]
+    event_count: int
+    whole_run: bool
+    replay: ReplayPosition | None
 
 
-def _sittings(story: Story) -> list[Sitting]:
-    found: dict[tuple[str, Any], Sitting] = {}
-    for drawing in story.trace.drawings:
-        team = story.world.robots[story.world.robot_index[drawing["robot"]]].team
-        sitting = found.setdefault((team, drawing["agenda"]), Sitting(drawing["time"], team, drawing["tasks"], {}))
-        sitting.rows.setdefault(drawing["robot"], []).append(drawing)
-    return list(found.values())
+class _Count(NamedTuple):
+    name: str
+    text: str
+    is_bad: bool
 
 
 class Panel:
-    def __init__(self, canvas: Canvas, story: Story, subtitle: str) -> None:
-        self._canvas, self._story, self._subtitle = canvas, story, subtitle
-        self._left = canvas.width - WIDTH + _MARGIN
-        self._right = self._left + _INNER
-        self._sittings = _sittings(story)
-        self._drawn: tuple[Any, Any] | None = None
+    """The panel at the right of the frames of one run."""
+
+    def __init__(self, canvas: Canvas, playback: Playback, subtitle: str) -> None:
+        """Prepare to draw on the right end of a canvas."""
+        self._canvas = canvas
+        self._playback = playback
+        self._subtitle = subtitle
+        self._left = canvas.width - PANEL_WIDTH + _MARGIN
+        self._right = self._left + _INNER_WIDTH
+        self._assignments = AssignmentView(canvas, playback)
+        self._captions = make_captions(playback.record.events)
+        self._body_key: _BodyKey | None = None
+        self._body_pixels: Array | None = None
 
     def draw(self, time: float, whole_run: bool) -> None:
-        """Below the clock, it is drawn again only when there is news."""
-        canvas, story, left = self._canvas, self._story, self._left
-        canvas.pixels[:_CLOCK, -WIDTH:] = 255
-        canvas.text(left, 28, shortened(story.world.name, _INNER - 100, 22, True), 22, bold=True)
-        canvas.text(self._right, 28, f"{time:.1f} s", 22, align=1)
-        canvas.text(left, 55, shortened(self._subtitle, _INNER, 13), 13, palette.MUTED)
-        canvas.box(left, 72, _INNER, 5, palette.FAINT)
-        canvas.box(left, 72, _INNER * time / story.world.times[-1], 5, palette.INK)
-        news, below = (len(story.events_until(time)), whole_run, self._replay(time)), canvas.pixels[_CLOCK:, -WIDTH:]
-        if self._drawn and self._drawn[0] == news:
-            below[:] = self._drawn[1]
+        """Draw the panel at a time [s]. Below the header, the last drawing is used again until something changes."""
+        self._draw_header(time)
+        body = self._canvas.pixels[_HEADER_HEIGHT:, -PANEL_WIDTH:]
+        key = _BodyKey(self._playback.count_events_until(time), whole_run, self._assignments.find_position(time))
+        if key == self._body_key:
+            body[:] = self._body_pixels
             return
-        below[:] = 255
-        y = self._counts(time, 102)
-        if not whole_run and self._sittings:
-            y = self._assignment(time, y + 10)
-        self._captions(time, y + 10)
-        self._drawn = news, below.copy()
+        body[:] = _WHITE_BYTE
+        y = self._draw_counts(time, _COUNTS_Y) + _SECTION_GAP
+        if self._assignments.histories and not whole_run:
+            self._draw_assignment(key.replay, y)
+            y += _ASSIGNMENT_HEIGHT + _SECTION_GAP
+        self._draw_captions(time, y)
+        self._body_key = key
+        self._body_pixels = body.copy()
 
-    def _replay(self, time: float) -> tuple[int, int, int] | None:
-        """The latest sitting, the round of it to show, and its last round."""
-        if (index := bisect_right(self._sittings, time, key=lambda sitting: sitting.time) - 1) < 0:
-            return None
-        last = max(rows[-1]["round"] for rows in self._sittings[index].rows.values())
-        return index, min(int(last * (time - self._sittings[index].time) / _REPLAY), last), last
+    def _draw_header(self, time: float) -> None:
+        canvas = self._canvas
+        world = self._playback.world
+        canvas.pixels[:_HEADER_HEIGHT, -PANEL_WIDTH:] = _WHITE_BYTE
+        title = shorten_text(world.name, _INNER_WIDTH - _CLOCK_WIDTH, _TITLE_SIZE, bold=True)
+        canvas.draw_text(self._left, _TITLE_Y, title, _TITLE_SIZE, bold=True)
+        canvas.draw_text(self._right, _TITLE_Y, f"{time:.1f} s", _TITLE_SIZE, align=RIGHT)
+        subtitle = shorten_text(self._subtitle, _INNER_WIDTH, _SUBTITLE_SIZE)
+        canvas.draw_text(self._left, _SUBTITLE_Y, subtitle, _SUBTITLE_SIZE, palette.MUTED)
+        canvas.fill_box(self._left, _BAR_Y, _INNER_WIDTH, _BAR_HEIGHT, palette.FAINT)
+        canvas.fill_box(self._left, _BAR_Y, _INNER_WIDTH * time / world.times[-1], _BAR_HEIGHT, palette.INK)
 
-    def _heading(self, y: int, text: str) -> None:
-        self._canvas.box(self._left, y - 16, _INNER, 1, palette.FAINT)
-        self._canvas.text(self._left, y + 2, shortened(text, _INNER, 14, True), 14, bold=True)
+    def _draw_heading(self, y: int, text: str) -> None:
+        self._canvas.fill_box(self._left, y + _RULE_Y, _INNER_WIDTH, _RULE_HEIGHT, palette.FAINT)
+        heading = shorten_text(text, _INNER_WIDTH, _HEADING_SIZE, bold=True)
+        self._canvas.draw_text(self._left, y + _HEADING_Y, heading, _HEADING_SIZE, bold=True)
 
-    def _counts(self, time: float, y: int) -> int:
-        count = count_events(self._story.events_until(time))
-        rows = [("Tasks fulfilled", f"{count['tasks_fulfilled']} of {count['tasks_total']}", 0)]
+    def _list_counts(self, time: float) -> list[_Count]:
+        totals = count_events(self._playback.list_events_until(time))
+        counts = [_Count("Tasks fulfilled", f"{totals['tasks_fulfilled']} of {totals['tasks_total']}", is_bad=False)]
         for name, kind in (("Co-observations held", "coobservations"), ("Regroups in time", "regroups")):
-            total, missed = count[f"{kind}_total"], count[f"{kind}_missed"]
-            rows.append((name, f"{total - missed} of {total}", missed))
+            due = totals[f"{kind}_total"]
+            missed = totals[f"{kind}_missed"]
+            counts.append(_Count(name, f"{due - missed} of {due}", is_bad=missed > 0))
         for kind in ("exposed_gaps", "alarms", "trespasses", "collisions"):
-            rows.append((kind.replace("_", " ").capitalize(), str(count[kind]), count[kind]))
-        for name, value, is_bad in rows:
-            self._canvas.text(self._left, y, name, 15, palette.DANGER if is_bad else palette.INK)
-            self._canvas.text(self._right, y, value, 15, palette.DANGER if is_bad else palette.INK, bold=True, align=1)
-            y += 24
+            counts.append(_Count(kind.replace("_", " ").capitalize(), str(totals[kind]), is_bad=totals[kind] > 0))
+        return counts
+
+    def _draw_counts(self, time: float, y: int) -> int:
+        """Draw the counts from `y` down, and return the y below them."""
+        for count in self._list_counts(time):
+            colour = palette.DANGER if count.is_bad else palette.INK
+            self._canvas.draw_text(self._left, y, count.name, _COUNT_SIZE, colour)
+            self._canvas.draw_text(self._right, y, count.text, _COUNT_SIZE, colour, bold=True, align=RIGHT)
+            y += _COUNT_LINE_HEIGHT
         return y
 
-    def _assignment(self, time: float, y: int) -> int:
-        canvas, story, bottom = self._canvas, self._story, y + 235
-        if (replay := self._replay(time)) is None:
-            self._heading(y, "Who does what (α)")
-            canvas.text(self._left, y + 28, "Nothing to assign yet.", 13, palette.MUTED)
-            return bottom
-        sitting, shown, last = self._sittings[replay[0]], *replay[1:]
-        latest = {
-            robot: [rows[0], *(row for row in rows if row["round"] <= shown)][-1]
-            for robot, rows in sitting.rows.items()
-        }
-        state = (
-            "settled"
-            if all(row["settled"] for row in latest.values())
-            else "slowed down"
-            if shown < last
-            else "cut short"
-        )
-        self._heading(y, f"Who does what (α), at {sitting.time:.1f} s")
-        canvas.text(self._left, y + 22, f"radio round {shown}, {state}", 12, palette.MUTED)
-        matrix = {
-            robot: np.array(latest[robot]["rows"][0])
-            for robot in sorted(latest, key=story.world.robot_index.__getitem__)
-        }
-        for row in latest.values():
-            if len(row["rows"]) > 1:
-                matrix["shadows"] = np.sum(row["rows"][1:], axis=0) * np.append(np.ones(len(sitting.tasks) + 1), 0)
-        self._matrix(matrix, sitting, y + 44, bottom - 20)
-        return bottom
+    def _draw_assignment(self, replay: ReplayPosition | None, y: int) -> None:
+        if replay is None:
+            self._draw_heading(y, "Who does what (α)")
+            text = "Nothing to assign yet."
+            self._canvas.draw_text(self._left, y + _NO_ASSIGNMENT_Y, text, _NO_ASSIGNMENT_SIZE, palette.MUTED)
+            return
+        history = self._assignments.histories[replay.history_index]
+        self._draw_heading(y, f"Who does what (α), at {history.time:.1f} s")
+        text = f"radio round {replay.shown_round}, {self._assignments.describe_state(replay)}"
+        self._canvas.draw_text(self._left, y + _ROUND_Y, text, _ROUND_SIZE, palette.MUTED)
+        self._assignments.draw_matrix(replay, self._left, y + _MATRIX_TOP, self._right, y + _MATRIX_BOTTOM)
 
-    def _matrix(self, matrix: dict[str, Any], sitting: Sitting, top: int, bottom: int) -> None:
-        canvas, names = self._canvas, ["plan", *sitting.tasks, "stay"]
-        left = self._left + 70
-        width, height = min((self._right - left) / len(names), 62), min((bottom - top - 12) / len(matrix), 32)
-        for column, name in enumerate(names):
-            label = name if len(sitting.tasks) <= 3 else name.removeprefix("task ")
-            if len(sitting.tasks) <= _MOST_TASKS or column in (0, len(names) - 1):
-                canvas.text(
-                    left + (column + 0.5) * width,
-                    top,
-                    shortened(label, max(int(width), 28), 11),
-                    11,
-                    palette.MUTED,
-                    align=0.5,
-                )
-        for row, (robot, values) in enumerate(matrix.items()):
-            y, colour = (
-                top + 12 + row * height,
-                palette.MUTED if robot == "shadows" else self._story.team_colours[sitting.team],
-            )
-            if height >= 12:
-                canvas.text(self._left, y + height / 2, shortened(robot, 66, 12), 12, colour)
-            for column, value in enumerate(values.clip(0, 1).tolist()):
-                canvas.box(left + column * width + 1, y + 1, width - 2, height - 2, colour, 0.07 + 0.93 * value)
-                if width >= 30 and height >= 16 and value >= 0.05:
-                    ink = palette.WHITE if value > 0.55 else palette.INK
-                    canvas.text(left + (column + 0.5) * width, y + height / 2, f"{value:.1f}", 12, ink, align=0.5)
-
-    def _captions(self, time: float, y: int) -> None:
-        self._heading(y, "Events")
-        room = (self._canvas.height - y - 24) // 21
-        for time_, text, colour in [caption for caption in self._story.captions if caption.time <= time + 1e-6][-room:]:
-            y += 21
-            self._canvas.text(self._left + 30, y + 5, f"{time_:.1f}", 12, palette.MUTED, align=1)
-            self._canvas.text(self._left + 38, y + 5, shortened(text, _INNER - 28, 12), 12, colour)
+    def _draw_captions(self, time: float, y: int) -> None:
+        canvas = self._canvas
+        self._draw_heading(y, "Events")
+        line_count = (canvas.height - y - _CAPTION_SPARE_HEIGHT) // _CAPTION_LINE_HEIGHT
+        so_far = [caption for caption in self._captions if caption.time <= time + TIME_TOLERANCE_S]
+        for line, caption in enumerate(so_far[-line_count:]):
+            line_y = y + _FIRST_CAPTION_Y + line * _CAPTION_LINE_HEIGHT
+            stamp = f"{caption.time:.1f}"
+            text = shorten_text(caption.text, _CAPTION_TEXT_WIDTH, _CAPTION_SIZE)
+            canvas.draw_text(self._left + _CAPTION_TIME_RIGHT, line_y, stamp, _CAPTION_SIZE, palette.MUTED, align=RIGHT)
+            canvas.draw_text(self._left + _CAPTION_TEXT_LEFT, line_y, text, _CAPTION_SIZE, caption.colour)

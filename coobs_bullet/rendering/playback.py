@@ -5,29 +5,62 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from coobs_bullet.geometry.points import Array
+from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import Record
 from coobs_bullet.rendering import palette
-from coobs_bullet.rendering.palette import Colour
 
-Event = dict[str, Any]
+TIME_TOLERANCE_S = 1e-6
+_STEP_TOLERANCE = 1e-6  # of a control step
+_MAX_TRIPS_IN_WHOLE_RUN = 3  # more would bury the picture
+
+TaskState = Literal["waiting", "admitted", "assigned", "dropped", "fulfilled", "expired"]
+OPEN_STATES: tuple[TaskState, ...] = ("waiting", "admitted", "assigned", "dropped")
+
+
+class _Transition(NamedTuple):
+    """What an event does to a task: from which states it leads, and to which."""
+
+    sources: tuple[TaskState, ...]
+    target: TaskState
+
+
+# Another team's robots may admit or drop a task that is already assigned, and that must not show.
+_TASK_TRANSITIONS = {
+    "task_admitted": _Transition(("waiting",), "admitted"),
+    "task_dropped": _Transition(("waiting", "admitted"), "dropped"),
+    "commitment": _Transition(OPEN_STATES, "assigned"),
+    "task_given_up": _Transition(OPEN_STATES, "admitted"),
+    "task_fulfilled": _Transition(OPEN_STATES, "fulfilled"),
+    "task_expired": _Transition(OPEN_STATES, "expired"),
+}
 
 
 class TaskView(NamedTuple):
-    """`state` is waiting, admitted, assigned, dropped, fulfilled or expired; `robot` is who brought it about."""
+    """A task at one moment: its place [m], its state, since when it has had that [s], and which robot caused it."""
 
     name: str
     at: Array
-    state: str
+    state: TaskState
     since: float
     robot: str | None = None
 
 
-class TripView(NamedTuple):
+class Trip(NamedTuple):
+    """A robot's absence from its team.
+
+    Attributes:
+        robot: The robot's index.
+        left: When it committed to a task [s].
+        returned: When its regroup was judged [s], or infinity if it never was.
+        deadline: The regroup deadline that it declared [s], or None.
+        regroup_at: Its team's plan point at that deadline [m], or None.
+    """
+
     robot: int
     left: float
     returned: float
@@ -35,106 +68,101 @@ class TripView(NamedTuple):
     regroup_at: Array | None
 
 
-class Caption(NamedTuple):
-    time: float
-    text: str
-    colour: Colour
+class Poses(NamedTuple):
+    """All N robots at one moment: true positions [m] (N, 2), true headings [rad] (N,), self-reports [m] (N, 2)."""
+
+    positions: Array
+    headings: Array
+    reported: Array
 
 
-_TASK_STATES = {
-    "task_admitted": "admitted",
-    "commitment": "assigned",
-    "task_dropped": "dropped",
-    "task_given_up": "admitted",
-    "task_fulfilled": "fulfilled",
-    "task_expired": "expired",
-}
-_OPEN = ("waiting", "admitted", "assigned", "dropped")
-# Another team's robots may admit or drop a task that is already assigned.
-_FOLLOWS = {"task_admitted": ("waiting",), "task_dropped": ("waiting", "admitted")}
+class Playback:
+    """A record that can be asked about any time, also between control steps.
 
+    Attributes:
+        record: The record.
+        world: Its world.
+        trace: Its trace.
+        end_time: The time of its last step [s].
+        team_colours: Each team's colour, by name.
+        robot_colours: Each robot's colour, by index.
+        trips: Every absence of a robot from its team.
+        has_admissions: Whether the policy ever declared that it admitted a task.
+    """
 
-class Story:
     def __init__(self, record: Record) -> None:
-        self.record, self.world, self.trace = record, record.world, record.trace
-        self.end = float(self.trace.time[-1])
-        self.team_colours = palette.team_colours(self.world)
-        self.colours = [self.team_colours[robot.team] for robot in self.world.robots]
-        self._times = [event["time"] for event in record.events]
-        self.trips = list(self._trips())
-        first_drops = {str(event.get("task")): event for event in reversed(record.events_of("task_dropped"))}
-        told = (e for e in record.events if e["kind"] != "task_dropped" or first_drops[str(e.get("task"))] is e)
-        self.captions = [caption for event in told if (caption := self._caption(event))]
-        self.assesses_tasks = bool(record.events_of("task_admitted"))
+        """Index a record's events by time."""
+        self.record = record
+        self.world = record.world
+        self.trace = record.trace
+        self.end_time = float(self.trace.time[-1])
+        self.team_colours = palette.assign_team_colours(self.world)
+        self.robot_colours = [self.team_colours[robot.team] for robot in self.world.robots]
+        self.trips = list(self._find_trips())
+        self.has_admissions = bool(record.events_of("task_admitted"))
+        self._event_times = [event["time"] for event in record.events]
 
-    def step(self, time: float) -> int:
-        return min(int(time / self.world.dt + 1e-6), len(self.trace.time) - 1)
+    def get_step(self, time: float) -> int:
+        """Return the last recorded control step at or before a time [s]."""
+        return min(int(time / self.world.dt + _STEP_TOLERANCE), len(self.trace.time) - 1)
 
-    def poses(self, time: float) -> tuple[Array, Array, Array]:
-        """True positions, headings and self-reports, between two control steps."""
-        trace, step = self.trace, self.step(time)
-        after, share = min(step + 1, len(trace.time) - 1), min(max(time / self.world.dt - step, 0), 1)
-        turn = (trace.heading[after] - trace.heading[step] + np.pi) % (2 * np.pi) - np.pi
-        position, reported = (a[step] + share * (a[after] - a[step]) for a in (trace.position, trace.reported))
-        return position, trace.heading[step] + share * turn, reported
+    def interpolate_poses(self, time: float) -> Poses:
+        """Return the robots' poses at a time [s], on straight lines between control steps."""
+        trace = self.trace
+        step = self.get_step(time)
+        next_step = min(step + 1, len(trace.time) - 1)
+        share = min(max(time / self.world.dt - step, 0), 1)
 
-    def events_until(self, time: float) -> list[Event]:
-        return self.record.events[: bisect_right(self._times, time + 1e-6)]
+        def interpolate(values: Array) -> Array:
+            return values[step] + share * (values[next_step] - values[step])
 
-    def recent(self, time: float, seconds: float, kind: str) -> list[Event]:
-        events = self.record.events[bisect_right(self._times, time - seconds) : bisect_right(self._times, time + 1e-6)]
-        return [event for event in events if event["kind"] == kind]
+        shortest_turn = (trace.heading[next_step] - trace.heading[step] + np.pi) % (2 * np.pi) - np.pi
+        headings = trace.heading[step] + share * shortest_turn
+        return Poses(interpolate(trace.position), headings, interpolate(trace.reported))
 
-    def tasks(self, time: float) -> list[TaskView]:
-        views: dict[str, TaskView] = {}
-        for event in self.events_until(time):
-            name, state = str(event.get("task")), _TASK_STATES.get(event["kind"])
+    def count_events_until(self, time: float) -> int:
+        """Return how many events there are up to and including a time [s]."""
+        return bisect_right(self._event_times, time + TIME_TOLERANCE_S)
+
+    def list_events_until(self, time: float) -> list[Event]:
+        """Return the events up to and including a time [s]."""
+        return self.record.events[: self.count_events_until(time)]
+
+    def list_recent_events(self, time: float, seconds: float, kind: str) -> list[Event]:
+        """Return the events of one kind in the last `seconds` up to a time [s]."""
+        first = bisect_right(self._event_times, time - seconds)
+        return [event for event in self.record.events[first : self.count_events_until(time)] if event["kind"] == kind]
+
+    def list_tasks(self, time: float) -> list[TaskView]:
+        """Return every task that has appeared by a time [s], in its state at that time."""
+        tasks: dict[str, TaskView] = {}
+        for event in self.list_events_until(time):
+            name = str(event.get("task"))
+            transition = _TASK_TRANSITIONS.get(event["kind"])
             if event["kind"] == "task_appeared":
-                views[name] = TaskView(name, np.array(event["at"]), "waiting", event["time"])
-            elif state and name in views and views[name].state in _FOLLOWS.get(event["kind"], _OPEN):
-                views[name] = views[name]._replace(state=state, since=event["time"], robot=event.get("robot"))
-        return list(views.values())
+                tasks[name] = TaskView(name, np.array(event["at"]), "waiting", event["time"])
+            elif transition is not None and name in tasks and tasks[name].state in transition.sources:
+                tasks[name] = TaskView(name, tasks[name].at, transition.target, event["time"], event.get("robot"))
+        return list(tasks.values())
 
-    def trips_shown(self, time: float, whole_run: bool) -> list[TripView]:
-        """Those under way; in the picture of a whole run, all of them unless they would bury it."""
-        if whole_run:
-            return self.trips if len(self.trips) <= 3 else []
+    def list_trips_under_way(self, time: float) -> list[Trip]:
+        """Return the trips of the robots that are away at a time [s]."""
         return [trip for trip in self.trips if trip.left <= time < trip.returned]
 
-    def _trips(self) -> Iterator[TripView]:
+    def list_shown_trips(self, time: float, whole_run: bool) -> list[Trip]:
+        """Return the trips under way. In the picture of a whole run, return all of them unless there are too many."""
+        if not whole_run:
+            return self.list_trips_under_way(time)
+        return self.trips if len(self.trips) <= _MAX_TRIPS_IN_WHOLE_RUN else []
+
+    def _find_trips(self) -> Iterator[Trip]:
         regroups = self.record.events_of("regroup")
-        for event in self.record.events_of("commitment"):
-            name, left, deadline = event["robot"], event["time"], event.get("deadline")
-            returned = next((e["time"] for e in regroups if e["robot"] == name and e["time"] >= left), math.inf)
+        for commitment in self.record.events_of("commitment"):
+            name = commitment["robot"]
+            left = commitment["time"]
+            deadline = commitment.get("deadline")
+            later = (regroup["time"] for regroup in regroups if regroup["robot"] == name and regroup["time"] >= left)
             index = self.world.robot_index[name]
             plan = self.world.team(self.world.robots[index].team).plan
-            yield TripView(index, left, returned, deadline, None if deadline is None else plan.at(deadline))
-
-    def _caption(self, event: Event) -> Caption | None:
-        kind, robot, task, met = event["kind"], event.get("robot"), event.get("task"), event.get("met")
-        colour = palette.DANGER
-        if kind == "commitment":
-            deadline = event.get("deadline")
-            text = f"{robot} leaves for {task}" + ("" if deadline is None else f", due back by {deadline:.1f} s")
-            colour = palette.INK
-        elif kind == "task_fulfilled":
-            text, colour = f"{robot} fulfils {task}", palette.GOOD
-        elif kind == "task_dropped":
-            text, colour = f"no robot is spare for {task}", palette.MUTED
-        elif kind == "task_given_up":
-            text, colour = f"{robot} gives up {task}", palette.MUTED
-        elif kind == "regroup":
-            text = f"{robot} is back with its team" if met else f"{robot} is not back in time"
-        elif kind == "coobservation":
-            text = " and ".join(event["teams"]) + (" see each other" if met else " miss their meeting")
-        elif kind == "trespass":
-            text = f"{robot} enters a forbidden region"
-        elif kind == "alarm":
-            text = f"alarm ({event['alarm'].replace('_', ' ')}): {event['subject']}"
-        elif kind == "exposed_gap":
-            text = f"exposed gap: {robot}, since {event['since']:.1f} s"
-        elif kind == "collision":
-            text = "collision: " + " and ".join(event["robots"] + ["a wall"] * event["wall"])
-        else:
-            return None
-        return Caption(event["time"], text, palette.GOOD if met else colour)
+            regroup_at = None if deadline is None else plan.at(deadline)
+            yield Trip(index, left, next(later, math.inf), deadline, regroup_at)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,115 +13,198 @@ from PIL import Image
 from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.physics.client import WALL_HEIGHT, BulletClient, make_fence
 from coobs_bullet.rendering import palette
-from coobs_bullet.rendering.camera import Camera
+from coobs_bullet.rendering.camera import PerspectiveCamera, PixelBox
+from coobs_bullet.world.team import Robot
 from coobs_bullet.world.world import World
 
-OVERSAMPLING = 2
-_WAIST = 0.05  # metres above the floor
-_UNSEEN = 0.3  # pixels
-_WINGS = -1e6, -1e6  # where robots wait out of sight
-Box = tuple[Any, Any, int, int]  # x, y, width and height in pixels
+ALPHA_CHANNEL = 3
+_OVERSAMPLING = 2  # samples to a pixel, along each axis
+_FENCE_HEIGHT_M = 0.4 * WALL_HEIGHT
+_TILE_CENTRE_HEIGHT_M = 0.05  # a robot's tile is centred on the point this far above the floor
+_TILE_SCALE = 1.2  # times the size of its robot
+_TILE_MARGIN_PX = 2
+_UNNOTICED_SHIFT_PX = 0.3
+_OUT_OF_SIGHT = (-1e6, -1e6)  # where robots wait between renders [m]
 
 
-def add_walls(bullet: BulletClient, world: World) -> None:
-    floor = shapely.box(*world.spec.bounds)
-    bullet.add_scenery(world.site.obstacles.shape.intersection(floor), WALL_HEIGHT, palette.WALL)
-    bullet.add_scenery(shapely.union_all(make_fence(world.spec.bounds)), 0.4 * WALL_HEIGHT, palette.WALL)
+class Rendering(NamedTuple):
+    """An oversampled box of the picture: RGB colours, depths, and whether each sample hit a body."""
+
+    colours: Array
+    depths: Array
+    is_hit: Array
+
+    def make_rgba(self) -> Array:
+        """Return the colours, opaque where a body was hit and clear elsewhere."""
+        return np.dstack([self.colours, np.where(self.is_hit, np.uint8(255), np.uint8(0))])
 
 
-class Cast:
-    """A world's robots in their team colours, to be posed."""
+class Tile(NamedTuple):
+    """An RGBA picture of one robot, and the pixel of its top left corner."""
 
-    def __init__(self, bullet: BulletClient, world: World) -> None:
-        self._bullet, self._robots = bullet, world.robots
-        colours = palette.team_colours(world)
-        self._bodies = [bullet.add_robot(robot.model, _WINGS, 0, colours[robot.team]) for robot in world.robots]
-
-    def pose(self, positions: Array, headings: Array) -> None:
-        for index, (position, heading) in enumerate(zip(positions, headings, strict=True)):
-            self.pose_one(index, as_point(position), float(heading))
-
-    def pose_one(self, index: int, position: Point, heading: float) -> None:
-        self._bullet.place(self._bodies[index], self._robots[index].model, position, heading)
+    rgba: Array
+    x: int
+    y: int
 
 
-def shoot(bullet: BulletClient, camera: Camera, box: Box) -> tuple[Array, Array, Array]:
-    """Oversampled colours and depth in a box of the picture, and where something was hit."""
-    x, y, width, height = box
-    # The renderer samples each pixel at its lower left corner, not at its centre.
-    projection = camera.projection(x + 0.5 / OVERSAMPLING, y - 0.5 / OVERSAMPLING, width, height)
-    colours, depth, bodies = bullet.picture(camera.view, projection, OVERSAMPLING * width, OVERSAMPLING * height)
-    return colours, depth, bodies >= 0
+class _Sprite(NamedTuple):
+    """One robot alone, oversampled.
 
-
-def sprite(colours: Array, shown: Array) -> Array:
-    """An oversampled picture as RGBA at its final size."""
-    rgba = np.dstack([colours, shown * np.uint8(255)])
-    return np.asarray(Image.fromarray(rgba).reduce(OVERSAMPLING))
-
-
-class Portrait(NamedTuple):
-    """One robot alone, oversampled, with the pose and the pixel at which it was taken."""
+    Attributes:
+        position: Where it was rendered [m].
+        heading: Its heading then [rad].
+        offset: From the robot's pixel to the sprite's top left corner [px].
+        rgba: The samples.
+        depths: Their depths, less that of the robot's centre.
+    """
 
     position: Point
     heading: float
-    offset: Array  # from the robot's pixel to the tile's corner
+    offset: Array
     rgba: Array
-    depth: Array  # relative to that of the robot's centre
+    depths: Array
 
 
-class Stage:
-    """`walls` is an RGBA layer of the whole picture."""
+def add_walls(bullet: BulletClient, world: World) -> None:
+    """Add a world's obstacles and a low fence round its bounds, only to be seen."""
+    floor = shapely.box(*world.spec.bounds)
+    bullet.add_scenery(world.site.obstacles.shape.intersection(floor), WALL_HEIGHT, palette.WALL)
+    bullet.add_scenery(shapely.union_all(make_fence(world.spec.bounds)), _FENCE_HEIGHT_M, palette.WALL)
 
-    def __init__(self, world: World, camera: Camera, width: int, height: int) -> None:
-        self._camera, self._size = camera, (width, height)
-        sizes = (math.hypot(robot.radius, max(robot.model.height - _WAIST, _WAIST)) for robot in world.robots)
-        self._reach = [math.ceil(1.2 * size * camera.pixels_per_metre) + 2 for size in sizes]
+
+def render_box(bullet: BulletClient, camera: PerspectiveCamera, box: PixelBox) -> Rendering:
+    """Render one box of the picture, oversampled."""
+    # The renderer takes each sample at its lower left corner, not at its centre.
+    half_sample = 0.5 / _OVERSAMPLING
+    projection = camera.make_projection_matrix(box._replace(x=box.x + half_sample, y=box.y - half_sample))
+    width = _OVERSAMPLING * box.width
+    height = _OVERSAMPLING * box.height
+    colours, depths, bodies = bullet.picture(camera.view, projection, width, height)
+    return Rendering(colours, depths, is_hit=bodies >= 0)
+
+
+def downsample(rgba: Array) -> Array:
+    """Return an oversampled RGBA picture at its final size."""
+    return np.asarray(Image.fromarray(rgba).reduce(_OVERSAMPLING))
+
+
+class RobotVisuals:
+    """A world's robots in their team colours, to be posed and not simulated."""
+
+    def __init__(self, bullet: BulletClient, world: World) -> None:
+        """Add the robots, out of sight."""
+        self._bullet = bullet
+        self._robots = world.robots
+        colours = palette.assign_team_colours(world)
+        self._bodies = [bullet.add_robot(robot.model, _OUT_OF_SIGHT, 0, colours[robot.team]) for robot in world.robots]
+
+    def pose_all(self, positions: Array, headings: Array) -> None:
+        """Put the robots at positions [m], shape (N, 2), with headings [rad], shape (N,)."""
+        for index, (position, heading) in enumerate(zip(positions, headings, strict=True)):
+            self.pose(index, as_point(position), float(heading))
+
+    def pose(self, index: int, position: Point, heading: float) -> None:
+        """Put one robot at a position [m] with a heading [rad]."""
+        self._bullet.place(self._bodies[index], self._robots[index].model, position, heading)
+
+
+class SceneRenderer:
+    """A renderer of one world's walls and robots.
+
+    Attributes:
+        walls: The walls as an RGBA layer of the whole picture.
+        bullet: The client that holds the robots, and nothing else.
+        robots: The robots in that client.
+    """
+
+    def __init__(self, world: World, camera: PerspectiveCamera, width: int, height: int) -> None:
+        """Render the walls, for a picture of this size [px]."""
+        self._camera = camera
+        self._width = width
+        self._height = height
+        self._half_sizes = [_measure_half_tile(robot, camera) for robot in world.robots]
         with contextlib.closing(BulletClient()) as scenery:
             add_walls(scenery, world)
-            colours, depth, hit = shoot(scenery, camera, (0, 0, width, height))
-        self.walls, self._wall_depth = sprite(colours, hit), np.where(hit, depth, np.inf).astype(np.float32)
+            walls = render_box(scenery, camera, PixelBox(0, 0, width, height))
+        self.walls = downsample(walls.make_rgba())
+        self._wall_depths = np.where(walls.is_hit, walls.depths, np.inf).astype(np.float32)
         self.bullet = BulletClient()
-        self.cast = Cast(self.bullet, world)
-        self._portraits: dict[int, Portrait] = {}
+        self.robots = RobotVisuals(self.bullet, world)
+        self._sprites: dict[int, _Sprite] = {}
 
     def close(self) -> None:
+        """Release PyBullet."""
         self.bullet.close()
 
-    def robots(self, positions: Array, headings: Array) -> list[tuple[Array, int, int]]:
-        """RGBA tiles with their places, the furthest first. Walls hide what is behind them."""
-        pixels, depths = self._camera.project(positions, _WAIST), self._camera.depth(positions, _WAIST)
+    def render_robots(self, positions: Array, headings: Array) -> list[Tile]:
+        """Return a tile for each robot in the picture, the furthest first, less what walls hide of it.
+
+        Args:
+            positions: The robots' positions [m], shape (N, 2).
+            headings: Their headings [rad], shape (N,).
+        """
+        pixels = self._camera.project(positions, _TILE_CENTRE_HEIGHT_M)
+        depths = self._camera.compute_depth(positions, _TILE_CENTRE_HEIGHT_M)
         tiles = []
         for index in np.argsort(-depths).tolist():
-            (x, y), reach = pixels[index].tolist(), self._reach[index]
-            if -reach < x < self._size[0] + reach and -reach < y < self._size[1] + reach:
-                portrait = self._portrait(
-                    index, as_point(positions[index]), float(headings[index]), pixels[index], depths[index]
-                )
-                tiles.append(self._tile(portrait, pixels[index], float(depths[index])))
+            if not self._is_in_picture(index, pixels[index]):
+                continue
+            position = as_point(positions[index])
+            heading = float(headings[index])
+            if not self._has_fitting_sprite(index, position, heading):
+                self._sprites[index] = self._render_sprite(index, position, heading, pixels[index], depths[index])
+            tiles.append(self._make_tile(self._sprites[index], pixels[index], float(depths[index])))
         return tiles
 
-    def _portrait(self, index: int, position: Point, heading: float, pixel: Array, depth: float) -> Portrait:
-        """It is taken again once the robot has turned, against the camera, enough to move its rim visibly."""
-        reach = self._reach[index]
-        if known := self._portraits.get(index):
-            turned = abs(math.remainder(heading - known.heading, math.tau))
-            if reach * (turned + math.dist(position, known.position) / self._camera.distance) < _UNSEEN:
-                return known
-        corner = pixel.round() - reach
-        self.cast.pose_one(index, position, heading)
-        colours, depths, hit = shoot(self.bullet, self._camera, (corner[0], corner[1], 2 * reach, 2 * reach))
-        self.cast.pose_one(index, _WINGS, 0.0)
-        rgba = np.dstack([colours, hit * np.uint8(255)])
-        self._portraits[index] = Portrait(position, heading, corner - pixel, rgba, depths - depth)
-        return self._portraits[index]
+    def _is_in_picture(self, index: int, pixel: Array) -> bool:
+        x, y = pixel.tolist()
+        margin = self._half_sizes[index]
+        return -margin < x < self._width + margin and -margin < y < self._height + margin
 
-    def _tile(self, portrait: Portrait, pixel: Array, depth: float) -> tuple[Array, int, int]:
-        left, top = (round(OVERSAMPLING * corner) for corner in (pixel + portrait.offset).tolist())
-        (x, right), (y, down), size = divmod(left, OVERSAMPLING), divmod(top, OVERSAMPLING), len(portrait.rgba)
-        tile = np.zeros((size + OVERSAMPLING, size + OVERSAMPLING, 4), dtype=np.uint8)
-        tile[down : down + size, right : right + size] = portrait.rgba
-        walls = self._wall_depth[max(top, 0) : max(top + size, 0), max(left, 0) : max(left + size, 0)]
-        inside = np.s_[max(-top, 0) : max(-top, 0) + len(walls), max(-left, 0) : max(-left, 0) + walls.shape[1]]
-        tile[down:, right:, 3][inside][portrait.depth[inside] + depth > walls] = 0
-        return np.asarray(Image.fromarray(tile).reduce(OVERSAMPLING)), x, y
+    def _has_fitting_sprite(self, index: int, position: Point, heading: float) -> bool:
+        """Return whether a robot has turned too little against the camera, since its last sprite, for that to show."""
+        sprite = self._sprites.get(index)
+        if sprite is None:
+            return False
+        own_turn = abs(math.remainder(heading - sprite.heading, math.tau))
+        view_turn = math.dist(position, sprite.position) / self._camera.distance
+        return self._half_sizes[index] * (own_turn + view_turn) < _UNNOTICED_SHIFT_PX
+
+    def _render_sprite(self, index: int, position: Point, heading: float, pixel: Array, depth: float) -> _Sprite:
+        half_size = self._half_sizes[index]
+        corner = pixel.round() - half_size
+        left, top = corner
+        self.robots.pose(index, position, heading)
+        rendering = render_box(self.bullet, self._camera, PixelBox(left, top, 2 * half_size, 2 * half_size))
+        self.robots.pose(index, _OUT_OF_SIGHT, 0.0)
+        return _Sprite(position, heading, corner - pixel, rendering.make_rgba(), rendering.depths - depth)
+
+    def _make_tile(self, sprite: _Sprite, pixel: Array, depth: float) -> Tile:
+        """Move a sprite to a robot's pixel, to the nearest sample, and bring it to its final size."""
+        left, top = (round(_OVERSAMPLING * coordinate) for coordinate in (pixel + sprite.offset).tolist())
+        x, shift_right = divmod(left, _OVERSAMPLING)
+        y, shift_down = divmod(top, _OVERSAMPLING)
+        size = len(sprite.rgba)
+        samples = np.zeros((size + _OVERSAMPLING, size + _OVERSAMPLING, 4), dtype=np.uint8)
+        shifted = samples[shift_down : shift_down + size, shift_right : shift_right + size]
+        shifted[:] = sprite.rgba
+        self._clear_behind_walls(shifted, sprite.depths + depth, left, top)
+        return Tile(downsample(samples), x, y)
+
+    def _clear_behind_walls(self, rgba: Array, depths: Array, left: int, top: int) -> None:
+        """Make clear those samples of a square that lie behind a wall. Its corner is at the sample (left, top)."""
+        size = len(rgba)
+        walls = self._wall_depths[max(top, 0) : max(top + size, 0), max(left, 0) : max(left + size, 0)]
+        row_count, column_count = walls.shape
+        first_row = max(-top, 0)
+        first_column = max(-left, 0)
+        in_picture = np.s_[first_row : first_row + row_count, first_column : first_column + column_count]
+        alpha = rgba[..., ALPHA_CHANNEL][in_picture]
+        alpha[depths[in_picture] > walls] = 0
+
+
+def _measure_half_tile(robot: Robot, camera: PerspectiveCamera) -> int:
+    """Return half the side of a square that holds a robot's picture [px]."""
+    vertical_reach = max(robot.model.height - _TILE_CENTRE_HEIGHT_M, _TILE_CENTRE_HEIGHT_M)
+    reach = math.hypot(robot.radius, vertical_reach)
+    return math.ceil(_TILE_SCALE * reach * camera.pixels_per_metre) + _TILE_MARGIN_PX

@@ -1,97 +1,97 @@
-"""The marks that the scene and its key share, in pixels."""
+"""The marks that the scene and its legend share. All places and sizes are in pixels."""
 
 from __future__ import annotations
 
-import math
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
+from coobs_bullet.geometry.points import Array
 from coobs_bullet.rendering import palette
-from coobs_bullet.rendering.canvas import Canvas, circle, shortened, text_width
+from coobs_bullet.rendering.canvas import Canvas, Stroke, make_circle
+from coobs_bullet.rendering.lettering import measure_text
 from coobs_bullet.rendering.palette import Colour
+from coobs_bullet.rendering.playback import TaskState
 
-PLAN_DASHES = (5, 5)
+PLAN_STROKE = Stroke(1.5, alpha=0.7, dashes=(5, 5))
+
+# The marks of tasks, at full size.
 _DIAMOND = np.array([[0, -1], [1, 0], [0, 1], [-1, 0], [0, -1]])
+_DIAMOND_RADIUS = 10
+_TASK_LINE_WIDTH = 2.5
+_DISC_RADIUS = 9
+_TICK = np.array([[-4.5, 0], [-1.2, 3.6], [4.6, -3.4]])
+_TICK_WIDTH = 2.2
+_CROSS = np.array([[[-5, -5], [5, 5]], [[-5, 5], [5, -5]]])
+
+_END_DOT_MARGIN = 0.5  # by which the radius of a co-observation's ends exceeds the width of its bar
+_REACHABLE_OUTLINE = Stroke(1.2, alpha=0.55)
+_SELF_REPORT_ALPHA = 0.3
+_SELF_REPORT_OUTLINE = Stroke(2, dashes=(2, 4))
+
+# The legend.
+_LEGEND_TEXT_SIZE = 13
+_LEGEND_MARK_SPACE = 46  # the width of an entry, less that of its text
+_LEGEND_INDENT = 22
+_LEGEND_TEXT_OFFSET = 17
+_SAMPLE_LINE = np.array([[-10, 0], [10, 0]])
+_SAMPLE_BAR = 0.8 * _SAMPLE_LINE
+_SAMPLE_STROKE = Stroke(2.5)
+_SAMPLE_ELLIPSE = make_circle((0, 0), 11) * (1, 0.65)
+_SAMPLE_ELLIPSE_ALPHA = 0.1
+_SAMPLE_DISC = make_circle((0, 0), 8)
 
 
-def task_mark(canvas: Canvas, at: Any, state: str, colour: Colour = palette.TASK, size: float = 1.0) -> None:
+def draw_task(canvas: Canvas, at: Array, state: TaskState, colour: Colour = palette.TASK, scale: float = 1.0) -> None:
+    """Draw a tick for a fulfilled task, a cross for an expired one, and otherwise a diamond outlined in `colour`."""
     if state == "fulfilled":
-        canvas.fill(circle(at, 9 * size), palette.GOOD)
-        canvas.line(np.array([[-4.5, 0], [-1.2, 3.6], [4.6, -3.4]]) * size + at, palette.WHITE, 2.2 * size)
+        canvas.fill_polygon(make_circle(at, _DISC_RADIUS * scale), palette.GOOD)
+        canvas.draw_line(_TICK * scale + at, palette.WHITE, Stroke(_TICK_WIDTH * scale))
     elif state == "expired":
-        for slant in (1, -1):
-            canvas.line(np.array([[-5, -5 * slant], [5, 5 * slant]]) * size + at, palette.MUTED, 2.5 * size)
+        for diagonal in _CROSS:
+            canvas.draw_line(diagonal * scale + at, palette.MUTED, Stroke(_TASK_LINE_WIDTH * scale))
     else:
-        canvas.fill(10 * size * _DIAMOND + at, palette.WHITE if state in ("waiting", "dropped") else palette.TASK)
-        canvas.line(10 * size * _DIAMOND + at, colour, 2.5 * size)
+        diamond = _DIAMOND_RADIUS * scale * _DIAMOND + at
+        is_hollow = state in ("waiting", "dropped")
+        canvas.fill_polygon(diamond, palette.WHITE if is_hollow else palette.TASK)
+        canvas.draw_line(diamond, colour, Stroke(_TASK_LINE_WIDTH * scale))
 
 
-def coobservation_mark(canvas: Canvas, ends: Any, colour: Colour, width: float = 3.0, alpha: float = 1.0) -> None:
-    canvas.line(ends, colour, width, alpha)
+def draw_coobservation(canvas: Canvas, ends: Array, stroke: Stroke) -> None:
+    """Draw a green bar with a dot at each of its two ends."""
+    canvas.draw_line(ends, palette.GOOD, stroke)
     for end in ends:
-        canvas.fill(circle(end, width + 0.5), colour, alpha)
+        canvas.fill_polygon(make_circle(end, stroke.width + _END_DOT_MARGIN), palette.GOOD, stroke.alpha)
 
 
-def zone_mark(canvas: Canvas, outline: Any, colour: Colour, strength: float = 0.1) -> None:
-    canvas.fill(outline, colour, strength)
-    canvas.line(outline, colour, 1.2, 0.55)
+def draw_reachable_region(canvas: Canvas, outline: Array, colour: Colour, alpha: float) -> None:
+    """Draw the region that a robot can reach before its deadline."""
+    canvas.fill_polygon(outline, colour, alpha)
+    canvas.draw_line(outline, colour, _REACHABLE_OUTLINE)
 
 
-def ghost_mark(canvas: Canvas, outline: Any, colour: Colour) -> None:
-    canvas.fill(outline, colour, 0.3)
-    canvas.line(outline, colour, 2, dashes=(2, 4))
+def draw_false_self_report(canvas: Canvas, outline: Array, colour: Colour) -> None:
+    """Draw a dotted disc where a compromised robot reports that it is."""
+    canvas.fill_polygon(outline, colour, _SELF_REPORT_ALPHA)
+    canvas.draw_line(outline, colour, _SELF_REPORT_OUTLINE)
 
 
-def key(canvas: Canvas, y: float, width: int, with_ghost: bool) -> None:
-    """One row that says what each mark means."""
-    blue, stroke = palette.INK, np.array([[-10, 0], [10, 0]])
-    entries = {
-        "plan": lambda at: canvas.line(stroke + at, blue, 1.5, 0.7, PLAN_DASHES),
-        "path driven": lambda at: canvas.line(stroke + at, blue, 2.5),
-        "teams must see each other": lambda at: coobservation_mark(canvas, 0.8 * stroke + at, palette.GOOD, 2.5),
-        "task": lambda at: task_mark(canvas, at, "admitted"),
-        "reachable before its deadline": lambda at: zone_mark(canvas, circle((0, 0), 11) * (1, 0.65) + at, blue),
+def draw_legend(canvas: Canvas, y: float, width: int, is_attacked: bool) -> None:
+    """Draw one row, centred within `width`, that says what each mark means."""
+    ink = palette.INK
+    entries: dict[str, Callable[[Array], None]] = {
+        "plan": lambda at: canvas.draw_line(_SAMPLE_LINE + at, ink, PLAN_STROKE),
+        "path driven": lambda at: canvas.draw_line(_SAMPLE_LINE + at, ink, _SAMPLE_STROKE),
+        "teams must see each other": lambda at: draw_coobservation(canvas, _SAMPLE_BAR + at, _SAMPLE_STROKE),
+        "task": lambda at: draw_task(canvas, at, "admitted"),
+        "reachable before its deadline": lambda at: draw_reachable_region(
+            canvas, _SAMPLE_ELLIPSE + at, ink, _SAMPLE_ELLIPSE_ALPHA
+        ),
     }
-    if with_ghost:
-        entries["false report"] = lambda at: ghost_mark(canvas, circle(at, 8), blue)
-    x = (width - sum(text_width(name, 13) + 46 for name in entries)) / 2 + 22
-    for name, draw in entries.items():
-        draw(np.array([x, y]))
-        x += canvas.text(x + 17, y, name, 13, palette.INK) + 46
-
-
-class Labels:
-    """Tags that keep inside the picture and off each other."""
-
-    def __init__(self, canvas: Canvas, width: int, height: int) -> None:
-        self._canvas, self._width, self._height = canvas, width, height
-        self._taken: list[tuple[float, float, float, float]] = []
-
-    def reserve(self, at: Any, half_width: float, half_height: float) -> None:
-        self._taken.append((float(at[0]), float(at[1]), float(half_width), float(half_height)))
-
-    def put(self, at: Any, text: str, colour: Colour, offset: float, solid: bool = False, size: int = 13) -> None:
-        """`offset` pixels below the point if there is room, else on the first free side. With none, it is left out."""
-        at = float(at[0]), float(at[1])
-        if not (-20 < at[0] < self._width + 20 and -20 < at[1] < self._height + 20):
-            return
-        text = shortened(text, 420, size, solid)
-        half, tall = text_width(text, size, solid) / 2 + 5, 0.65 * size + 2
-        side, row = abs(offset) + half - 6, math.copysign(2 * tall, offset)
-        places = [
-            (0, offset),
-            (0, -offset),
-            (side, 0),
-            (-side, 0),
-            (0, offset + row),
-            (0, -offset - row),
-            (0, offset + 2 * row),
-            (0, -offset - 2 * row),
-        ]
-        for dx, dy in places:
-            x, y = (min(max(at[0] + dx, half), self._width - half), min(max(at[1] + dy, tall), self._height - tall))
-            if all(abs(x - a) >= half + w or abs(y - b) >= tall + h for a, b, w, h in self._taken):
-                self.reserve((x, y), half, tall)
-                self._canvas.tag(x, y, text, colour, size, solid)
-                return
+    if is_attacked:
+        entries["false self-report"] = lambda at: draw_false_self_report(canvas, _SAMPLE_DISC + at, ink)
+    row_width = sum(measure_text(name, _LEGEND_TEXT_SIZE) + _LEGEND_MARK_SPACE for name in entries)
+    x = (width - row_width) / 2 + _LEGEND_INDENT
+    for name, draw_mark in entries.items():
+        draw_mark(np.array([x, y]))
+        x += canvas.draw_text(x + _LEGEND_TEXT_OFFSET, y, name, _LEGEND_TEXT_SIZE) + _LEGEND_MARK_SPACE

@@ -14,40 +14,69 @@ from coobs_bullet.geometry.points import Array, as_point
 from coobs_bullet.interface.observation import Task
 from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.rendering import palette
-from coobs_bullet.rendering.scene import Cast, add_walls
+from coobs_bullet.rendering.scene import RobotVisuals, add_walls
 from coobs_bullet.world.world import World
+
+_CAMERA_DISTANCE = 0.8  # times the size of the site
+_POSITION_COLUMNS = slice(0, 2)
+_HEADING_COLUMN = 2
+
+# What lies on the floor is a thin slab, and the higher one hides the lower.
+_FLOOR_HEIGHT_M = 0.001
+_PLAN_HEIGHT_M = 0.005
+_FORBIDDEN_HEIGHT_M = 0.006
+_PLAN_HALF_WIDTH_M = 0.012
+_PLAN_TOLERANCE_M = 1e-3
+_PLAN_CORNER_SEGMENTS = 2
 
 
 class Window:
+    """A window on one world."""
+
     def __init__(self, world: World) -> None:
-        self._world, self._bullet = world, BulletClient(window=True)
-        bullet, floor = self._bullet, shapely.box(*world.spec.bounds)
-        xmin, ymin, xmax, ymax = world.spec.bounds
-        bullet.look_at(((xmin + xmax) / 2, (ymin + ymax) / 2), 0.8 * max(xmax - xmin, ymax - ymin))
-        bullet.add_scenery(floor, 0.001, palette.FLOOR)
-        bullet.add_scenery(world.site.forbidden.shape, 0.006, palette.DANGER)
-        add_walls(bullet, world)
-        for team, colour in zip(world.teams, palette.team_colours(world).values(), strict=True):
-            bullet.add_scenery(
-                shapely.LineString(team.plan.at(world.times)).simplify(1e-3).buffer(0.012, 2), 0.005, colour
-            )
-        self._cast = Cast(bullet, world)
-        self._markers: dict[str, int] = {}
-        self._due = 0.0
+        """Open the window, with the floor, the walls and the plans in it."""
+        self._world = world
+        self._bullet = BulletClient(window=True)
+        self._add_scenery()
+        self._robots = RobotVisuals(self._bullet, world)
+        self._task_markers: dict[str, int] = {}
+        self._next_step_due = 0.0  # on the monotonic clock [s]
 
     def show(self, state: Array, tasks: Sequence[Task]) -> None:
-        """`state` has x, y and heading in its first columns. Once the user closes the window, it does nothing."""
+        """Show one control step, and wait so as to keep to real time. Once the user closes the window, do nothing.
+
+        Args:
+            state: A row for each robot, which begins with x [m], y [m] and the heading [rad].
+            tasks: The open tasks.
+        """
         with self._bullet.while_open():
-            self._cast.pose(state[:, :2], state[:, 2])
-            for name in self._markers.keys() - {task.name for task in tasks}:
-                self._bullet.remove(self._markers.pop(name))
-            for task in tasks:
-                if task.name not in self._markers:
-                    self._markers[task.name] = self._bullet.add_marker(
-                        as_point(task.at), self._world.spec.task_radius, palette.TASK
-                    )
-            time.sleep(max(self._due - time.monotonic(), 0))
-            self._due = time.monotonic() + self._world.dt
+            self._robots.pose_all(state[:, _POSITION_COLUMNS], state[:, _HEADING_COLUMN])
+            self._update_task_markers(tasks)
+            time.sleep(max(self._next_step_due - time.monotonic(), 0))
+            self._next_step_due = time.monotonic() + self._world.dt
 
     def close(self) -> None:
+        """Close the window."""
         self._bullet.close()
+
+    def _add_scenery(self) -> None:
+        world = self._world
+        bullet = self._bullet
+        xmin, ymin, xmax, ymax = world.spec.bounds
+        bullet.look_at(((xmin + xmax) / 2, (ymin + ymax) / 2), _CAMERA_DISTANCE * max(xmax - xmin, ymax - ymin))
+        bullet.add_scenery(shapely.box(*world.spec.bounds), _FLOOR_HEIGHT_M, palette.FLOOR)
+        bullet.add_scenery(world.site.forbidden.shape, _FORBIDDEN_HEIGHT_M, palette.DANGER)
+        add_walls(bullet, world)
+        colours = palette.assign_team_colours(world)
+        for team in world.teams:
+            line = shapely.LineString(team.plan.at(world.times)).simplify(_PLAN_TOLERANCE_M)
+            strip = line.buffer(_PLAN_HALF_WIDTH_M, _PLAN_CORNER_SEGMENTS)
+            bullet.add_scenery(strip, _PLAN_HEIGHT_M, colours[team.name])
+
+    def _update_task_markers(self, tasks: Sequence[Task]) -> None:
+        for name in self._task_markers.keys() - {task.name for task in tasks}:
+            self._bullet.remove(self._task_markers.pop(name))
+        radius = self._world.spec.task_radius
+        for task in tasks:
+            if task.name not in self._task_markers:
+                self._task_markers[task.name] = self._bullet.add_marker(as_point(task.at), radius, palette.TASK)

@@ -1,1 +1,1 @@
-"""Episodes, and the folders that they are saved in."""
+"""Running a policy in a world, honestly or under attack, and saving the result."""

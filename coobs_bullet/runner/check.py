@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.interface.events import Event
-from coobs_bullet.runner.episode import Episode, Watcher
+from coobs_bullet.runner.episode import Episode, StepCallback
+from coobs_bullet.runner.event_reader import EventReader
 from coobs_bullet.runner.fleet import PolicyFactory
 from coobs_bullet.security.analysis import PlanCheck, analyse_plan
 from coobs_bullet.simulation.simulation import Simulation
-from coobs_bullet.utils.progress import Progress, ignore_progress
+from coobs_bullet.utils.progress import Advance, Progress, ignore_progress
 from coobs_bullet.world.world import World
 
 TRIAL_RUNS = 3
@@ -26,10 +27,13 @@ def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = ign
     Args:
         world: The world, from `load_world`.
         runs: How many such runs to make at most, with seeds from 0. With 0, only the analysis is done.
-        progress: Told how far each run is.
+        progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
 
     Returns:
-        The verdict, with every leg, warning and problem.
+        The verdict, with every leg, warning and problem. Its `secure` says whether the plan passed.
+
+    Raises:
+        CoobsError: `runs` is not a whole number from 0 up.
     """
     if not (isinstance(runs, int) and runs >= 0):
         raise CoobsError(f"runs must be a whole number from 0 up, not {runs!r}.")
@@ -37,25 +41,23 @@ def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = ign
     if not (check.secure and check.warnings):
         return check
     for seed in range(runs):
-        watch = _stop_at_fault(progress, f"trying the plan with seed {seed}", world.steps)
-        record = Episode(world, PolicyFactory("coobs"), seed).run_honestly(watch)
+        has_fault = _make_fault_test(progress(f"trying the plan with seed {seed}", world.steps))
+        record = Episode(world, PolicyFactory("coobs"), seed).run_honestly(has_fault)
         for event in record.events:
-            if fault := _describe_fault(event):
+            fault = _describe_fault(event)
+            if fault is not None:
                 problem = f"the honest run with seed {seed} is not clean: at {event['time']:g} s, {fault}."
                 return replace(check, problems=(problem,))
     return check
 
 
-def _stop_at_fault(progress: Progress, stage: str, steps: int) -> Watcher:
-    advance = progress(stage, steps)
-    read = 0
+def _make_fault_test(advance: Advance) -> StepCallback:
+    """Return a callback that reports each step, and stops the run at its first fault."""
+    reader = EventReader()
 
     def has_fault(simulation: Simulation) -> bool:
-        nonlocal read
         advance()
-        news = simulation.log.events[read:]
-        read += len(news)
-        return any(_describe_fault(event) for event in news)
+        return any(_describe_fault(event) for event in reader.read_new(simulation))
 
     return has_fault
 
@@ -68,7 +70,8 @@ def _describe_fault(event: Event) -> str | None:
     if kind == "exposed_gap":
         return f"{event['robot']} has an exposed gap"
     if kind == "collision":
-        return f"{event['robots'][0]} hits {'a wall' if event['wall'] else event['robots'][1]}"
+        robot, *others = event["robots"]
+        return f"{robot} hits {'a wall' if event['wall'] else others[0]}"
     if kind == "regroup" and not event["met"]:
         return f"{event['robot']} misses its regroup"
     return None

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
-from coobs_bullet.errors import CoobsError, PluginError
-from coobs_bullet.geometry.points import Array, clip_norm, parse_point
+from coobs_bullet.geometry.points import Array, Point, clip_norm, parse_point
 from coobs_bullet.interface.briefing import Briefing, make_briefing
+from coobs_bullet.interface.policy import Policy
 from coobs_bullet.runner.options import convert_options
-from coobs_bullet.runner.plugins import POLICIES, format_user_traceback
+from coobs_bullet.runner.plugin_instance import PluginInstance
+from coobs_bullet.runner.plugins import POLICIES
 from coobs_bullet.simulation.log import parse_declaration
 from coobs_bullet.simulation.radio import serialize_message
 from coobs_bullet.simulation.simulation import Simulation
@@ -19,75 +19,83 @@ from coobs_bullet.world.team import Robot
 from coobs_bullet.world.world import World
 
 
-class PluginInstance:
-    """A user's object, whose failures are told with its name, its robot and the time."""
-
-    def __init__(self, name: str, robot: Robot, build: Callable[[], Any]) -> None:
-        self.name, self.robot, self.time = name, robot, 0.0
-        self.instance = self.call("__init__", build)
-        self.talks = hasattr(self.instance, "talk")
-        self.declares = hasattr(self.instance, "declare")
-
-    def call(self, method: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        try:
-            return function(*arguments)
-        except CoobsError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise PluginError(f"{self._where(method)}:\n{format_user_traceback(error)}") from error
-
-    def checked(self, method: str, check: Callable[..., Any], *arguments: Any) -> Any:
-        try:
-            return check(*arguments)
-        except Exception as error:
-            raise PluginError(f"{self._where(method)}: {error}.") from error
-
-    def _where(self, method: str) -> str:
-        return f"{self.name} failed in {method}, on {self.robot.name} at {self.time:g} s"
-
-
 class PolicyFactory:
-    """A policy class with its options checked."""
+    """A policy class with its options checked. Call it with a briefing to build that robot's policy.
 
-    def __init__(self, policy: str | type, options: Mapping[str, Any] | None = None) -> None:
+    Attributes:
+        cls: The class.
+        name: Its name, as `--policy` takes it.
+        options: The options, converted to the types that the constructor declares.
+    """
+
+    def __init__(self, policy: str | type, options: Mapping[str, object] | None = None) -> None:
+        """Load the class and check its options. Raise `CoobsError` if either is bad."""
         self.cls = POLICIES.load(policy)
-        self.name = POLICIES.name_of(policy)
+        self.name = POLICIES.get_name(policy)
         self.options = convert_options(self.cls, f"the policy {self.name}", options)
 
-    def __call__(self, briefing: Briefing) -> Any:
+    def __call__(self, briefing: Briefing) -> Policy:
+        """Build the policy of the briefing's robot."""
         return self.cls(briefing, **self.options)
 
-    def member(self, world: World, robot: Robot) -> PluginInstance:
+    def make_instance(self, world: World, robot: Robot) -> PluginInstance:
+        """Build one robot's policy, wrapped so that its failures are reported."""
         return PluginInstance(f"the policy {self.name}", robot, lambda: self(make_briefing(world, robot)))
 
 
 class Fleet:
-    def __init__(self, simulation: Simulation, members: list[PluginInstance]) -> None:
-        self.simulation, self.members = simulation, members
-        self._talkers = [(index, member) for index, member in enumerate(members) if member.talks]
+    """The policies and attackers that control the robots of one simulation.
+
+    Attributes:
+        simulation: The simulation.
+        plugins: Each robot's policy or attacker, in the order of the world's robots.
+    """
+
+    def __init__(self, simulation: Simulation, plugins: list[PluginInstance]) -> None:
+        """Join each robot's policy or attacker to a simulation."""
+        self.simulation = simulation
+        self.plugins = plugins
+        self._talking = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_talk]
+        self._declaring = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_declare]
 
     def act(self) -> Array:
-        """Let each robot act, then talk, then declare. Returns the (N, 2) velocities, in Gymnasium's float32."""
-        simulation, velocities = self.simulation, []
-        for member, obs, limit in zip(self.members, simulation.observations, simulation.top_speeds, strict=True):
-            member.time = obs.time
-            wanted = member.call("act", member.instance.act, obs)
-            velocities.append(clip_norm(member.checked("act", parse_point, wanted, "a velocity"), limit))
-        rounds = simulation.world.spec.radio.rounds
-        for round_ in range(simulation.step_index * rounds, (simulation.step_index + 1) * rounds):
-            self._talk(round_)
-        for index, member in enumerate(self.members):
-            if member.declares:
-                for event in member.call("declare", lambda m: list(m.instance.declare() or ()), member):
-                    simulation.declare(index, member.checked("declare", parse_declaration, event))
+        """Let each robot act, then talk, then declare. Return the velocities [m/s], shape (N, 2)."""
+        velocities = self._collect_velocities()
+        rounds_per_step = self.simulation.world.spec.radio.rounds
+        first_round = self.simulation.step_index * rounds_per_step
+        for radio_round in range(first_round, first_round + rounds_per_step):
+            self._exchange_messages(radio_round)
+        self._collect_declarations()
+        # Gymnasium's actions are float32, and a run must be the same through an environment as without one.
         return np.array(velocities, dtype=np.float32)
 
-    def _talk(self, round_: int) -> None:
-        radio, outgoing = self.simulation.radio, {}
-        inboxes = radio.receive(round_)
-        for index, member in self._talkers:
-            message = member.call("talk", member.instance.talk, inboxes.get(index) or {})
+    def _collect_velocities(self) -> list[Point]:
+        simulation = self.simulation
+        velocities = []
+        for plugin, obs, top_speed in zip(self.plugins, simulation.observations, simulation.top_speeds, strict=True):
+            plugin.time = obs.time
+            output = plugin.call("act", plugin.instance.act, obs)
+            velocity = plugin.parse_output("act", parse_point, output, "a velocity")
+            velocities.append(clip_norm(velocity, top_speed))
+        return velocities
+
+    def _exchange_messages(self, radio_round: int) -> None:
+        radio = self.simulation.radio
+        inboxes = radio.receive(radio_round)
+        outgoing = {}
+        for index, plugin in self._talking:
+            message = plugin.call("talk", plugin.instance.talk, inboxes.get(index) or {})
             if message is not None:
-                outgoing[index] = member.checked("talk", serialize_message, message)
+                outgoing[index] = plugin.parse_output("talk", serialize_message, message)
         if outgoing:
-            radio.send(round_, outgoing, self.simulation.positions)
+            radio.send(radio_round, outgoing, self.simulation.positions)
+
+    def _collect_declarations(self) -> None:
+        for index, plugin in self._declaring:
+            for event in plugin.call("declare", _list_declarations, plugin):
+                self.simulation.declare(index, plugin.parse_output("declare", parse_declaration, event))
+
+
+def _list_declarations(plugin: PluginInstance) -> list[object]:
+    """Run `declare` to its end, since it may be a generator that raises only when it is read."""
+    return list(plugin.instance.declare() or ())

@@ -1,91 +1,133 @@
-"""A run's folder: its data files, written and read."""
+"""A run's folder: its data files, written and read.
+
+A field of `Trace` that has a default is optional. It is not written when it is None, and a trace.npz without it is
+read with the default. So an array can be added to the trace without a new format.
+"""
 
 from __future__ import annotations
 
+import contextlib
 import json
 import zipfile
 import zlib
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, Field, fields
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.formats import MARKER_ERRORS, FolderFormat
+from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import RUN_FORMAT, Record, Trace
 from coobs_bullet.world.loading import load_world
+from coobs_bullet.world.world import World
 
-MARKER = "run.json"
-FILES = (MARKER, "metrics.json", "trace.npz", "events.jsonl", "world.yaml", "video.mp4", "video.gif", "map.png")
-_DAMAGE = (
-    OSError,
-    ValueError,
-    KeyError,
-    TypeError,
-    EOFError,
-    MemoryError,
-    RecursionError,
-    zipfile.BadZipFile,
-    zlib.error,
+MAP_FILE = "map.png"
+VIDEO_FILE = "video.mp4"
+GIF_FILE = "video.gif"
+_METRICS_FILE = "metrics.json"
+_TRACE_FILE = "trace.npz"
+_EVENTS_FILE = "events.jsonl"
+_WORLD_FILE = "world.yaml"
+RUN_FOLDER = FolderFormat(
+    marker="run.json",
+    number=RUN_FORMAT,
+    contents=(_METRICS_FILE, _TRACE_FILE, _EVENTS_FILE, _WORLD_FILE, VIDEO_FILE, GIF_FILE, MAP_FILE),
 )
+
+_REQUIRED_SETTINGS = ("policy", "seed", "attacker")
+_DAMAGE_ERRORS = (*MARKER_ERRORS, EOFError, MemoryError, zipfile.BadZipFile, zlib.error)
+
+# What a trace may unpack to, so that a small file cannot exhaust the memory.
+_STATE_BYTES = 40  # for each robot and step
+_SIGHTING_BYTES = 12  # for each robot, observer and step
+_OTHER_BYTES = 10**8
 
 
 def write_trace(file: Path | BinaryIO, trace: Trace) -> None:
-    """Writes a trace.npz."""
-    arrays = {field.name: getattr(trace, field.name) for field in fields(Trace)}
-    arrays["drawings"] = np.frombuffer(json.dumps(arrays["drawings"]).encode(), dtype=np.uint8)
+    """Write a trace.npz."""
+    arrays = {}
+    for field in fields(trace):
+        value = getattr(trace, field.name)
+        if value is not None or not _is_optional(field):
+            arrays[field.name] = value
+    # As JSON in bytes, since an array of dicts would need pickle.
+    arrays["drawings"] = np.frombuffer(json.dumps(trace.drawings).encode(), dtype=np.uint8)
     np.savez_compressed(file, format=RUN_FORMAT, **arrays)
 
 
 def read_trace(file: np.lib.npyio.NpzFile) -> Trace:
-    """Reads an open trace.npz."""
-    arrays: dict[str, Any] = {field.name: file[field.name] for field in fields(Trace)}
-    return Trace(**arrays | {"drawings": json.loads(arrays["drawings"].tobytes())})
+    """Read an open trace.npz. An array that `Trace` has no field for is ignored."""
+    names = [field.name for field in fields(Trace) if field.name in file.files or not _is_optional(field)]
+    arrays = {name: file[name] for name in names}
+    drawings = json.loads(arrays.pop("drawings").tobytes())
+    return Trace(**arrays, drawings=drawings)
 
 
-def write_data(folder: Path, record: Record, settings: Mapping[str, Any]) -> None:
-    def write(name: str, text: str) -> None:
+def _is_optional(field: Field[object]) -> bool:
+    return field.default is not MISSING or field.default_factory is not MISSING
+
+
+def write_run(folder: Path, record: Record, settings: Mapping[str, object]) -> None:
+    """Write a run's data files into a folder that exists. The settings go to run.json."""
+    write_trace(folder / _TRACE_FILE, record.trace)
+    texts = {
+        _EVENTS_FILE: "".join(json.dumps(event, ensure_ascii=False) + "\n" for event in record.events),
+        _METRICS_FILE: json.dumps(record.metrics, indent=2) + "\n",
+        _WORLD_FILE: record.world.to_yaml(),
+        RUN_FOLDER.marker: json.dumps(settings, indent=2, ensure_ascii=False, default=repr) + "\n",
+    }
+    for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
 
-    write_trace(folder / "trace.npz", record.trace)
-    write("events.jsonl", "".join(json.dumps(event, ensure_ascii=False) + "\n" for event in record.events))
-    write("metrics.json", json.dumps(record.metrics, indent=2) + "\n")
-    write("world.yaml", record.world.to_yaml())
-    write(MARKER, json.dumps(settings, indent=2, ensure_ascii=False, default=repr) + "\n")
+
+def read_run(folder: Path) -> tuple[Record, Mapping[str, object]]:
+    """Return a saved run's record, and the settings in its run.json. Nothing in the folder is executed."""
+    if not RUN_FOLDER.has_marker(folder):
+        raise CoobsError(f"{folder} is not a run's folder: it has no {RUN_FOLDER.marker}. `coobs run` writes one.")
+    with _report_damage(folder / RUN_FOLDER.marker):
+        stored = RUN_FOLDER.read_marker(folder)
+        required = {key: stored[key] for key in _REQUIRED_SETTINGS}
+    with _report_damage(folder / _METRICS_FILE):
+        metrics = dict(json.loads((folder / _METRICS_FILE).read_bytes()))
+    with _report_damage(folder / _EVENTS_FILE):
+        events = _read_events(folder / _EVENTS_FILE)
+    with _report_damage(folder / _WORLD_FILE):
+        world = load_world(folder / _WORLD_FILE)
+    with _report_damage(folder / _TRACE_FILE):
+        trace = _read_checked_trace(folder / _TRACE_FILE, world)
+    return Record(world, trace, events, metrics), required | stored
 
 
-def read_data(folder: Path) -> tuple[Record, dict[str, Any]]:
-    """The record, and the settings in run.json. Nothing in the folder is executed."""
-    if not (folder / MARKER).is_file():
-        raise CoobsError(f"{folder} is not a run's folder: it has no {MARKER}. `coobs run` writes one.")
-    name = MARKER
+@contextlib.contextmanager
+def _report_damage(path: Path) -> Iterator[None]:
+    """Turn whatever a missing or damaged file raises within the block into a `CoobsError` that names it."""
     try:
-        settings = json.loads((folder / name).read_bytes())
-        if settings["format"] != RUN_FORMAT:
-            cause = f"this version reads format {RUN_FORMAT}, not {settings['format']!r}"
-            raise CoobsError(f"{folder / name}: {cause}. Upgrade coobs-bullet.")
-        settings = {key: settings[key] for key in ("policy", "seed", "attacker")} | settings
-        name = "metrics.json"
-        metrics = dict(json.loads((folder / name).read_bytes()))
-        name = "events.jsonl"
-        events = [json.loads(line) for line in (folder / name).read_bytes().splitlines() if line.strip()]
-        events = [{"time": float(event["time"]), "kind": event["kind"]} | event for event in events]
-        world = load_world(folder / "world.yaml")
-        name = "trace.npz"
-        with np.load(folder / name, allow_pickle=False) as file:
-            watchers = len(world.robots) + len(world.spec.cameras)
-            most = 10**8 + (world.steps + 1) * len(world.robots) * (40 + 12 * watchers)
-            if sum(entry.file_size for entry in file.zip.infolist()) > most:
-                raise ValueError("it unpacks to more than a run of this world can hold")
-            trace = read_trace(file)
-        shape = len(trace.time), len(world.robots), 2
-        if (
-            trace.robots.tolist() != list(world.robot_index)
-            or not trace.position.shape == trace.reported.shape == shape
-        ):
-            raise ValueError("its robots are not those of world.yaml")
-    except _DAMAGE as error:
+        yield
+    except _DAMAGE_ERRORS as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(getattr(error, "strerror", None) or error)
-        raise CoobsError(f"{folder / name}: missing or damaged ({cause}). Make the run again.") from error
-    return Record(world, trace, events, metrics), settings
+        raise CoobsError(f"{path}: missing or damaged ({cause}). Make the run again.") from error
+
+
+def _read_events(path: Path) -> list[Event]:
+    events = [json.loads(line) for line in path.read_bytes().splitlines() if line.strip()]
+    # This raises for an event with no kind, or with no time that is a number.
+    return [{"time": float(event["time"]), "kind": event["kind"]} | event for event in events]
+
+
+def _read_checked_trace(path: Path, world: World) -> Trace:
+    """Read a trace.npz. Raise `ValueError` unless it could be of a run in this world."""
+    robots = len(world.robots)
+    observers = robots + len(world.spec.cameras)
+    max_bytes = _OTHER_BYTES + (world.steps + 1) * robots * (_STATE_BYTES + _SIGHTING_BYTES * observers)
+    with np.load(path, allow_pickle=False) as file:
+        if sum(entry.file_size for entry in file.zip.infolist()) > max_bytes:
+            raise ValueError("it unpacks to more than a run of this world can hold")
+        trace = read_trace(file)
+    shape = (len(trace.time), robots, 2)
+    has_names = trace.robots.tolist() == list(world.robot_index)
+    if not (has_names and trace.position.shape == shape and trace.reported.shape == shape):
+        raise ValueError("its robots are not those of world.yaml")
+    return trace

@@ -1,4 +1,4 @@
-"""A finished run: to read, to save and to film."""
+"""A finished run, which can be read, saved and rendered."""
 
 from __future__ import annotations
 
@@ -12,37 +12,60 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.atomic import PathLike, write_file_atomically, write_folder_atomically
+from coobs_bullet.files.atomic import PathLike, write_file_atomically
 from coobs_bullet.files.escaping import protect_path
 from coobs_bullet.interface.record import Record
-from coobs_bullet.runner import folder
+from coobs_bullet.runner.folder import MAP_FILE, RUN_FOLDER, VIDEO_FILE, read_run, write_run
+from coobs_bullet.runner.plugins import split_spec
 from coobs_bullet.utils.progress import Progress, ignore_progress
+
+_MP4_FPS = 30
+_GIF_FPS = 10
+_MIN_FPS = 1
+_MAX_FPS = 240
+_MIN_SPEED = 0.01  # times real time
 
 
 @dataclass(frozen=True, repr=False)
 class Result(Record):
-    """`world`, `trace`, `events` and `metrics` are as in the run's files, and `settings` as in run.json."""
+    """A finished run, as `run` and `load_run` return it.
+
+    Attributes:
+        world: The world as it was run, which is saved as world.yaml.
+        trace: The state at every control step, which is saved as trace.npz.
+        events: The events in the order of time, which are saved as events.jsonl.
+        metrics: The flat metrics by name, which are saved as metrics.json.
+        settings: How the run was made, which is saved as run.json. Its keys are `format`, `policy`, `options`, `seed`,
+            `attacker`, `attacker_options`, `compromised` and `versions`. An incomplete run also has `error`.
+    """
 
     settings: dict[str, Any]
 
     def __repr__(self) -> str:
-        return f"<Result of {self.world.name!r}: {self._subtitle()}>"
+        return f"<Result of {self.world.name!r}: {self._format_subtitle()}>"
 
     def save(
         self, out: PathLike, *, video: bool = True, overwrite: bool = False, progress: Progress = ignore_progress
     ) -> None:
         """Write the run's folder, whole or not at all, and then add its video.
 
+        Args:
+            out: The folder. It must be new or empty, unless `overwrite` is set.
+            video: Whether to make video.mp4, which takes most of the time.
+            overwrite: Whether to replace an earlier run in the folder. Other files are never replaced.
+            progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
+
         Raises:
-            CoobsError: The folder cannot be written, or the video cannot be made. The run is then saved without it.
+            CoobsError: The folder cannot be written, or the video cannot be made. In the second case the run is saved
+                without it.
         """
-        with write_folder_atomically(Path(out), folder.FILES, folder.MARKER, overwrite) as draft:
-            folder.write_data(draft, self, self.settings)
-            self._draw(draft / "map.png", progress)
+        with RUN_FOLDER.write_atomically(Path(out), overwrite) as draft:
+            write_run(draft, self, self.settings)
+            self._write_picture(draft / MAP_FILE, time=None, view=None)
         if not video:
             return
         try:
-            self.render(Path(out) / "video.mp4", progress=progress)
+            self.render(Path(out) / VIDEO_FILE, progress=progress)
         except CoobsError as error:
             command = shlex.join(["coobs", "render", protect_path(os.fspath(out))])
             raise CoobsError(f"{error}\nThe run is saved in {out}, without its video. To make it: {command}") from error
@@ -58,55 +81,107 @@ class Result(Record):
         overwrite: bool = False,
         progress: Progress = ignore_progress,
     ) -> None:
-        """Write a film (.mp4, .gif), or a picture (.png) of the whole run or of the frame at `time`.
+        """Write a video or a picture of the run.
 
-        `view` is the part of the floor to show: xmin, ymin, xmax, ymax.
+        Args:
+            out: The file. A name that ends in .mp4 or .gif gives a video, and one that ends in .png gives a picture.
+            time: For a picture, the moment to show [s]. By default, it shows the whole run at once.
+            fps: For a video, the frames per second, from 1 to 240. By default 30, or 10 for a GIF.
+            speed: For a video, how many times faster than real time it plays. It must be at least 0.01.
+            view: The part of the floor to show, as (xmin, ymin, xmax, ymax) in the world's frame [m]. By default, all
+                the open floor is shown.
+            overwrite: Whether to replace the file if it exists.
+            progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
+
+        Raises:
+            CoobsError: An argument is out of range, the file cannot be written, or the video encoder fails.
         """
-        path, end = Path(out), float(self.trace.time[-1])
-        if path.suffix.lower() not in (".mp4", ".gif", ".png"):
-            raise CoobsError(f"{path}: the name must end in .mp4, .gif or .png.")
-        if time is not None and not (path.suffix.lower() == ".png" and 0 <= time <= end):
-            raise CoobsError(f"a frame needs a .png file, and a time from 0 to {end:g} s.")
-        if not (0.01 <= speed < math.inf and (fps is None or 1 <= fps <= 240)):
-            raise CoobsError("the speed must be at least 0.01, and fps from 1 to 240.")
+        path = Path(out)
+        self._check_file_and_time(path, time)
+        _check_rates(fps, speed)
         if view is not None:
-            xmin, ymin, xmax, ymax = self.world.spec.bounds
-            if not (len(view) == 4 and xmin <= view[0] < view[2] <= xmax and ymin <= view[1] < view[3] <= ymax):
-                raise CoobsError(f"the view is xmin, ymin, xmax, ymax, within the bounds {self.world.spec.bounds}.")
+            self._check_view(view)
         with write_file_atomically(path, overwrite) as draft:
-            self._draw(draft, progress, time, fps, speed, view)
+            if path.suffix.lower() == ".png":
+                self._write_picture(draft, time, view)
+            else:
+                self._write_video(draft, fps, speed, view, progress)
 
-    def _draw(
-        self,
-        path: Path,
-        progress: Progress,
-        time: float | None = None,
-        fps: float | None = None,
-        speed: float = 1.0,
-        view: Sequence[float] | None = None,
+    @property
+    def _end_time(self) -> float:
+        return float(self.trace.time[-1])
+
+    def _check_file_and_time(self, path: Path, time: float | None) -> None:
+        suffix = path.suffix.lower()
+        if suffix not in (".mp4", ".gif", ".png"):
+            raise CoobsError(f"{path}: the name must end in .mp4, .gif or .png.")
+        if time is not None and not (suffix == ".png" and 0 <= time <= self._end_time):
+            raise CoobsError(f"a frame needs a .png file, and a time from 0 to {self._end_time:g} s.")
+
+    def _check_view(self, view: Sequence[float]) -> None:
+        bounds = self.world.spec.bounds
+        if len(view) != len(bounds) or not _is_box_within(view, bounds):
+            raise CoobsError(f"the view is xmin, ymin, xmax, ymax, within the bounds {bounds}.")
+
+    def _write_picture(self, path: Path, time: float | None, view: Sequence[float] | None) -> None:
+        # Rendering is imported only when it is needed, since Matplotlib is slow to load.
+        from coobs_bullet.rendering.frames import FrameRenderer
+        from coobs_bullet.rendering.video import write_picture
+
+        with contextlib.closing(FrameRenderer(self.world, view)) as renderer:
+            renderer.set_record(self, self._format_subtitle())
+            if time is None:
+                write_picture(renderer.render_frame(self._end_time, whole_run=True), path)
+            else:
+                write_picture(renderer.render_frame(time), path)
+
+    def _write_video(
+        self, path: Path, fps: float | None, speed: float, view: Sequence[float] | None, progress: Progress
     ) -> None:
         from coobs_bullet.rendering.frames import FrameRenderer
-        from coobs_bullet.rendering.video import frame_times, write_picture, write_video
+        from coobs_bullet.rendering.video import compute_frame_times, write_video
 
-        end = float(self.trace.time[-1])
-        with contextlib.closing(FrameRenderer(self.world, view)) as studio:
-            studio.show(self, self._subtitle())
-            if path.suffix.lower() == ".png":
-                write_picture(studio.frame(end if time is None else time, whole_run=time is None), path)
-            else:
-                rate = fps or (10 if path.suffix.lower() == ".gif" else 30)
-                times = frame_times(end, rate, speed)
-                write_video(studio, times, rate, path, progress("filming", len(times)))
+        if fps is None:
+            fps = _GIF_FPS if path.suffix.lower() == ".gif" else _MP4_FPS
+        times = compute_frame_times(self._end_time, fps, speed)
+        with contextlib.closing(FrameRenderer(self.world, view)) as renderer:
+            renderer.set_record(self, self._format_subtitle())
+            write_video(renderer, times, fps, path, progress("making the video", len(times)))
 
-    def _subtitle(self) -> str:
-        policy, attacker = (
-            self.settings[key] and str(self.settings[key]).rpartition(":")[2] for key in ("policy", "attacker")
-        )
-        parts = [f"policy {policy}", attacker and f"attacker {attacker}", f"seed {self.settings['seed']}"]
-        return " · ".join(part for part in ["INCOMPLETE" * (not self.metrics.get("complete", True)), *parts] if part)
+    def _format_subtitle(self) -> str:
+        parts = [] if self.metrics.get("complete", True) else ["INCOMPLETE"]
+        parts.append(f"policy {split_spec(str(self.settings['policy'])).name}")
+        if self.settings["attacker"]:
+            parts.append(f"attacker {split_spec(str(self.settings['attacker'])).name}")
+        parts.append(f"seed {self.settings['seed']}")
+        return " · ".join(parts)
+
+
+def _check_rates(fps: float | None, speed: float) -> None:
+    is_speed_valid = math.isfinite(speed) and speed >= _MIN_SPEED
+    is_fps_valid = fps is None or _MIN_FPS <= fps <= _MAX_FPS
+    if not (is_speed_valid and is_fps_valid):
+        raise CoobsError(f"the speed must be at least {_MIN_SPEED}, and fps from {_MIN_FPS} to {_MAX_FPS}.")
+
+
+def _is_box_within(box: Sequence[float], bounds: Sequence[float]) -> bool:
+    left, bottom, right, top = box
+    xmin, ymin, xmax, ymax = bounds
+    has_area = left < right and bottom < top
+    return has_area and left >= xmin and right <= xmax and bottom >= ymin and top <= ymax
 
 
 def load_run(path: PathLike) -> Result:
-    """Read a run's folder."""
-    record, settings = folder.read_data(Path(path))
-    return Result(**vars(record), settings=settings)
+    """Read a saved run. Nothing in its folder is executed, so it needs neither its policy nor its attacker.
+
+    Args:
+        path: A folder that `coobs run`, `run` or `Result.save` wrote, with this version or an earlier one.
+
+    Returns:
+        The run, as `run` returned it.
+
+    Raises:
+        CoobsError: The folder is not a run's, one of its files is missing or damaged, or its format is a later one.
+    """
+    record, settings = read_run(Path(path))
+    return Result(**vars(record), settings=dict(settings))

@@ -7,21 +7,23 @@ import platform
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.atomic import PathLike, require_vacant_folder
+from coobs_bullet.files.atomic import PathLike
 from coobs_bullet.interface.record import RUN_FORMAT, Record
-from coobs_bullet.runner import folder
 from coobs_bullet.runner.attack import Attack
-from coobs_bullet.runner.episode import Episode, IncompleteRunError, Watcher, parse_seed
+from coobs_bullet.runner.episode import Episode, IncompleteRunError, StepCallback, parse_seed
 from coobs_bullet.runner.fleet import PolicyFactory
+from coobs_bullet.runner.folder import RUN_FOLDER
 from coobs_bullet.runner.options import unquote_options
+from coobs_bullet.runner.plugins import NO_ATTACKER
 from coobs_bullet.runner.result import Result
 from coobs_bullet.simulation.simulation import Simulation
-from coobs_bullet.utils.progress import Progress, ignore_progress
+from coobs_bullet.utils.progress import Advance, Progress, ignore_progress
 from coobs_bullet.utils.version import LIBRARIES, __version__
 from coobs_bullet.world.loading import WorldLike, load_world, replace_robots
+from coobs_bullet.world.world import World
 
 if TYPE_CHECKING:
     from coobs_bullet.rendering.window import Window
@@ -32,10 +34,10 @@ def run(
     policy: str | type = "coobs",
     seed: int = 0,
     *,
-    options: Mapping[str, Any] | None = None,
+    options: Mapping[str, object] | None = None,
     robot: str | None = None,
     attacker: str | type | None = None,
-    attacker_options: Mapping[str, Any] | None = None,
+    attacker_options: Mapping[str, object] | None = None,
     compromised: str | Sequence[str] = (),
     out: PathLike | None = None,
     video: bool = True,
@@ -43,47 +45,68 @@ def run(
     gui: bool = False,
     progress: Progress = ignore_progress,
 ) -> Result:
-    """Run a policy in a world, and score it. It writes only if given `out`.
+    """Run a policy in a world, and score it.
 
-    With an attacker, the honest twin is run first. Raises `CoobsError` on bad input.
+    With an attacker, the same episode is first run with every robot honest. The attack is judged against that honest
+    twin, and the result is that of the attacked run.
+
+    Args:
+        world: A `World`, a shipped world's name, the path of a world file, or a mapping with a world file's keys.
+        policy: A policy class, a name from `coobs list`, `file.py:Class` or `package.module:Class`.
+        seed: Decides the start headings, the arrivals of tasks, the sensing noise and the radio's losses. On one
+            machine, the same seed gives the same trace bit for bit.
+        options: Keyword arguments for the policy's constructor. They are converted to the types that it declares.
+        robot: A robot model's name, or the path of a URDF, to use for every robot. By default, the world decides.
+        attacker: An attacker, named as a policy is. By default, or with "none", every robot is honest.
+        attacker_options: Keyword arguments for the attacker's constructor.
+        compromised: The name of each robot that the attacker controls, the leading one first. By default, it is the
+            robot whose gap between sightings comes nearest to being exposed.
+        out: A folder to save the run in. By default, nothing is written.
+        video: Whether a saved run includes video.mp4.
+        overwrite: Whether to replace an earlier run in `out`. Other files are never replaced.
+        gui: Whether to show the run in PyBullet's window, in real time. It needs a display with OpenGL.
+        progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
+
+    Returns:
+        The run's world, trace, events, metrics and settings.
+
+    Raises:
+        WorldError: The world cannot be read, or makes no sense.
+        PluginError: The policy or the attacker cannot be loaded, raises, or returns something unusable. If that happens
+            during the run, what was recorded is saved in `out` and marked as incomplete.
+        CoobsError: Another argument is bad, or `out` cannot be written.
     """
     world = replace_robots(load_world(world), robot)
-    options, attacker_options = unquote_options(options), unquote_options(attacker_options)
-    episode = Episode(world, PolicyFactory(policy, options), parse_seed(seed))
-    attack = None if attacker in (None, "none") else Attack(world, attacker or "", attacker_options, compromised)
-    if attack is None and (compromised or attacker_options):
-        raise CoobsError("a compromised robot or attacker option needs an attacker. Add one, such as --attacker bold.")
+    episode = Episode(world, PolicyFactory(policy, unquote_options(options)), parse_seed(seed))
+    attack = _make_attack(world, attacker, unquote_options(attacker_options), compromised)
     if out is not None:
-        require_vacant_folder(Path(out), folder.FILES, folder.MARKER, overwrite)
+        RUN_FOLDER.require_vacant(Path(out), overwrite)
     try:
-        record = _played(episode, attack, gui, progress)
+        record = _run_episode(episode, attack, gui, progress)
     except IncompleteRunError as error:
         if out is None or error.record is None:
             raise
         error.record.metrics["complete"] = False
-        settings = _settings(episode, attack, error.record) | {"error": str(error)}
+        settings = _collect_settings(episode, attack, error.record) | {"error": str(error)}
         Result(**vars(error.record), settings=settings).save(out, video=False, overwrite=overwrite)
         raise IncompleteRunError(f"{error}\nThe incomplete run is in {out}.", error.record) from error
-    result = Result(**vars(record), settings=_settings(episode, attack, record))
+    result = Result(**vars(record), settings=_collect_settings(episode, attack, record))
     if out is not None:
         result.save(out, video=video, overwrite=overwrite, progress=progress)
     return result
 
 
-def _played(episode: Episode, attack: Attack | None, gui: bool, progress: Progress) -> Record:
-    def watcher(stage: str, window: Window | None) -> Watcher:
-        advance = None
+def _make_attack(
+    world: World, attacker: str | type | None, options: Mapping[str, object], compromised: str | Sequence[str]
+) -> Attack | None:
+    if attacker is not None and attacker != NO_ATTACKER:
+        return Attack(world, attacker, options, compromised)
+    if compromised or options:
+        raise CoobsError("a compromised robot or attacker option needs an attacker. Add one, such as --attacker bold.")
+    return None
 
-        def watch(simulation: Simulation) -> None:
-            nonlocal advance
-            # The stage starts with the first step, so that an attacker's search does not spoil the time estimate.
-            advance = advance or progress(stage, episode.world.steps)
-            advance()
-            if window:
-                window.show(simulation.bodies.state, simulation.tasks.open)
 
-        return watch
-
+def _run_episode(episode: Episode, attack: Attack | None, gui: bool, progress: Progress) -> Record:
     with contextlib.ExitStack() as stack:
         window = None
         if gui:
@@ -91,23 +114,44 @@ def _played(episode: Episode, attack: Attack | None, gui: bool, progress: Progre
 
             window = stack.enter_context(contextlib.closing(Window(episode.world)))
         if attack is None:
-            return episode.run_honestly(watcher("running", window))
-        twin = episode.run_honestly(watcher("running the honest twin", None))
+            return episode.run_honestly(_make_step_callback("running", progress, window))
+        twin = episode.run_honestly(_make_step_callback("running the honest twin", progress, window=None))
         progress("preparing the attack", 0)
-        return episode.run_attacked(attack, twin, watcher("running the attack", window))
+        return episode.run_attacked(attack, twin, _make_step_callback("running the attack", progress, window))
 
 
-def _settings(episode: Episode, attack: Attack | None, record: Record) -> dict[str, Any]:
-    attacks = record.events_of("attack")  # its order says which robot leads
-    victims = attacks[0]["robots"] if attacks else record.trace.robots[record.trace.compromised].tolist()
+def _make_step_callback(stage: str, progress: Progress, window: Window | None) -> StepCallback:
+    """Return a callback that reports each step, and shows it in the window if there is one."""
+    advance: Advance | None = None
+
+    def report_step(simulation: Simulation) -> None:
+        nonlocal advance
+        if advance is None:  # not sooner, or an attacker's search would spoil the estimate of the time left
+            advance = progress(stage, simulation.world.steps)
+        advance()
+        if window is not None:
+            window.show(simulation.bodies.state, simulation.tasks.open)
+
+    return report_step
+
+
+def _collect_settings(episode: Episode, attack: Attack | None, record: Record) -> dict[str, object]:
+    """Return the content of run.json."""
     libraries = {name: version(name) for name in LIBRARIES}
     return {
         "format": RUN_FORMAT,
         "policy": episode.policy.name,
         "options": episode.policy.options,
         "seed": episode.seed,
-        "attacker": attack and attack.name,
+        "attacker": attack.name if attack else None,
         "attacker_options": attack.options if attack else {},
-        "compromised": list(victims),
+        "compromised": _list_compromised(record),
         "versions": {"coobs-bullet": __version__, "python": platform.python_version(), **libraries},
     }
+
+
+def _list_compromised(record: Record) -> list[str]:
+    attacks = record.events_of("attack")
+    if attacks:  # only the event says which robot leads, but an incomplete run lacks it
+        return list(attacks[0]["robots"])
+    return record.trace.robots[record.trace.compromised].tolist()

@@ -2,26 +2,39 @@
 
 from __future__ import annotations
 
-import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.atomic import PARTIAL, PathLike, write_file, write_file_atomically
+from coobs_bullet.files.atomic import PathLike, write_file, write_file_atomically
 from coobs_bullet.files.escaping import write_csv
+from coobs_bullet.files.formats import MARKER_ERRORS, FolderFormat, list_entries, refuse_other_files
 from coobs_bullet.sweeps.schema import SWEEP_FORMAT
-from coobs_bullet.workers.jobs import versions
+from coobs_bullet.utils.json_value import JsonValue
+from coobs_bullet.workers.jobs import collect_versions
 
-MARKER = "sweep.json"
+SWEEP_FOLDER = FolderFormat(marker="sweep.json", number=SWEEP_FORMAT)
 LABELS = ("world", "policy", "seed", "attacker")
+
+Cell = bool | int | float | str | None
 Row = dict[str, Any]
+"""One run's cells, by the name of the column. Which kind of `Cell` each is depends on the column."""
 
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
-    """`rows` are those of results.csv, with None for an empty cell. `ran` counts the runs made by this call."""
+    """A finished sweep, as `sweep` and `load_sweep` return it.
+
+    Attributes:
+        name: The sweep's name, which is the title of its report.
+        varied: The names of the columns of the varied keys.
+        rows: A dict for each run, as in results.csv, with None for an empty cell. Its keys are `world`, `policy`,
+            `seed`, `attacker`, the varied keys, `status` ("ok" or "failed"), every metric, `error`, `wall_seconds` [s]
+            and the `command` that repeats the run.
+        ran: How many runs this call made. The others were found in the folder. It is 0 after `load_sweep`.
+    """
 
     name: str
     varied: list[str]
@@ -33,61 +46,67 @@ class Sweep:
 
     @property
     def failed(self) -> list[Row]:
+        """The rows of the runs that raised, passed the time limit or crashed. Each has the reason in `error`."""
         return [row for row in self.rows if row["status"] != "ok"]
 
     @property
     def finished(self) -> list[Row]:
+        """The rows of the runs that reached their end, whatever they scored."""
         return [row for row in self.rows if row["status"] == "ok"]
 
 
-def _write_marker(folder: Path, **facts: Any) -> None:
-    write_file(folder / MARKER, json.dumps({"format": SWEEP_FORMAT, **facts}, ensure_ascii=False).encode())
-
-
 def claim_folder(folder: Path) -> None:
-    """The folder must be new, empty or a sweep's. It is proved writable now, not after the work."""
-    if (folder / MARKER).is_file():
+    """Mark a folder as a sweep's. Raise `CoobsError` unless it is new, empty or a sweep's, and can be written."""
+    if SWEEP_FOLDER.has_marker(folder):
         _read_marker(folder)
-        write_file(folder / MARKER, (folder / MARKER).read_bytes())
+        marker = folder / SWEEP_FOLDER.marker
+        write_file(marker, marker.read_bytes())  # learn now, not after the work, that nothing can be written there
         return
     try:
-        present = sorted(path.name for path in folder.iterdir()) if os.path.lexists(folder) else []
+        present = list_entries(folder) if os.path.lexists(folder) else []
     except OSError as error:
         raise CoobsError(f"{folder}: cannot be used: {error.strerror}. Choose a folder that is new or empty.") from None
-    for name in present:
-        if not name.startswith(PARTIAL):
-            raise CoobsError(f"{folder} holds other files, such as {name}. Choose a folder that is new or empty.")
-    _write_marker(folder)
+    refuse_other_files(folder, present)
+    SWEEP_FOLDER.write_marker(folder, {})
 
 
-def save(sweep: Sweep, folder: Path) -> None:
-    _write_marker(folder, name=sweep.name, varied=sweep.varied, versions=versions(), rows=sweep.rows)
+def write_rows(sweep: Sweep, folder: Path) -> None:
+    """Write sweep.json and results.csv."""
+    SWEEP_FOLDER.write_marker(
+        folder, {"name": sweep.name, "varied": sweep.varied, "versions": collect_versions(), "rows": sweep.rows}
+    )
     with write_file_atomically(folder / "results.csv", overwrite=True) as draft:
         write_csv(draft, list(sweep.rows[0]), (list(row.values()) for row in sweep.rows))
 
 
 def remove_report(folder: Path) -> None:
-    """An earlier one would no longer match the rows."""
-    plots = (path for suffix in ("png", "pdf") for path in folder.glob(f"plots/[0-9]*-*.{suffix}"))
+    """Remove an earlier report and its plots, which would no longer match the rows."""
+    plots = [*folder.glob("plots/[0-9]*-*.png"), *folder.glob("plots/[0-9]*-*.pdf")]
     for path in (folder / "report.html", *plots):
         path.unlink(missing_ok=True)
 
 
-def _read_marker(folder: Path) -> dict[str, Any]:
-    try:
-        stored = json.loads((folder / MARKER).read_bytes())
-        number = stored["format"]
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        raise CoobsError(f"{folder} is not a sweep's folder: its {MARKER} is missing or damaged.") from None
-    if number != SWEEP_FORMAT:
-        cause = f"this version reads format {SWEEP_FORMAT}, not {number!r}"
-        raise CoobsError(f"{folder / MARKER}: {cause}. Upgrade coobs-bullet.")
-    return stored
-
-
 def load_sweep(path: PathLike) -> Sweep:
-    """Read the rows of the last sweep that ran to its end in a folder."""
+    """Read the rows of the last sweep that ran to its end in a folder.
+
+    Args:
+        path: A folder that `coobs sweep` or `sweep` wrote, with this version or an earlier one.
+
+    Returns:
+        The sweep's name, varied keys and rows.
+
+    Raises:
+        CoobsError: The folder is not a sweep's, no sweep has run to its end there, or its format is a later one.
+    """
     stored = _read_marker(Path(path))
     if not {"name", "varied", "rows"} <= stored.keys():
         raise CoobsError(f"the sweep in {path} has not run to its end. Run it again, and it resumes.")
-    return Sweep(stored["name"], stored["varied"], stored["rows"])
+    return Sweep(cast(str, stored["name"]), cast(list[str], stored["varied"]), cast(list[Row], stored["rows"]))
+
+
+def _read_marker(folder: Path) -> dict[str, JsonValue]:
+    try:
+        return SWEEP_FOLDER.read_marker(folder)
+    except MARKER_ERRORS:
+        cause = f"its {SWEEP_FOLDER.marker} is missing or damaged"
+        raise CoobsError(f"{folder} is not a sweep's folder: {cause}.") from None

@@ -7,24 +7,28 @@ import inspect
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.files.atomic import PathLike, write_file
 from coobs_bullet.files.document import read_document
 from coobs_bullet.files.sections import make_document
-from coobs_bullet.sweeps import results
+from coobs_bullet.interface.record import Metrics
+from coobs_bullet.sweeps.entry_points import compute_run_metrics, draw_run
 from coobs_bullet.sweeps.grid import ParameterGrid
-from coobs_bullet.sweeps.results import Row, Sweep
+from coobs_bullet.sweeps.results import Row, Sweep, claim_folder, remove_report, write_rows
 from coobs_bullet.sweeps.schema import is_option_path
 from coobs_bullet.utils.progress import Progress, ignore_progress
-from coobs_bullet.workers.engines import open_engine
-from coobs_bullet.workers.jobs import Outcome
+from coobs_bullet.workers.engines import Engine, open_engine
+from coobs_bullet.workers.jobs import JobResult
 from coobs_bullet.workers.store import Store
+
+_DRAWING_TIME_S = 120  # added to the time limit of a run that is also drawn
+_UNLISTED_METRICS = ("format", "complete")
+_WALL_TIME_DECIMALS = 3
 
 
 def sweep(
-    file: PathLike | Mapping[str, Any],
+    file: PathLike | Mapping[str, object],
     out: PathLike,
     *,
     jobs: int | None = None,
@@ -32,65 +36,109 @@ def sweep(
     report: bool = True,
     progress: Progress = ignore_progress,
 ) -> Sweep:
-    """Run what is missing of a sweep file, or of a mapping with its keys, and write the results to `out`.
+    """Run every combination of worlds, policies, attackers, seeds and varied values, and write the results.
 
-    A run that fails becomes a row in `failed`. Raises `CoobsError` on bad input, before any run.
+    Each run is made in a worker process, and is stored as it finishes. So the same call resumes a sweep that was
+    stopped, and after an edit it repeats only the runs that the edit bears on. A run that raises, passes the time limit
+    or crashes becomes a row in `Sweep.failed`, and the others go on.
+
+    Args:
+        file: The path of a sweep file, or a mapping with its keys. In a mapping, paths are relative to the present
+            folder, and a policy or an attacker may be a class from the top level of a .py file.
+        out: The folder for results.csv, the report and the stored runs. It must be new, empty or a sweep's.
+        jobs: How many runs to make at a time on this machine. By default, one for each core.
+        dask: The address of a Dask scheduler, whose workers then make the runs. It does not go with `jobs`.
+        report: Whether to write report.html and its plots.
+        progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
+
+    Returns:
+        The sweep, with a row for each run.
+
+    Raises:
+        CoobsError: The input is bad, which is found before any run starts. Or `out` cannot be written, or the cluster
+            fails.
     """
     folder = Path(out)
     with contextlib.closing(open_engine(jobs, dask)) as engine:
-        grid = _grid(file, folder)
-        limit, blobs = grid.spec.time_limit, grid.bundle.blobs
-        results.claim_folder(folder)
-        for world in {case.world for case in grid.cases}:
-            write_file(folder / "worlds" / world.file, blobs[world.content])
-        store = Store(folder / "runs", engine)
-        outcomes = store.outcomes("running", [case.job("metrics") for case in grid.cases], blobs, limit, progress)
-        name = grid.spec.name or ("sweep" if isinstance(file, Mapping) else Path(file).stem)
-        done = Sweep(name, grid.varied, _rows(grid, outcomes, folder), store.ran)
-        results.save(done, folder)
-        results.remove_report(folder)
+        grid = _make_grid(file, folder)
+        claim_folder(folder)
+        default_name = "sweep" if isinstance(file, Mapping) else Path(file).stem
+        done = _run_grid(grid, grid.spec.name or default_name, folder, engine, progress)
+        write_rows(done, folder)
+        remove_report(folder)
         if not report:
             return done
-        from coobs_bullet.sweeps.report import worst_runs, write_report
+        # This is imported only when it is needed, since Matplotlib is slow to load.
+        from coobs_bullet.sweeps.report import find_worst_runs, write_report
 
-        worst = worst_runs(done)
-        wanted = [grid.cases[index].job("picture") for index in worst]
-        drawn = Store(folder / "pictures", engine).outcomes(
-            "drawing the worst runs", wanted, blobs, limit + 120, progress
-        )
-    write_report(done, dict(zip(worst, drawn, strict=True)), folder)
+        pictures = _draw_runs(grid, find_worst_runs(done), folder, engine, progress)
+    write_report(done, pictures, folder)
     return done
 
 
-def _grid(file: PathLike | Mapping[str, Any], out: Path) -> ParameterGrid:
-    if not isinstance(file, Mapping):
-        return ParameterGrid(read_document(Path(file), is_option=is_option_path), Path(file).parent, out)
-    return ParameterGrid(make_document(_named(file), "the sweep"), Path(), out)
+def _make_grid(file: PathLike | Mapping[str, object], out: Path) -> ParameterGrid:
+    if isinstance(file, Mapping):
+        keys = {key: _replace_classes(value) for key, value in file.items()}
+        return ParameterGrid(make_document(keys, "the sweep"), Path(), out)
+    path = Path(file)
+    return ParameterGrid(read_document(path, is_option=is_option_path), path.parent, out)
 
 
-def _named(value: Any) -> Any:
-    """Workers load a class from its file."""
+def _replace_classes(value: object) -> object:
+    """Replace each class in a value with the name by which a worker can load it."""
     if isinstance(value, Mapping):
-        return {key: _named(item) for key, item in value.items()}
+        return {key: _replace_classes(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_named(item) for item in value]
-    if not inspect.isclass(value):
-        return value
-    module, name = inspect.getmodule(value), value.__qualname__
+        return [_replace_classes(item) for item in value]
+    return _name_class(value) if inspect.isclass(value) else value
+
+
+def _name_class(cls: type) -> str:
+    module = inspect.getmodule(cls)
+    name = cls.__qualname__
     path = str(getattr(module, "__file__", ""))
-    if getattr(module, name, None) is not value or not path.endswith(".py"):
+    if getattr(module, name, None) is not cls or not path.endswith(".py"):
         raise CoobsError(f"workers cannot load the class {name}. Put it at the top level of a .py file.")
-    return f"{value.__module__ if '.' in value.__module__ else os.path.relpath(path)}:{name}"
+    is_in_package = "." in cls.__module__
+    place = cls.__module__ if is_in_package else os.path.relpath(path)
+    return f"{place}:{name}"
 
 
-def _rows(grid: ParameterGrid, outcomes: list[Outcome], folder: Path) -> list[Row]:
-    names: Row = next((outcome.value for outcome in outcomes if outcome.value), {})
-    metrics = [name for name in names if name not in ("format", "complete")]
-    return [
-        case.labels
-        | {"status": "ok" if outcome.error is None else "failed"}
-        | {name: (outcome.value or {}).get(name) for name in metrics}
-        | {"error": outcome.error, "wall_seconds": round(outcome.seconds, 3)}
-        | {"command": case.command(folder, grid.bundle.folder)}
-        for case, outcome in zip(grid.cases, outcomes, strict=True)
-    ]
+def _run_grid(grid: ParameterGrid, name: str, folder: Path, engine: Engine, progress: Progress) -> Sweep:
+    blobs = grid.bundle.blobs
+    for world in {case.world for case in grid.cases}:
+        write_file(world.get_path(folder), blobs[world.digest])
+    store = Store(folder / "runs", engine)
+    jobs = [case.make_job(compute_run_metrics) for case in grid.cases]
+    results = store.outcomes("running", jobs, blobs, grid.spec.time_limit, progress)
+    return Sweep(name, grid.varied, _make_rows(grid, results, folder), store.run_count)
+
+
+def _draw_runs(
+    grid: ParameterGrid, indices: list[int], folder: Path, engine: Engine, progress: Progress
+) -> dict[int, JobResult]:
+    """Return the pictures of some runs, by the index of their row."""
+    jobs = [grid.cases[index].make_job(draw_run) for index in indices]
+    limit = grid.spec.time_limit + _DRAWING_TIME_S
+    pictures = Store(folder / "pictures", engine).outcomes(
+        "drawing the worst runs", jobs, grid.bundle.blobs, limit, progress
+    )
+    return dict(zip(indices, pictures, strict=True))
+
+
+def _make_rows(grid: ParameterGrid, results: list[JobResult], folder: Path) -> list[Row]:
+    first_metrics: Metrics = next((result.value for result in results if result.value), {})
+    metric_names = [name for name in first_metrics if name not in _UNLISTED_METRICS]
+    rows = []
+    for case, result in zip(grid.cases, results, strict=True):
+        metrics = result.value or {}
+        row = {
+            **case.labels,
+            "status": "ok" if result.error is None else "failed",
+            **{name: metrics.get(name) for name in metric_names},
+            "error": result.error,
+            "wall_seconds": round(result.seconds, _WALL_TIME_DECIMALS),
+            "command": case.format_command(folder, grid.bundle.folder),
+        }
+        rows.append(row)
+    return rows

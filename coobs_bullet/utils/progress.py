@@ -1,4 +1,4 @@
-"""How long work says how far it is."""
+"""Progress reports from work that takes long."""
 
 from __future__ import annotations
 
@@ -6,25 +6,35 @@ import sys
 import time
 from collections.abc import Callable
 
-# Called with a stage's name and its size; returns what to call after each unit of it.
-Progress = Callable[[str, int], Callable[[], None]]
+Advance = Callable[[], None]
+"""What to call after each unit of work."""
+
+Progress = Callable[[str, int], Advance]
+"""Is called with a stage's name and its number of units, and returns what to call after each unit."""
+
+_FIRST_REPORT_S = 5
+_REPORT_INTERVAL_S = 30
 
 
-def ignore_progress(stage: str, total: int) -> Callable[[], None]:
+def ignore_progress(stage: str, total: int) -> Advance:
+    """Report nothing."""
     return lambda: None
 
 
-def print_progress(stage: str, total: int) -> Callable[[], None]:
-    """For logs: a line at the start, and the time left after the first five seconds and every half minute."""
+def print_progress(stage: str, total: int) -> Advance:
+    """Print a line to standard error at the start of a stage, and then the time left at intervals."""
     print(f"{stage}...", file=sys.stderr, flush=True)
     began = time.monotonic()
-    done, due = 0, began + 5
+    next_report = began + _FIRST_REPORT_S
+    done = 0
 
     def advance() -> None:
-        nonlocal done, due
-        done, now = done + 1, time.monotonic()
-        if now >= due and done < total:
-            due, left = now + 30, round((now - began) / done * (total - done))
-            print(f"{stage}: {done} of {total}, about {left // 60}:{left % 60:02} left", file=sys.stderr, flush=True)
+        nonlocal done, next_report
+        done += 1
+        now = time.monotonic()
+        if now >= next_report and done < total:
+            next_report = now + _REPORT_INTERVAL_S
+            minutes, seconds = divmod(round((now - began) / done * (total - done)), 60)
+            print(f"{stage}: {done} of {total}, about {minutes}:{seconds:02} left", file=sys.stderr, flush=True)
 
     return advance

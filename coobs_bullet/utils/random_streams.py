@@ -7,8 +7,22 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+# The constants of the SplitMix64 generator (Steele, Lea and Flood, 2014).
+_GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_MULTIPLIER = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND_MULTIPLIER = np.uint64(0x94D049BB133111EB)
+_FIRST_SHIFT = np.uint64(30)
+_SECOND_SHIFT = np.uint64(27)
+_LAST_SHIFT = np.uint64(31)
+
+_PAIR_STRIDE = 2**24  # above any robot's index, so that each pair has its own number
+_FLOAT_BITS = 53  # in the significand of a float64
+_SPARE_BITS = np.uint64(64 - _FLOAT_BITS)
+
 
 class Stream(IntEnum):
+    """The uses of randomness. Only append to them: another number would change a stream's draws."""
+
     HEADINGS = 0
     ARRIVALS = 1
     NOISE_SIZE = 2
@@ -18,23 +32,29 @@ class Stream(IntEnum):
 
 
 def make_generator(seed: int, stream: Stream) -> np.random.Generator:
+    """Return the generator of one stream of a run."""
     return np.random.default_rng([int(stream), seed])
 
 
-def _mixed(state: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """The SplitMix64 finaliser (Steele, Lea and Flood, 2014). NumPy's generators cannot be keyed in bulk."""
-    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return state ^ (state >> np.uint64(31))
+def _mix_bits(state: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Apply SplitMix64's finaliser, a hash. It is used because NumPy's generators cannot be keyed in bulk."""
+    state = (state ^ (state >> _FIRST_SHIFT)) * _FIRST_MULTIPLIER
+    state = (state ^ (state >> _SECOND_SHIFT)) * _SECOND_MULTIPLIER
+    return state ^ (state >> _LAST_SHIFT)
 
 
 class KeyedDraws:
-    """Uniform draws that depend only on the seed, the step and the pair: an attack shifts none of its twin's."""
+    """Uniform draws that depend only on the seed, the step and a pair of indices.
+
+    No draw depends on an earlier one, so an attacked run has the same draws as its honest twin.
+    """
 
     def __init__(self, seed: int, stream: Stream) -> None:
+        """Derive the key from a run's seed and one of its streams."""
         self._key = make_generator(seed, stream).integers(2**64, size=1, dtype=np.uint64)
 
     def uniform(self, step: int, first: NDArray[np.integer], second: NDArray[np.integer]) -> NDArray[np.float64]:
-        pairs = (first.astype(np.int64) * 2**24 + second).view(np.uint64)
-        bits = _mixed(_mixed(self._key + np.uint64(step)) + pairs * np.uint64(0x9E3779B97F4A7C15))
-        return (bits >> np.uint64(11)) * 2.0**-53
+        """Return a draw from [0, 1) for each pair of an index in `first` and the one beside it in `second`."""
+        pairs = (first.astype(np.int64) * _PAIR_STRIDE + second).view(np.uint64)
+        bits = _mix_bits(_mix_bits(self._key + np.uint64(step)) + pairs * _GOLDEN_GAMMA)
+        return (bits >> _SPARE_BITS) * 2.0**-_FLOAT_BITS

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 
 class ReadOnly:
     """Once `_seal` has been called, no attribute can be set. A `cached_property` still fills itself in."""
@@ -13,7 +11,7 @@ class ReadOnly:
     def _seal(self) -> None:
         self._sealed = True
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         if self._sealed:
             raise AttributeError(f"{type(self).__name__} is read-only: keep {name!r} on your own object.")
         super().__setattr__(name, value)

@@ -12,11 +12,12 @@ _QUOTA_FILES = (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))
 
 
 def count_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
-    """Returns the cores that this process may run on, or fewer in a container with a CPU quota."""
+    """Return how many cores this process may run on, or fewer in a container with a CPU quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     for names in _QUOTA_FILES:
         with contextlib.suppress(OSError, ValueError):  # with no quota, it is "max" or -1
-            quota, period = (int(word) for name in names for word in (cgroup / name).read_text().split())
+            text = " ".join((cgroup / name).read_text() for name in names)
+            quota, period = map(int, text.split())
             if quota > 0 and period > 0:
                 cores = min(cores, math.ceil(quota / period))
     return cores

@@ -17,14 +17,14 @@ import time
 
 import psutil
 
-_POLL_SECONDS = 0.05
-_TIDY_SECONDS = 1.0  # for helpers to end by themselves, after SIGTERM
-_KILL_SECONDS = 10.0
-_PR_SET_CHILD_SUBREAPER = 36
+_POLL_INTERVAL_S = 0.05
+_TERMINATE_TIMEOUT_S = 1.0  # for helpers to end by themselves, after SIGTERM
+_KILL_TIMEOUT_S = 10.0  # after which any helper that even SIGKILL has not ended is given up
+_PR_SET_CHILD_SUBREAPER = 36  # from Linux's prctl.h
 
 
 def list_descendants(pid: int) -> list[psutil.Process]:
-    """Returns the processes below one, at any depth."""
+    """Return the processes below one, at any depth."""
     try:
         return psutil.Process(pid).children(recursive=True)
     except psutil.Error:
@@ -32,37 +32,43 @@ def list_descendants(pid: int) -> list[psutil.Process]:
 
 
 def kill_group(leader: int) -> None:
-    """Kills a process group, where the system has them."""
+    """Kill a process group, where the system has them."""
     if sys.platform != "win32":
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(leader, signal.SIGKILL)
 
 
 def _adopt_orphans() -> None:
-    """On Linux, a helper whose parent ends becomes a child of this process, even from a session of its own."""
+    """On Linux, make any helper whose parent ends a child of this process, even from a session of its own."""
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+        enable = ctypes.c_ulong(1)
+        unused = ctypes.c_ulong(0)
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, enable, unused, unused, unused)
 
 
 def _end_helpers() -> None:
-    """SIGTERM comes first, which lets multiprocessing's resource tracker free the semaphores of the others."""
+    """End every process below this one."""
+    # SIGTERM comes first, which lets multiprocessing's resource tracker free the semaphores of the others.
     began = time.monotonic()
-    while (helpers := list_descendants(os.getpid())) and time.monotonic() - began < _KILL_SECONDS:
+    while time.monotonic() - began < _KILL_TIMEOUT_S:
+        helpers = list_descendants(os.getpid())
+        if not helpers:
+            return
         for helper in helpers:
             with contextlib.suppress(psutil.Error):
-                if time.monotonic() - began < _TIDY_SECONDS:
+                if time.monotonic() - began < _TERMINATE_TIMEOUT_S:
                     helper.terminate()
                 else:
                     helper.kill()
-        psutil.wait_procs(helpers, timeout=_POLL_SECONDS)
+        psutil.wait_procs(helpers, timeout=_POLL_INTERVAL_S)
 
 
 def _exit_as(status: int) -> None:
-    """Ends with the worker's own status or signal, from which the pool tells the cause."""
+    """End with the worker's own status or signal, from which the pool tells the cause."""
     if status < 0 and sys.platform != "win32":
         import resource
 
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # only the worker's core dump is of any use
         if -status != signal.SIGKILL:
             signal.signal(-status, signal.SIG_DFL)
         os.kill(os.getpid(), -status)
@@ -70,7 +76,7 @@ def _exit_as(status: int) -> None:
 
 
 def guard_worker(owner: int, scratch: str, command: list[str]) -> None:
-    """Runs a worker until it ends, its owner ends or SIGTERM comes. Then removes its helpers and its folder.
+    """Run a worker until it ends, its owner ends or SIGTERM comes. Then remove its helpers and its folder.
 
     Args:
         owner: The process that started this one.
@@ -83,7 +89,7 @@ def guard_worker(owner: int, scratch: str, command: list[str]) -> None:
     _adopt_orphans()
     worker = subprocess.Popen(command)
     while worker.poll() is None and not signals and os.getppid() == owner:
-        time.sleep(_POLL_SECONDS)
+        time.sleep(_POLL_INTERVAL_S)
     worker.kill()
     status = worker.wait()
     _end_helpers()

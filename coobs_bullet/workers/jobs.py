@@ -15,38 +15,50 @@ from typing import Any, NamedTuple
 from coobs_bullet.utils.resources import ASSETS
 from coobs_bullet.utils.version import LIBRARIES
 
-_PACKAGE = Path(__file__).parents[1]
-MAX_TIME_LIMIT = 1e6  # seconds
+MAX_TIME_LIMIT_S = 1e6
+DEFAULT_TIME_LIMIT_S = 600.0
 IN_WORKER = "COOBS_SWEEP_WORKER"  # set in the environment of each worker
-_SHOWING = ("cli", "rendering", "sweeps", "workers")  # these parts change no number
+DIGEST_LENGTH = 32  # hexadecimal digits
+_PACKAGE = Path(__file__).parents[1]
+_UNDIGESTED_FOLDERS = ("cli", "rendering", "sweeps", "workers")  # an edit there changes no run's numbers
 
 
 def digest(content: bytes | str) -> str:
-    return sha256(content.encode() if isinstance(content, str) else content).hexdigest()[:32]
+    """Return a hash of the content, as hexadecimal digits."""
+    return sha256(content.encode() if isinstance(content, str) else content).hexdigest()[:DIGEST_LENGTH]
 
 
 @cache
-def versions() -> dict[str, str]:
-    """The testbed's code by its content, and the libraries that its numbers depend on."""
-    sources = [path for path in _PACKAGE.rglob("*.py") if path.relative_to(_PACKAGE).parts[0] not in _SHOWING]
+def collect_versions() -> dict[str, str]:
+    """Return a digest of the testbed's code, and the versions of Python and the libraries that runs depend on."""
+    sources = [path for path in _PACKAGE.rglob("*.py") if _is_digested(path)]
     files = [*sorted(sources, key=Path.as_posix), *sorted(ASSETS.glob("*.urdf"))]
     code = digest(b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files))
-    python = ".".join(platform.python_version_tuple()[:2])
-    return {"coobs-bullet": code, "python": python, **{name: version(name) for name in LIBRARIES}}
+    major, minor, _ = platform.python_version_tuple()
+    return {"coobs-bullet": code, "python": f"{major}.{minor}", **{name: version(name) for name in LIBRARIES}}
+
+
+def _is_digested(source: Path) -> bool:
+    top_folder, *_ = source.relative_to(_PACKAGE).parts
+    return top_folder not in _UNDIGESTED_FOLDERS
 
 
 @dataclass(frozen=True)
 class Job:
-    """`function` is `module:name`, and is called with `arguments` in a folder that holds `files`.
+    """A call of a function, to be made by a worker.
 
-    `files` maps a relative path to the digest of its content. `installed` maps the modules that are not sent,
-    and must be the same on the worker, to theirs. `watched` is whatever else decides the result.
-    `inputs` maps more arguments to digests; the function gets their content, as bytes. A job with a `home` runs in
-    that folder of this machine, among the original files and not their copies.
+    Attributes:
+        function: Its name, as `module:name`. It must return what JSON can hold.
+        arguments: Its keyword arguments, which JSON must be able to hold too.
+        files: The digest of each file by its relative path. The function is called in a folder that holds them.
+        installed: The digest of each package that is not sent, and must be the same on the worker.
+        watched: The digest of each other file that decides the result.
+        inputs: More arguments, as digests. The function gets their content, as bytes.
+        home: A folder of this machine in which to run, among the original files and not their copies.
     """
 
     function: str
-    arguments: Mapping[str, Any]
+    arguments: Mapping[str, object]
     files: Mapping[str, str] = field(default_factory=dict)
     installed: Mapping[str, str] = field(default_factory=dict)
     watched: Mapping[str, str] = field(default_factory=dict)
@@ -61,12 +73,19 @@ class Job:
 
     @cached_property
     def key(self) -> str:
-        parts = [self.function, self.arguments, self.files, self.installed, self.watched, self.inputs, versions()]
-        return digest(json.dumps(parts, sort_keys=True))
+        """A digest of all that decides the result, under which that is stored."""
+        dependencies = [self.files, self.installed, self.watched, self.inputs, collect_versions()]
+        return digest(json.dumps([self.function, self.arguments, *dependencies], sort_keys=True))
 
 
-class Outcome(NamedTuple):
-    """A JSON value, or else why there is none."""
+class JobResult(NamedTuple):
+    """How a job ended.
+
+    Attributes:
+        value: What its function returned, as it comes back from JSON.
+        error: Why it failed, or None if it did not.
+        seconds: The wall time that it took [s].
+    """
 
     value: Any = None
     error: str | None = None

@@ -1,4 +1,4 @@
-"""A process that runs jobs, one after another. It may hang or die: `pool` expects that."""
+"""What runs inside a worker process: jobs, one after another. It may hang or die, and `process` expects that."""
 
 from __future__ import annotations
 
@@ -18,17 +18,23 @@ from typing import BinaryIO
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.runner.plugins import format_user_traceback
-from coobs_bullet.workers.bundle import installed_digest
 from coobs_bullet.workers.guard import kill_group
-from coobs_bullet.workers.jobs import Job, Outcome, digest, versions
+from coobs_bullet.workers.jobs import Job, JobResult, collect_versions, digest
+from coobs_bullet.workers.source_scan import digest_package
 
-_installed = cache(installed_digest)  # a worker serves one sweep or campaign
-_POLL_SECONDS = 0.5
+_STDIN = 0
+_STDOUT = 1
+_STDERR = 2
+_POLL_INTERVAL_S = 0.5
+_MISSING_FILE_ADVICE = "A plug-in runs among copies of its files. List any that it lacks under `files`, or with --file."
+
+_digest_package_once = cache(digest_package)  # a worker serves only one sweep or campaign
 
 
 def _copy_files(files: Mapping[str, str], blobs: Mapping[str, bytes], scratch: Path) -> Path:
-    """Returns the folder that the files' names are relative to."""
+    """Write a job's files unless they are there, and return the folder that the files' names are relative to."""
     root = scratch / digest(json.dumps(files, sort_keys=True))
+    # The folder lies deep enough that no name with ".." leads out of the root.
     depth = max((name.split("/").count("..") for name in files), default=0)
     folder = root.joinpath(*["_"] * depth)
     if not folder.exists():
@@ -41,59 +47,65 @@ def _copy_files(files: Mapping[str, str], blobs: Mapping[str, bytes], scratch: P
 
 
 @contextlib.contextmanager
-def _among_files(job: Job, blobs: Mapping[str, bytes], scratch: Path) -> Iterator[None]:
+def _enter_job_folder(job: Job, blobs: Mapping[str, bytes], scratch: Path) -> Iterator[None]:
     """Work in a folder that holds the job's files. Modules loaded from them are forgotten, with any state they kept."""
     folder = _copy_files(job.files, blobs, scratch) if job.home is None else Path(job.home)
     sources = {(folder / name).resolve() for name in job.files if name.endswith(".py")}
-    search_path, known = list(sys.path), set(sys.modules)
+    search_path = list(sys.path)
+    earlier_modules = set(sys.modules)
     os.chdir(folder)
     if job.home is None:  # what was sent wins over a file of the same name that happens to be on this machine
-        homes = [folder, *sorted({source.parent for source in sources})]
-        sys.path[:0] = [str(home) for home in homes if not (home / "__init__.py").exists()]
+        parents = [folder, *sorted({source.parent for source in sources})]
+        sys.path[:0] = [str(parent) for parent in parents if not (parent / "__init__.py").exists()]
     try:
         yield
     finally:
         sys.path[:] = search_path
-        for name in set(sys.modules) - known:
+        for name in set(sys.modules) - earlier_modules:
             file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
             if isinstance(file, str) and (folder / file).resolve() in sources:
                 del sys.modules[name]
 
 
-def _outcome(job: Job, blobs: Mapping[str, bytes], scratch: Path) -> Outcome:
+def _call_function(job: Job, blobs: Mapping[str, bytes], scratch: Path) -> object:
+    for package, expected in job.installed.items():
+        if _digest_package_once(package) != expected:
+            raise CoobsError(f"the package {package} is missing on the worker, or differs. Install the same there.")
+    with _enter_job_folder(job, blobs, scratch):
+        module, _, name = job.function.partition(":")
+        function = getattr(importlib.import_module(module), name)
+        inputs = {argument: blobs[key] for argument, key in job.inputs.items()}
+        return function(**job.arguments, **inputs)
+
+
+def _run_job(job: Job, blobs: Mapping[str, bytes], scratch: Path) -> JobResult:
     began = time.perf_counter()
     try:
-        for module, expected in job.installed.items():
-            if _installed(module) != expected:
-                raise CoobsError(f"the package {module} is missing on the worker, or differs. Install the same there.")
-        with _among_files(job, blobs, scratch):
-            module, _, name = job.function.partition(":")
-            inputs = {argument: blobs[content] for argument, content in job.inputs.items()}
-            value = getattr(importlib.import_module(module), name)(**job.arguments, **inputs)
-        return Outcome(json.loads(json.dumps(value)), None, time.perf_counter() - began)
+        # Passed through JSON, a fresh value is the same as one that is read from the store.
+        value = json.loads(json.dumps(_call_function(job, blobs, scratch)))
     except BaseException as error:
         reason = str(error) if isinstance(error, CoobsError) else format_user_traceback(error)
         if "FileNotFoundError" in reason and job.home is None:
-            reason += (
-                "\nA plug-in runs among copies of its files. List any that it lacks under `files`, or with --file."
-            )
-        return Outcome(None, reason, time.perf_counter() - began)
+            reason += f"\n{_MISSING_FILE_ADVICE}"
+        return JobResult(error=reason, seconds=time.perf_counter() - began)
+    return JobResult(value, seconds=time.perf_counter() - began)
 
 
-def _end_with(guard: int) -> None:
-    """Should the guard itself be killed, this process and its helpers follow."""
+def _exit_with_guard(guard: int) -> None:
+    """Wait until the guard is gone, as when it is killed, and then end this process and its helpers."""
     while os.getppid() == guard:
-        time.sleep(_POLL_SECONDS)
+        time.sleep(_POLL_INTERVAL_S)
     kill_group(guard)
     os._exit(1)
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Keeps the pipes from users' code, which may print or read, and from the processes that it forks."""
-    requests, replies = os.dup(0), os.dup(1)
+    """Keep the pipes from users' code, which may print or read, and from the processes that it forks."""
+    requests = os.dup(_STDIN)
+    replies = os.dup(_STDOUT)
     nowhere = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nowhere, 0)
-    os.dup2(2, 1)
+    os.dup2(nowhere, _STDIN)
+    os.dup2(_STDERR, _STDOUT)
 
     def drop_pipes() -> None:
         os.dup2(nowhere, requests)
@@ -105,15 +117,16 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 
 def main() -> None:
+    """Reply first with the versions, and then with the result of each job that arrives, until the pipe closes."""
     requests, replies = _take_pipes()
-    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=_exit_with_guard, args=(os.getppid(),), daemon=True).start()
     faulthandler.enable(all_threads=False)
     scratch = Path(sys.argv[1]).resolve()
     own_id = os.getpid()
     blobs: dict[str, bytes] = {}
     # Loaded before the first run, whose seconds and time limit would otherwise pay for it.
     importlib.import_module("coobs_bullet.runner.run")
-    reply: object = versions()
+    reply: object = collect_versions()
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             pickle.dump(reply, replies)
@@ -122,7 +135,7 @@ def main() -> None:
             blobs.update(new_blobs)
             # This watchdog needs no interpreter lock, so it also ends a hang inside C, and says where it was.
             faulthandler.dump_traceback_later(limit, exit=True)
-            reply = _outcome(job, blobs, scratch)
+            reply = _run_job(job, blobs, scratch)
             if os.getpid() != own_id:  # users' code forked, and the copy came back here
                 os._exit(0)
             faulthandler.cancel_dump_traceback_later()

@@ -8,22 +8,24 @@ import time
 from pathlib import Path
 
 from coobs_bullet.physics.client import BulletClient
-from coobs_bullet.rendering.camera import Camera
+from coobs_bullet.rendering.camera import PerspectiveCamera, PixelBox
 from coobs_bullet.rendering.frames import HEIGHT, WIDTH
-from coobs_bullet.rendering.scene import Cast, add_walls
+from coobs_bullet.rendering.scene import RobotVisuals, add_walls
 from coobs_bullet.runner.result import Result
 
 
 def whole_frame_seconds(result: Result) -> float:
     """The floor, the walls and the robots, with no overlay, oversampling or encoding."""
-    world, camera = result.world, Camera(result.world.spec.bounds, (0, 0, WIDTH, HEIGHT))
+    world = result.world
+    frame = PixelBox(0, 0, WIDTH, HEIGHT)
+    camera = PerspectiveCamera(world.spec.bounds, frame)
     with contextlib.closing(BulletClient()) as bullet:
         add_walls(bullet, world)
         bullet.add_scenery(world.site.free, 0.0, (1, 1, 1))
-        Cast(bullet, world).pose(result.trace.position[100], result.trace.heading[100])
+        RobotVisuals(bullet, world).pose_all(result.trace.position[100], result.trace.heading[100])
         began = time.perf_counter()
         for _ in range(5):
-            bullet.picture(camera.view, camera.projection(0, 0, WIDTH, HEIGHT), WIDTH, HEIGHT)
+            bullet.picture(camera.view, camera.make_projection_matrix(frame), WIDTH, HEIGHT)
         return (time.perf_counter() - began) / 5
 
 

@@ -7,9 +7,11 @@ from pathlib import Path
 import imageio.v3 as iio
 import numpy as np
 import pytest
+import typer
 from helpers import box, make_world, python, team
 
 import coobs_bullet as cb
+from coobs_bullet.cli import app
 
 WORLD = {"horizon": 2, "robot": "diffdrive", "teams": [team("a", 2, (0, 4, 4))], "tasks": [{"at": [4, 4.5]}]}
 DATA = {"metrics.json", "trace.npz", "events.jsonl", "world.yaml", "run.json", "map.png"}
@@ -21,7 +23,7 @@ def world(tmp_path):
     return "w.yaml"
 
 
-def test_run_writes_the_folder_and_render_makes_the_film_again(coobs, world):
+def test_run_writes_the_folder_and_render_makes_the_video_again(coobs, world):
     done = coobs("run", world, "--out", "my run", "--seed", 3, "--set", "radio.loss=0.1", "--option", "rho=5e-1")
     folder = Path("my run")
     assert (done.status, {file.name for file in folder.iterdir()}) == (0, DATA | {"video.mp4"})
@@ -155,3 +157,10 @@ def test_a_dead_encoder_keeps_the_run_and_says_how_to_make_the_video(coobs, worl
     assert (done.status, {file.name for file in Path("my run").iterdir()}) == (2, DATA)
     assert "ffmpeg, failed" in done.err and done.err.endswith("To make it: coobs render 'my run'\n")
     assert coobs("render", "my run").status == 0
+
+
+@pytest.mark.parametrize("name", typer.main.get_command(app).commands)
+def test_every_command_and_flag_has_help_in_whole_sentences(name):
+    command = typer.main.get_command(app).commands[name]
+    assert "exit status" in " ".join(command.help.split())
+    assert [parameter.name for parameter in command.params if not (parameter.help or "").endswith(".")] == []

@@ -12,8 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import coobs_bullet as cb
-from coobs_bullet.files.document import MAX_VALUES, Unquoted, parse
+from coobs_bullet.files.document import parse
 from coobs_bullet.files.values import read_value, write_value
+from coobs_bullet.files.yaml_reader import MAX_VALUES, Unquoted
 from coobs_bullet.runner.options import convert_options
 from coobs_bullet.sweeps.grid import ParameterGrid
 from coobs_bullet.sweeps.schema import is_option_path
@@ -114,7 +115,7 @@ def test_a_sweep_keeps_the_text_of_a_worlds_keys():
     texts = ["@dawn", "a: b", "x # y", "[draft]", "null", "2.50", "see cart.urdf"]
     text = f"{{worlds: insecure, vary: {{description: {json.dumps(texts)}}}}}"
     grid = ParameterGrid(parse(text, "s", is_option_path), Path())
-    worlds = [parse(grid.bundle.blobs[case.world.content].decode(), "w").data for case in grid.cases]
+    worlds = [parse(grid.bundle.blobs[case.world.digest].decode(), "w").data for case in grid.cases]
     assert [world["description"] for world in worlds] == [case.labels["description"] for case in grid.cases] == texts
 
 

@@ -16,9 +16,10 @@ from processes import dask_cluster, wait_for
 
 import coobs_bullet as cb
 from coobs_bullet.files.document import parse
+from coobs_bullet.sweeps.entry_points import compute_run_metrics
 from coobs_bullet.sweeps.grid import ParameterGrid
 from coobs_bullet.workers.jobs import Job, digest
-from coobs_bullet.workers.pool import Worker
+from coobs_bullet.workers.process import WorkerProcess
 
 PLUGIN = """
 import os, time
@@ -139,7 +140,7 @@ def test_every_input_of_a_plug_in_is_in_the_key_and_no_output_is(tmp_path, monke
     text = "{worlds: insecure, policies: {use: 'p.py:P', options: {a: [data/listed.txt], b: folder}}}"
 
     def key():
-        return ParameterGrid(parse(text, "s"), tmp_path, tmp_path / "out").cases[0].job("metrics").key
+        return ParameterGrid(parse(text, "s"), tmp_path, tmp_path / "out").cases[0].make_job(compute_run_metrics).key
 
     before = key()
     (tmp_path / edited).write_text("2")
@@ -171,7 +172,7 @@ def test_a_run_that_raises_hangs_or_crashes_is_a_failed_row(coobs, tmp_path):
 def test_a_worker_has_loaded_the_simulator_before_its_first_run_is_timed():
     probe = b"import sys\ndef is_loaded(name): return name in sys.modules"
     job = Job("probe:is_loaded", {"name": "coobs_bullet.simulation.simulation"}, {"probe.py": digest(probe)})
-    with contextlib.closing(Worker()) as worker:
+    with contextlib.closing(WorkerProcess()) as worker:
         assert worker.run(job, {digest(probe): probe}, 120, {}).value is True
 
 

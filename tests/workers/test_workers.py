@@ -133,7 +133,7 @@ def test_a_campaign_outlives_a_killed_dask_worker(notes, tmp_path):
 
 
 def test_a_pool_closes_a_worker_that_nobody_uses():
-    with contextlib.closing(WorkerPool(most_idle_seconds=0.01)) as pool:
+    with contextlib.closing(WorkerPool(max_idle_seconds=0.01)) as pool:
         pid = pool.run(Job("os:getpid", {}), {}, 120, {}).value
         assert pid != os.getpid()
         wait_for(lambda: not is_running(pid))

@@ -1,0 +1,53 @@
+"""One robot's policy or attacker object, with its failures reported in the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from coobs_bullet.errors import CoobsError, PluginError
+from coobs_bullet.runner.plugins import format_user_traceback
+from coobs_bullet.world.team import Robot
+
+Value = TypeVar("Value")
+
+
+class PluginInstance:
+    """A user's object. Its failures are reported with its name, its robot and the time.
+
+    Attributes:
+        name: What to call it in an error, such as "the policy coobs".
+        robot: The robot that it controls.
+        time: The time of its latest observation [s].
+        instance: The object itself.
+        can_talk: Whether it has the optional method `talk`.
+        can_declare: Whether it has the optional method `declare`.
+    """
+
+    def __init__(self, name: str, robot: Robot, build: Callable[[], object]) -> None:
+        """Make the object by calling `build`."""
+        self.name = name
+        self.robot = robot
+        self.time = 0.0
+        self.instance: Any = self.call("__init__", build)
+        self.can_talk = hasattr(self.instance, "talk")
+        self.can_declare = hasattr(self.instance, "declare")
+
+    def call(self, method: str, function: Callable[..., Value], *arguments: object) -> Value:
+        """Call the user's code, which an error names as `method`. If it raises, raise `PluginError`."""
+        try:
+            return function(*arguments)
+        except CoobsError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise PluginError(f"{self._describe_failure(method)}:\n{format_user_traceback(error)}") from error
+
+    def parse_output(self, method: str, parse: Callable[..., Value], *arguments: object) -> Value:
+        """Call `parse` on what the user's `method` has returned. If it is refused, raise `PluginError`."""
+        try:
+            return parse(*arguments)
+        except Exception as error:
+            raise PluginError(f"{self._describe_failure(method)}: {error}.") from error
+
+    def _describe_failure(self, method: str) -> str:
+        return f"{self.name} failed in {method}, on {self.robot.name} at {self.time:g} s"
