@@ -1,4 +1,5 @@
-"""The least that a policy is. Try it: coobs run paper --policy examples/follow_plan.py:FollowPlan"""
+"""The smallest policy: each robot follows its slot.
+
 
 from typing import Any
 

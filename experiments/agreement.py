@@ -20,7 +20,8 @@ SPARE = 1.0  # seconds
 
 def has_easy_route(twin: Record, gap: dict[str, Any]) -> bool:
     """By brute force, with none of the oracle's code: is some shortest path at v_max from the robot's path, through
-    a region and back to where the gap ends, unseen and SPARE early? Once it meets the robot's path, it follows it."""
+    a region and back to where the gap ends, unseen and SPARE early? Once it meets the robot's path, it follows it.
+    """
     world, index = twin.world, twin.world.robot_index[gap["robot"]]
     robot, path = world.robots[index], twin.trace.position[:, index]
     roadmap, stride = world.site.roadmap(robot.radius, avoid_forbidden=False), robot.v_max * world.dt

@@ -29,7 +29,17 @@ def main() -> None:
     groups = {run["family"]: [other for other in runs if other["family"] == run["family"]] for run in runs}
     columns = ("tasks_total", "tasks_fulfilled", "due", "owed", "coobservations_total", "regroups_total", "violations")
     print_table(
-        ("Worlds", "Runs", "Tasks", "Fulfilled", "Due", "Due, unfulfilled", "Co-observations", "Regroups", "Violations"),
+        (
+            "Worlds",
+            "Runs",
+            "Tasks",
+            "Fulfilled",
+            "Due",
+            "Due, unfulfilled",
+            "Co-observations",
+            "Regroups",
+            "Violations",
+        ),
         [
             (name, len(group), *(sum(run[c] for run in group) for c in columns))
             for name, group in (groups | {"all": runs}).items()

@@ -14,7 +14,7 @@ import shapely
 
 import coobs_bullet as cb
 from coobs_bullet.importers.convert import Settings, convert
-from coobs_bullet.importers.defaults import completed
+from coobs_bullet.importers.defaults import complete_world
 from coobs_bullet.workers.jobs import digest
 from experiments.study import print_table, run_cases
 
@@ -23,7 +23,7 @@ PLACEMENTS = 40
 
 def exposure(site: str, plan: str, content: str) -> dict[str, Any]:
     """`content` only keys the stored result."""
-    base = completed(convert(Path(site), Settings(paths=Path(plan))), (), (), {})
+    base = complete_world(convert(Path(site), Settings(paths=Path(plan))), (), (), {})
     paths = shapely.union_all([shapely.LineString(team.plan.at(base.times)) for team in base.teams])
     floor = shapely.union_all([part for part in shapely.get_parts(base.site.free) if part.intersects(paths)])
     x, y = np.mgrid[: base.spec.bounds[2], : base.spec.bounds[3]].reshape(2, -1)

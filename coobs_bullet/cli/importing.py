@@ -116,13 +116,13 @@ def import_map(
     """
     from coobs_bullet.cli.saving import choose_picture_path, save_world
     from coobs_bullet.importers.convert import Settings, convert
-    from coobs_bullet.importers.defaults import completed
+    from coobs_bullet.importers.defaults import complete_world
 
     checked_order = _parse_choice(order, _ORDERS)
     checked_unknown = _parse_choice(unknown, _UNKNOWN_SPACE)
     imported = convert(file, Settings(cell, scen, paths, checked_order, agents, keepout, checked_unknown))
     picture = choose_picture_path(out, overwrite, imported.sources)
-    world = completed(imported, forbid or (), team or (), arguments.parse_pairs(overrides, "--set"))
+    world = complete_world(imported, forbid or (), team or (), arguments.parse_pairs(overrides, "--set"))
     save_world(world, out, picture, overwrite)
     obstacles = len(world.spec.obstacles)
     forbidden = len(world.spec.forbidden)

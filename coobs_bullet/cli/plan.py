@@ -76,7 +76,7 @@ def _find_smallest_margin(check: PlanCheck) -> float | None:
 
 
 def _measure_coverage(world: World) -> float:
-    return world.coverage_grid.coverage(team.plan.at(world.times) for team in world.teams) or 0.0
+    return world.coverage_grid.measure_coverage(team.plan.at(world.times) for team in world.teams) or 0.0
 
 
 def _print_plan_as_json(world: World, check: PlanCheck, out: Path, picture: Path) -> None:

@@ -109,7 +109,7 @@ def _compute_barriers(state: State, due: float, position: Point, time: float, sp
 class Formula(Protocol):
     """A temporal formula φ."""
 
-    def barriers(self, position: Point, time: float, speed: float) -> list[Barrier]:
+    def list_barriers(self, position: Point, time: float, speed: float) -> list[Barrier]:
         """List the barriers that are in force. Call this at every step, since it notes when a formula is satisfied.
 
         Args:
@@ -133,7 +133,7 @@ class Always:
     end: float
     state: State
 
-    def barriers(self, position: Point, time: float, speed: float) -> list[Barrier]:
+    def list_barriers(self, position: Point, time: float, speed: float) -> list[Barrier]:
         """List a barrier for each predicate, due at `start`, until `end` has passed."""
         if time > self.end:
             return []
@@ -158,7 +158,7 @@ class Until:
     reach: State
     satisfied: bool = False
 
-    def barriers(self, position: Point, time: float, speed: float) -> list[Barrier]:
+    def list_barriers(self, position: Point, time: float, speed: float) -> list[Barrier]:
         """List the barriers of `hold`, due already, and of `reach`, due at `end`, until the formula is decided."""
         if self.start <= time <= self.end and not self.satisfied:
             margins = (predicate.compute_margin(position) for predicate in self.reach)
@@ -185,6 +185,6 @@ class All:
 
     formulas: tuple[Formula, ...]
 
-    def barriers(self, position: Point, time: float, speed: float) -> list[Barrier]:
+    def list_barriers(self, position: Point, time: float, speed: float) -> list[Barrier]:
         """List the barriers of all the formulas."""
-        return [barrier for formula in self.formulas for barrier in formula.barriers(position, time, speed)]
+        return [barrier for formula in self.formulas for barrier in formula.list_barriers(position, time, speed)]

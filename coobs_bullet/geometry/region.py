@@ -69,7 +69,7 @@ class Region(ReadOnly):
         return Region, (self.shape,)
 
     @classmethod
-    def of(cls, polygons: Iterable[Sequence[Point]]) -> Region:
+    def from_polygons(cls, polygons: Iterable[Sequence[Point]]) -> Region:
         """Build the union of polygons, each given by its corners [m]."""
         return cls(shapely.union_all([shapely.Polygon(polygon) for polygon in polygons]))
 

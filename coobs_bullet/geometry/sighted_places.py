@@ -29,16 +29,16 @@ class Ball(NamedTuple):
     radius: float
 
 
-def cover_sighting(walls: Region, eye: Point, where: Point, error: float) -> list[Ball]:
+def cover_sighting(walls: Region, observer: Point, where: Point, error: float) -> list[Ball]:
     """Cover every place at which a sighted robot may truly be.
 
-    Those places are within `error` of `where`, and in line of sight from `eye`. A straight line is no measure of
+    Those places are within `error` of `where`, and in line of sight from `observer`. A straight line is no measure of
     the way between two of them, because a wall may stand between. So each part that is hidden from the first
     ball's centre gets balls of its own.
 
     Args:
         walls: What blocks both sight and motion.
-        eye: The observer's position [m].
+        observer: The observer's position [m].
         where: The position at which it reports seeing the robot [m].
         error: The most by which a sighting may be off [m].
 
@@ -48,7 +48,7 @@ def cover_sighting(walls: Region, eye: Point, where: Point, error: float) -> lis
     if not (walls.find_closest_points(where, error) or walls.contains_point(where)):
         return [Ball(where, error)]
     disc = shapely.Point(where).buffer(_CIRCUMSCRIBED * error, quad_segs=_QUARTER_SIDES)
-    places = disc.difference(walls.shape).difference(_find_shadow(walls, eye, disc))
+    places = disc.difference(walls.shape).difference(_find_shadow(walls, observer, disc))
     interior = places.buffer(-_ROUNDING_M)
     if interior.is_empty:  # No true sighting is like this, so the theorem asks nothing of it.
         return [Ball(where, error)]

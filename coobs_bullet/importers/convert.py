@@ -76,7 +76,7 @@ class Settings:
 
 
 @dataclass
-class Imported:
+class ImportedMap:
     """What was read from another tool's files.
 
     Attributes:
@@ -109,7 +109,7 @@ class Imported:
         return max(step for rows in self.paths.values() for step, _, _ in rows) * seconds
 
 
-def convert(file: Path, settings: Settings) -> Imported:
+def convert(file: Path, settings: Settings) -> ImportedMap:
     """Read a map, whose format is told from its content, with the other files that the settings name.
 
     Raises:
@@ -163,7 +163,7 @@ def _warn_of_no_obstacle(file: Path, fix: str) -> None:
     warnings.warn(f"{file.name}: the map has no obstacle, so all of it is floor. {fix}", CoobsWarning, stacklevel=2)
 
 
-def _convert_ros(site: RosMap, file: Path, settings: Settings) -> Imported:
+def _convert_ros(site: RosMap, file: Path, settings: Settings) -> ImportedMap:
     settings.refuse("a ROS map, which has its own scale and no cells", "cell", "scen", "paths", "order", "agents")
     keys = _start_keys(file, site.extent.bounds)
     sources = [file, site.image]
@@ -180,7 +180,7 @@ def _convert_ros(site: RosMap, file: Path, settings: Settings) -> Imported:
                 fix = "Check its `origin`, `negate` and `occupied_thresh`."
                 raise WorldError(f"the mask keeps nothing out within the map. {fix}")
         sources += [settings.keepout, mask.image]
-    return Imported("a ROS map", keys, sources)
+    return ImportedMap("a ROS map", keys, sources)
 
 
 def _trace_keepout(mask: RosMap, site: RosMap, passable: Array) -> BaseGeometry:
@@ -219,7 +219,7 @@ def _choose_floor(site: RosMap, unknown: str | None) -> Array:
     return passable
 
 
-def _convert_grid(kind: str, grid: grids.OccupancyGrid, file: Path, settings: Settings) -> Imported:
+def _convert_grid(kind: str, grid: grids.OccupancyGrid, file: Path, settings: Settings) -> ImportedMap:
     settings.refuse(kind, "keepout", "unknown")
     if settings.paths is None:
         settings.refuse(kind, "order")
@@ -236,14 +236,14 @@ def _convert_grid(kind: str, grid: grids.OccupancyGrid, file: Path, settings: Se
     if settings.paths is None:
         for name, route in _take_first(grid.routes, settings.agents).items():
             keys["teams"].append({"name": name, "robots": 1, "route": [locate_centre(x, y) for x, y in route]})
-        return Imported(kind, keys, sources)
+        return ImportedMap(kind, keys, sources)
 
     paths = {}
     for name, visits in _take_first(read_paths(settings.paths, grid, settings.order), settings.agents).items():
         paths[name] = [[step, *locate_centre(x, y)] for step, x, y in keep_turns(visits)]
         # It stands at its start until `time_paths` gives it its plan.
         keys["teams"].append({"name": name, "robots": 1, "plan": [[0, *locate_centre(*visits[0].cell)]]})
-    return Imported(f"{kind} with its plan", keys, sources, paths, list(keys["teams"]))
+    return ImportedMap(f"{kind} with its plan", keys, sources, paths, list(keys["teams"]))
 
 
 def _convert_cells(grid: grids.OccupancyGrid, cell: float, file: Path) -> WorldKeys:

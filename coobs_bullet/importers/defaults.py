@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 
 from coobs_bullet.errors import WorldError
 from coobs_bullet.files.document import Document
-from coobs_bullet.importers.convert import Imported
+from coobs_bullet.importers.convert import ImportedMap
 from coobs_bullet.importers.keys import RegionKeys, TeamKeys
 from coobs_bullet.world.loading import build_spec
 from coobs_bullet.world.validation import validate_for_planning
@@ -21,7 +21,9 @@ _LEAST_ROUTE_HORIZON_S = 20.0
 _SETTLING_TIME_S = 1  # After the last step of an imported plan.
 
 
-def completed(imported: Imported, forbid: Sequence[str], teams: Sequence[str], overrides: Mapping[str, str]) -> World:
+def complete_world(
+    imported: ImportedMap, forbid: Sequence[str], teams: Sequence[str], overrides: Mapping[str, str]
+) -> World:
     """Make a world from an import and the user's options.
 
     Args:

@@ -123,7 +123,7 @@ class BulletClient:
         self._floor = -1
         self._rate = _DEFAULT_RATE_HZ
 
-    def while_open(self) -> contextlib.AbstractContextManager[None]:
+    def ignore_closed_window(self) -> contextlib.AbstractContextManager[None]:
         """Return a context whose block ends quietly if the user has closed the window."""
         return contextlib.suppress(self._p.error)
 
@@ -273,7 +273,7 @@ class BulletClient:
 
     # Pictures
 
-    def place(self, body: int, model: RobotModel, position: Point, heading: float) -> None:
+    def set_pose(self, body: int, model: RobotModel, position: Point, heading: float) -> None:
         """Pose a robot for a picture, at a position [m] and a heading [rad]. Simulated robots never move this way."""
         pose = _compute_pose(model, position, heading)
         self._p.resetBasePositionAndOrientation(body, *pose, physicsClientId=self._id)
@@ -309,7 +309,7 @@ class BulletClient:
         """Point the window's camera down at a place on the floor [m], from a distance [m]."""
         self._p.resetDebugVisualizerCamera(distance, 0, _WINDOW_PITCH_DEG, (*centre, 0), physicsClientId=self._id)
 
-    def picture(self, view: Array, projection: Array, width: int, height: int) -> CameraImage:
+    def render_camera(self, view: Array, projection: Array, width: int, height: int) -> CameraImage:
         """Render the scene in software, from two matrices of shape (4, 4), to an image of this size in pixels."""
         *_, colours, depth, bodies = self._p.getCameraImage(
             width,

@@ -88,7 +88,7 @@ class PathRefiner:
         """Let the teams take turns at adding the bend that shows most new floor for its length."""
         grid = self._problem.world.coverage_grid
         count = len(self._problem.teams)
-        seen = [grid.seen_from([path]) for path in self._teams.paths]
+        seen = [grid.mark_seen([path]) for path in self._teams.paths]
         failures = 0
         for turn in range(_EXPLORING_TURNS * count):
             team = turn % count
@@ -100,7 +100,7 @@ class PathRefiner:
             if scored:
                 bent = _choose_best(scored)
                 self._teams.accept(bent)
-                seen[team] = grid.seen_from([bent.path])
+                seen[team] = grid.mark_seen([bent.path])
                 failures = 0
             else:
                 failures += 1
@@ -162,7 +162,7 @@ class PathRefiner:
         scored = []
         for bent in itertools.islice(self._teams.try_bends(team, bends, pace), _SCORED_BENDS):
             if self._teams.is_clear(bent):
-                gain = int((grid.seen_from([bent.path]) | by_others).sum() - by_all.sum())
+                gain = int((grid.mark_seen([bent.path]) | by_others).sum() - by_all.sum())
                 if gain > _LEAST_NEW_FLOOR * len(by_all):
                     extra_length = problem.measure_length(team, bent.chain) - length
                     scored.append((gain / (extra_length + 2 * sight_range), bent))

@@ -55,7 +55,7 @@ def compute_metrics(world: World, events: Sequence[Event], trace: Trace, tallies
         "regroup_margin": round(min(margins), DECIMALS) if margins else None,
         "tracking_error": measure_tracking_error(world, trace),
         "min_clearance": measure_min_clearance(world, trace),
-        "coverage": world.coverage_grid.coverage(trace.position.swapaxes(0, 1)),
+        "coverage": world.coverage_grid.measure_coverage(trace.position.swapaxes(0, 1)),
         "rounds_to_commit": _average(rounds),
         **compute_attack_metrics(None),
     }

@@ -102,7 +102,7 @@ def _draw_site_cameras(canvas: Canvas, camera: PerspectiveCamera, world: World) 
     for eye in world.spec.cameras:
         rim = make_circle(eye.at, eye.range)
         rays = np.linspace(eye.at, rim, _CAMERA_RAY_POINTS)  # by point along the ray, and then by ray
-        last_seen = world.site.in_sight(np.array(eye.at), rays[1:]).sum(axis=0)
+        last_seen = world.site.visibility.is_clear(np.array(eye.at), rays[1:]).sum(axis=0)
         outline = rays[last_seen, np.arange(len(rim))].clip((xmin, ymin), (xmax, ymax))
         canvas.fill_polygon(camera.project(outline), palette.MUTED, _CAMERA_VIEW_ALPHA)
         canvas.fill_polygon(make_circle(camera.project(eye.at), _CAMERA_DOT_PX), palette.INK)

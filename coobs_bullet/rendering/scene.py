@@ -79,7 +79,7 @@ def render_box(bullet: BulletClient, camera: PerspectiveCamera, box: PixelBox) -
     projection = camera.make_projection_matrix(box._replace(x=box.x + half_sample, y=box.y - half_sample))
     width = _OVERSAMPLING * box.width
     height = _OVERSAMPLING * box.height
-    colours, depths, bodies = bullet.picture(camera.view, projection, width, height)
+    colours, depths, bodies = bullet.render_camera(camera.view, projection, width, height)
     return Rendering(colours, depths, is_hit=bodies >= 0)
 
 
@@ -105,7 +105,7 @@ class RobotVisuals:
 
     def pose(self, index: int, position: Point, heading: float) -> None:
         """Put one robot at a position [m] with a heading [rad]."""
-        self._bullet.place(self._bodies[index], self._robots[index].model, position, heading)
+        self._bullet.set_pose(self._bodies[index], self._robots[index].model, position, heading)
 
 
 class SceneRenderer:

@@ -49,7 +49,7 @@ class Window:
             state: A row for each robot, which begins with x [m], y [m] and the heading [rad].
             tasks: The open tasks.
         """
-        with self._bullet.while_open():
+        with self._bullet.ignore_closed_window():
             self._robots.pose_all(state[:, _POSITION_COLUMNS], state[:, _HEADING_COLUMN])
             self._update_task_markers(tasks)
             time.sleep(max(self._next_step_due - time.monotonic(), 0))

@@ -113,7 +113,7 @@ class Chassis(Section):
         """The torque limit of one wheel [N·m]: the URDF's, but no more than the wheel could pass to the floor."""
         return min(self.torque or math.inf, (self.mass + 2 * self.wheel_mass) * GRAVITY * self.wheel_radius / 2)
 
-    def model(self) -> RobotModel:
+    def build_model(self) -> RobotModel:
         """Build its model, whose drive keeps well within the motors' torque, the wheels' grip and what would tip it."""
         acceleration = self._limit_acceleration()
         top_speed = (self.wheel_speed or math.inf) * self.wheel_radius

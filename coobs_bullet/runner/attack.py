@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from coobs_bullet.attacks.hijacking import Twin
+from coobs_bullet.attacks.hijacking import MOST_SPEED_FACTOR, Twin
 from coobs_bullet.errors import CoobsError, suggest_names
 from coobs_bullet.geometry.points import parse_point
 from coobs_bullet.interface.observation import Observation, Report, Sighting
@@ -18,8 +18,6 @@ from coobs_bullet.runner.plugin_instance import PluginInstance
 from coobs_bullet.runner.plugins import ATTACKERS
 from coobs_bullet.simulation.simulation import CompromisedRobot
 from coobs_bullet.world.world import World
-
-_MAX_SPEED_FACTOR = 10  # times v_max
 
 
 class Attack:
@@ -107,6 +105,6 @@ def _parse_report(world: World, report: tuple[object, Iterable[tuple[str, object
 
 
 def _parse_speed_factor(factor: float) -> float:
-    if not 0 < factor <= _MAX_SPEED_FACTOR:
-        raise ValueError(f"speed_factor must be between 0 and {_MAX_SPEED_FACTOR}, not {factor!r}")
+    if not 0 < factor <= MOST_SPEED_FACTOR:
+        raise ValueError(f"speed_factor must be between 0 and {MOST_SPEED_FACTOR}, not {factor!r}")
     return float(factor)

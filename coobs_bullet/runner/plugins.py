@@ -75,7 +75,9 @@ class Registry:
         """Return the class that a spec names. Raise `PluginError` unless it is a class with an `act` method."""
         found = self._import(spec) if isinstance(spec, str) else spec
         if not (inspect.isclass(found) and callable(getattr(found, "act", None))):
-            raise PluginError(f"the {self.noun} {spec!r} is not a class with an `act` method. See docs/python.md.")
+            raise PluginError(
+                f"the {self.noun} {spec!r} is not a class with an `act` method. See docs/how-to/policy.md."
+            )
         return found
 
     def get_name(self, spec: str | type) -> str:

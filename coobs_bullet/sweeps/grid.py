@@ -53,7 +53,7 @@ class ParameterGrid:
             WorldError: Something in the file is bad. The message names its line and key.
         """
         if not isinstance(document.data, dict):
-            raise document.error((), "this is not a sweep file. One has `worlds: [paper]`; see docs/sweeps.md.")
+            raise document.error((), "this is not a sweep file. One has `worlds: [paper]`; see docs/how-to/sweeps.md.")
         self._document = document
         self.bundle = FileBundle(folder, out)
         self.spec = validate_document(SweepSpec, document)

@@ -33,7 +33,7 @@ class CoverageGrid:
         x, y = np.meshgrid(np.arange(xmin + cell / 2, xmax, cell), np.arange(ymin + cell / 2, ymax, cell))
         self.points = np.stack([x, y], axis=-1)[shapely.contains_xy(floor, x, y)]
 
-    def seen_from(self, paths: Iterable[Array]) -> Array:
+    def mark_seen(self, paths: Iterable[Array]) -> Array:
         """Return whether each point is in sight from one of the nearest places along these (n, 2) paths [m]."""
         from scipy.spatial import KDTree
 
@@ -47,11 +47,11 @@ class CoverageGrid:
             seen[untried] = self._visibility.is_clear(viewpoints[viewpoint[untried]], self.points[untried])
         return seen
 
-    def coverage(self, paths: Iterable[Array]) -> float | None:
+    def measure_coverage(self, paths: Iterable[Array]) -> float | None:
         """Return the share of the points that is seen from these paths, or None if there is no floor."""
         if not len(self.points):
             return None
-        return round(float(self.seen_from(paths).mean()), 6)
+        return round(float(self.mark_seen(paths).mean()), 6)
 
     def _sample_path(self, path: Array) -> Array:
         along = np.append(0, compute_norms(np.diff(path, axis=0)).cumsum())

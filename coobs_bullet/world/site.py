@@ -49,8 +49,8 @@ class Site(ReadOnly):
         """Build the map of a world."""
         floor = shapely.box(*spec.bounds)
         self.bounds = spec.bounds
-        self.obstacles = Region.of(region.polygon for region in spec.obstacles)
-        self.forbidden = Region.of(region.polygon for region in spec.forbidden)
+        self.obstacles = Region.from_polygons(region.polygon for region in spec.obstacles)
+        self.forbidden = Region.from_polygons(region.polygon for region in spec.forbidden)
         self.free = floor.difference(self.obstacles.shape)
         self.solid = Region(floor.buffer(_FRAME_WIDTH_M, join_style="mitre").difference(self.free))
         self.cameras = spec.cameras
@@ -98,14 +98,6 @@ class Site(ReadOnly):
         if self.ellipse.find_detour(start, end).length > longest:  # No path is shorter than the straight one.
             return False
         return self.reach is self.ellipse or self.reach.find_detour(start, end).length <= longest
-
-    def in_sight(self, starts: Array, ends: Array, clearance: float = 0.0) -> Array:
-        """SHIM."""
-        return self.visibility.is_clear(starts, ends, clearance)
-
-    def in_sight_from(self, eye: Point, points: Array, doubt: float) -> Array:
-        """SHIM."""
-        return self.visibility.is_clear_from_camera(eye, points, doubt)
 
     def compute_keep_out(self, radius: float) -> float:
         """Return how far [m] a robot's centre stays from a forbidden region, so that no trespass fits in one step."""

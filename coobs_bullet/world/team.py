@@ -67,7 +67,7 @@ class Team:
 
 def build_team(team: TeamSpec, world: WorldSpec) -> Team:
     """Build a team from its keys. One that has only a route stands at the route's start."""
-    models = MODELS | {chassis.name: chassis.model() for chassis in world.models}
+    models = MODELS | {chassis.name: chassis.build_model() for chassis in world.models}
     robots = []
     for rank, robot in enumerate(team.robots):
         model = models[robot.robot or team.robot or world.robot]

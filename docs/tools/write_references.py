@@ -46,9 +46,9 @@ Lengths are in metres, times in seconds and angles in radians. Vectors are in th
 COMMANDS_INTRODUCTION = """\
 # Commands
 
-Results go to standard output, and progress goes to standard error. A run that completes exits 0, whatever its score. Bad
-input exits 2 with one message. Output appears whole or not at all. `--overwrite` replaces an earlier result, and never a
-folder that holds other files. [Values](values.md) says how the text of `--set` and `--option` is read.
+Results go to standard output, and progress goes to standard error. A run that completes exits 0, whatever its score.
+Bad input exits 2 with one message. Output appears whole or not at all. `--overwrite` replaces an earlier result, and
+never a folder that holds other files. [Values](values.md) says how the text of `--set` and `--option` is read.
 """
 EVENTS_INTRODUCTION = """\
 # Events
@@ -91,7 +91,9 @@ def format_docstring(item: griffe.Object, noun: str = "Attribute") -> Iterator[s
     """Yield the paragraphs and tables of a Google-style docstring."""
     if item.docstring is None:
         return
-    for section in item.docstring.parse("google", warnings=False, returns_multiple_items=False, returns_named_value=False):
+    for section in item.docstring.parse(
+        "google", warnings=False, returns_multiple_items=False, returns_named_value=False
+    ):
         kind = section.kind.value
         if kind == "text":
             yield section.value + "\n"

@@ -17,7 +17,7 @@ from statistics import median
 import gymnasium
 
 import coobs_bullet as cb
-from experiments.speed import video, loops, memory
+from experiments.speed import loops, memory, video
 from experiments.speed.loops import Loop
 from experiments.speed.worlds import busy_world
 from experiments.study import print_table
@@ -85,7 +85,11 @@ def simulation(rounds: int, peers: str | None) -> None:
     print_table(("Robot-seconds a second", *(f"{n} robots" for n in SIZES)), rows)
     larger = [("full run", 200), ("PyBullet at our settings", 200), ("10× the horizon", 5), ("10× the obstacles", 5)]
     costs = [
-        (f"{name}, {n} robots", ratio(("PyBullet at our settings" if name == "PyBullet at our settings" else "full run", 5), (name, n))) for name, n in larger
+        (
+            f"{name}, {n} robots",
+            ratio(("PyBullet at our settings" if name == "PyBullet at our settings" else "full run", 5), (name, n)),
+        )
+        for name, n in larger
     ]
     print_table(("Cost per robot-second, over that of 5 robots", "Ratio"), costs)
 

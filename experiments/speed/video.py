@@ -25,7 +25,7 @@ def whole_frame_seconds(result: Result) -> float:
         RobotVisuals(bullet, world).pose_all(result.trace.position[100], result.trace.heading[100])
         began = time.perf_counter()
         for _ in range(5):
-            bullet.picture(camera.view, camera.make_projection_matrix(frame), WIDTH, HEIGHT)
+            bullet.render_camera(camera.view, camera.make_projection_matrix(frame), WIDTH, HEIGHT)
         return (time.perf_counter() - began) / 5
 
 

@@ -51,7 +51,7 @@ def slope(function, point):
 @pytest.mark.parametrize("time", [1.0, 6.0])
 def test_stl_gradients_match_finite_differences(predicate, time):
     def barrier(state):
-        return Always(5, 8, (predicate,)).barriers(state[:2], state[2], 0.45)[0]
+        return Always(5, 8, (predicate,)).list_barriers(state[:2], state[2], 0.45)[0]
 
     for point in np.random.default_rng(0).uniform(-2, 0.8, (10, 2)):
         _, gradient, rate = barrier((*point, time))
@@ -81,7 +81,7 @@ def trace(formula, pull):
     position, points = np.zeros(2), []
     for step in range(300):
         points.append(position)
-        barriers = formula.barriers(tuple(position), step * DT, 0.45) if formula else []
+        barriers = formula.list_barriers(tuple(position), step * DT, 0.45) if formula else []
         reference = tuple(pull - position)
         velocity, _ = solve_cbf_qp(reference, [build_deadline_constraint(b) for b in barriers], V_MAX, solve_with_daqp)
         position = position + DT * np.array(velocity)

@@ -12,7 +12,7 @@ from scipy import ndimage
 
 import coobs_bullet as cb
 from coobs_bullet.importers.convert import Settings, convert
-from coobs_bullet.importers.defaults import completed
+from coobs_bullet.importers.defaults import complete_world
 from coobs_bullet.importers.outlines import split_simple_polygons, trace_cells
 
 FILES = {
@@ -42,7 +42,7 @@ def _files(tmp_path, monkeypatch):
 
 def imported(file, **settings):
     settings = {key: Path(value) if key in ("paths", "scen", "keepout") else value for key, value in settings.items()}
-    return completed(convert(Path(file), Settings(**settings)), (), (), {})
+    return complete_world(convert(Path(file), Settings(**settings)), (), (), {})
 
 
 def edit(name, old, new):

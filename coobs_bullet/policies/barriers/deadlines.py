@@ -53,7 +53,7 @@ class DeadlineBarrier:
 
     def build_constraints(self, formula: Always, situation: Situation) -> list[Constraint]:
         """Return the constraints that keep a formula at this step."""
-        barriers = formula.barriers(situation.position, situation.time, self._speed)
+        barriers = formula.list_barriers(situation.position, situation.time, self._speed)
         return [build_deadline_constraint(barrier) for barrier in barriers]
 
     def _require_plan_point(self, due: float, radius: float) -> Always:
