@@ -1,5 +1,7 @@
-"""The smallest policy: each robot follows its slot.
+"""The smallest policy.
 
+Try it: coobs run paper --policy examples/follow_plan.py:FollowPlan
+"""
 
 from typing import Any
 

@@ -19,8 +19,9 @@ SPARE = 1.0  # seconds
 
 
 def has_easy_route(twin: Record, gap: dict[str, Any]) -> bool:
-    """By brute force, with none of the oracle's code: is some shortest path at v_max from the robot's path, through
-    a region and back to where the gap ends, unseen and SPARE early? Once it meets the robot's path, it follows it.
+    """Return whether some shortest path at v_max through a region is unseen, and back SPARE early.
+
+    It is found by brute force, with none of the oracle's code. Once it meets the robot's path, it follows that.
     """
     world, index = twin.world, twin.world.robot_index[gap["robot"]]
     robot, path = world.robots[index], twin.trace.position[:, index]
