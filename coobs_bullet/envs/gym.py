@@ -213,6 +213,6 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
         simulation = self.simulation
         time = simulation.time
         tasks = simulation.tasks.open
-        robots = zip(self._features, simulation.bodies.states, simulation.list_sightings_by_robot(), strict=True)
+        robots = zip(self._features, simulation.believed_states, simulation.list_sightings_by_robot(), strict=True)
         rows = [features.compute_row(time, state, sightings, tasks) for features, state, sightings in robots]
         return self._features[0].clip(rows)

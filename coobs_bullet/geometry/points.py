@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -139,3 +140,12 @@ def compute_face_normals(triangles: Array) -> Array:
     """
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), TINY_DIVISOR)
+
+
+def parse_direction(value: object) -> float | None:
+    """Return an angle [rad] that a user's code gave, or None for None. Raise ValueError for anything else."""
+    if value is None:
+        return None
+    if isinstance(value, numbers.Real) and math.isfinite(value):
+        return float(value)
+    raise ValueError(f"a direction must be a finite number of radians or None, not {value!r}")

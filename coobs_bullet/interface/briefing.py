@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from coobs_bullet.world.formation import Formation
 from coobs_bullet.world.radio_spec import Radio
 from coobs_bullet.world.roster import Roster
-from coobs_bullet.world.schema import Coobservation, Sensing
+from coobs_bullet.world.schema import Coobservation
+from coobs_bullet.world.sensing_spec import Sensing
 from coobs_bullet.world.site import Site
 from coobs_bullet.world.team import Robot, Team
 from coobs_bullet.world.world import World

@@ -47,6 +47,7 @@ class Observation(NamedTuple):
         velocity: Its own velocity [m/s], shape (2,).
         sightings: The robots that it sees at this step.
         tasks: Every open task, in the order in which they appeared.
+        aim: The direction in which its sensor points, anticlockwise from +x [rad].
     """
 
     time: float
@@ -55,6 +56,7 @@ class Observation(NamedTuple):
     velocity: Array
     sightings: tuple[Sighting, ...]
     tasks: tuple[Task, ...]
+    aim: float = 0.0
 
 
 class Report(NamedTuple):

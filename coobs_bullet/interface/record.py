@@ -38,6 +38,12 @@ class Trace:
             their index, and the observer −1 is a camera or a roll call.
         compromised: Whether each robot was compromised, shape (N,).
         drawings: The `alpha` events that policies declared for the video.
+        aim: The true direction of each robot's sensor [rad], shape (S, N). This and the arrays after it are None
+            unless the sensor is real, or the run was asked for its logs.
+        reported_heading: The headings that the robots report [rad], shape (S, N).
+        reported_aim: The directions of their sensors that they report [rad], shape (S, N).
+        reported_sightings: A row of step, observer, subject, x [m] and y [m] for each sighting that is reported,
+            with misreads and forgeries, shape (K, 5). Camera c is the observer −1 − c, and a roll call is −1000000.
     """
 
     time: Array
@@ -48,6 +54,10 @@ class Trace:
     sightings: Array
     compromised: Array
     drawings: list[Event]
+    aim: Array | None = None
+    reported_heading: Array | None = None
+    reported_aim: Array | None = None
+    reported_sightings: Array | None = None
 
 
 @dataclass(frozen=True)

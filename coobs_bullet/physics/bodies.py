@@ -67,15 +67,19 @@ class Bodies:
         """The states as rows of x [m], y [m], heading [rad], vx [m/s] and vy [m/s], shape (robots, 5)."""
         return make_readonly([(*state.position, state.heading, *state.velocity) for state in self.states])
 
-    def move(self, velocities: Array) -> set[Contact]:
+    def move(self, velocities: Array, headings: Sequence[float | None] | None = None) -> set[Contact]:
         """Drive for one control step.
 
         Args:
             velocities: The commands in the world's frame [m/s], shape (robots, 2).
+            headings: The way that each robot would like to face [rad], if that matters.
 
         Returns:
             The contacts that occurred in the step.
         """
+        if headings is not None:
+            for drive, heading in zip(self.drives, headings, strict=True):
+                drive.face(heading)
         commands = zip(self.drives, velocities.tolist(), self._top_speeds, self.states, strict=True)
         for drive, velocity, limit, state in commands:
             drive.command(clip_norm(velocity, limit), state.heading)
@@ -155,6 +159,6 @@ def _build_drives(world: World, seed: int, bullet: BulletClient, top_speeds: Seq
     for robot, start, heading, top_speed in zip(world.robots, world.starts, headings, top_speeds, strict=True):
         # An attacker that exceeds v_max has motors that are faster by the same factor.
         model = replace(robot.model, top_speed=robot.model.top_speed * (top_speed / robot.v_max))
-        setup = DriveSetup(bullet, world.site, model, as_point(start), heading, world.dt)
+        setup = DriveSetup(bullet, world.site, model, as_point(start), heading, world.dt, robot.v_max)
         drives.append(DRIVES[model.drive](setup))
     return drives

@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.events import AlarmEvent
 from coobs_bullet.referee.detectors import build_detectors
-from coobs_bullet.referee.detectors.detector import Evidence, Finding
+from coobs_bullet.referee.detectors.detector import Evidence, Finding, StationBriefing
 from coobs_bullet.referee.evidence import RawSighting
-from coobs_bullet.world.world import World
 
 _REARM_S = 0.5  # After this long without it, the same cause is a new alarm.
 
@@ -18,23 +17,27 @@ _REARM_S = 0.5  # After this long without it, the same cause is a new alarm.
 class BaseStation:
     """The trusted party that hears every robot's reports in one run."""
 
-    def __init__(self, world: World) -> None:
-        """Set up every detector for a world."""
-        self._world = world
-        self._detectors = build_detectors(world)
+    def __init__(self, briefing: StationBriefing) -> None:
+        """Set up every detector that applies."""
+        self._briefing = briefing
+        self._detectors = build_detectors(briefing)
         self._last_found: dict[tuple[str, str], float] = {}
 
-    def review(self, step: int, reported: Sequence[Point], sightings: Sequence[RawSighting]) -> list[AlarmEvent]:
+    def review(
+        self, step: int, reported: Sequence[Point], sightings: Sequence[RawSighting], aims: Sequence[float] = ()
+    ) -> list[AlarmEvent]:
         """Return the alarms that one control step's reports raise.
 
         Args:
             step: The control step. Steps must come in order.
             reported: Each robot's self-report [m].
             sightings: The reported sightings.
+            aims: The reported direction of each robot's sensor [rad].
         """
-        time = self._world.get_time(step)
+        world = self._briefing.world
+        time = step * self._briefing.dt if world is None else world.get_time(step)
         of_others = [(observer, subject, position) for observer, subject, position in sightings if observer != subject]
-        evidence = Evidence(step, time, reported, of_others)
+        evidence = Evidence(step, time, reported, of_others, aims)
         findings = [finding for detector in self._detectors for finding in detector.review(evidence)]
         alarms = []
         for finding in findings:
@@ -57,7 +60,7 @@ class BaseStation:
             kind="alarm",
             alarm=finding.alarm,
             subject=finding.subject,
-            involved=[self._world.robots[robot].name for robot in finding.involved if robot >= 0],
+            involved=[self._briefing.robots[robot] for robot in finding.involved if robot >= 0],
             reason=finding.reason,
         )
 

@@ -31,7 +31,9 @@ def classify_attack(attack: Record, twin: Record) -> Verdict:
     trace = attack.trace
     names = set(trace.robots[trace.compromised].tolist())
     off_twin = compute_norms(trace.position - twin.trace.position[: len(trace.time)])
-    off_report = compute_norms(trace.position - trace.reported)
+    # An honest robot that misjudges its pose reports that error too, and its twin has the same one.
+    honest_error = (twin.trace.position - twin.trace.reported)[: len(trace.time)]
+    off_report = compute_norms(trace.position - trace.reported - honest_error)
     deviating_steps = np.flatnonzero(((off_twin + off_report)[:, trace.compromised] > _DEVIATION_M).any(axis=1))
     if not len(deviating_steps):
         return Verdict("deterred")

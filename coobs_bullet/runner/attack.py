@@ -10,7 +10,7 @@ import numpy as np
 
 from coobs_bullet.attacks.hijacking import MOST_SPEED_FACTOR, Twin
 from coobs_bullet.errors import CoobsError, suggest_names
-from coobs_bullet.geometry.points import parse_point
+from coobs_bullet.geometry.points import parse_direction, parse_point
 from coobs_bullet.interface.observation import Observation, Report, Sighting
 from coobs_bullet.interface.record import Record
 from coobs_bullet.runner.options import convert_options
@@ -91,8 +91,14 @@ def make_compromised_robot(world: World, attacker: PluginInstance) -> Compromise
         output = attacker.call("report", attacker.instance.report, obs)
         return attacker.parse_output("report", _parse_report, world, output)
 
+    def report_aim(obs: Observation) -> float | None:
+        if not hasattr(attacker.instance, "report_aim"):
+            return None
+        output = attacker.call("report_aim", attacker.instance.report_aim, obs)
+        return attacker.parse_output("report_aim", parse_direction, output)
+
     speed_factor = getattr(attacker.instance, "speed_factor", 1.0)
-    return CompromisedRobot(report, attacker.parse_output("__init__", _parse_speed_factor, speed_factor))
+    return CompromisedRobot(report, attacker.parse_output("__init__", _parse_speed_factor, speed_factor), report_aim)
 
 
 def _parse_report(world: World, report: tuple[object, Iterable[tuple[str, object]]]) -> Report:

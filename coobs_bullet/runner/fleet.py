@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, Point, clip_norm, parse_point
+from coobs_bullet.geometry.points import Array, Point, clip_norm, parse_direction, parse_point
 from coobs_bullet.interface.briefing import Briefing, make_briefing
 from coobs_bullet.interface.policy import Policy
 from coobs_bullet.runner.options import convert_options
@@ -56,11 +57,14 @@ class Fleet:
         self.simulation = simulation
         self.plugins = plugins
         self._talking = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_talk]
+        has_narrow_view = simulation.world.site.visibility.half_angle < math.pi
+        self._aiming = [(index, plugin) for index, plugin in enumerate(plugins) if has_narrow_view and plugin.can_aim]
         self._declaring = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_declare]
 
     def act(self) -> Array:
-        """Let each robot act, then talk, then declare. Return the velocities [m/s], shape (N, 2)."""
+        """Let each robot act, then aim, then talk, then declare. Return the velocities [m/s], shape (N, 2)."""
         velocities = self._collect_velocities()
+        self._collect_aims()
         rounds_per_step = self.simulation.world.spec.radio.rounds
         first_round = self.simulation.step_index * rounds_per_step
         for radio_round in range(first_round, first_round + rounds_per_step):
@@ -78,6 +82,11 @@ class Fleet:
             velocity = plugin.parse_output("act", parse_point, output, "a velocity")
             velocities.append(clip_norm(velocity, top_speed))
         return velocities
+
+    def _collect_aims(self) -> None:
+        for index, plugin in self._aiming:
+            output = plugin.call("aim", plugin.instance.aim, self.simulation.observations[index])
+            self.simulation.aim_sensor(index, plugin.parse_output("aim", parse_direction, output))
 
     def _exchange_messages(self, radio_round: int) -> None:
         radio = self.simulation.radio

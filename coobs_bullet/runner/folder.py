@@ -41,8 +41,8 @@ _REQUIRED_SETTINGS = ("policy", "seed", "attacker")
 _DAMAGE_ERRORS = (*MARKER_ERRORS, EOFError, MemoryError, zipfile.BadZipFile, zlib.error)
 
 # What a trace may unpack to, so that a small file cannot exhaust the memory.
-_STATE_BYTES = 40  # for each robot and step
-_SIGHTING_BYTES = 12  # for each robot, observer and step
+_STATE_BYTES = 64  # for each robot and step
+_SIGHTING_BYTES = 52  # for each robot, observer and step
 _OTHER_BYTES = 10**8
 
 

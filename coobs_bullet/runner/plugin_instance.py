@@ -31,6 +31,7 @@ class PluginInstance:
         self.time = 0.0
         self.instance: Any = self.call("__init__", build)
         self.can_talk = hasattr(self.instance, "talk")
+        self.can_aim = callable(getattr(self.instance, "aim", None))
         self.can_declare = hasattr(self.instance, "declare")
 
     def call(self, method: str, function: Callable[..., Value], *arguments: object) -> Value:

@@ -6,6 +6,8 @@ import json
 import math
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,6 +56,15 @@ def _is_drawable(event: Declaration) -> bool:
         return False
 
 
+class Reports(NamedTuple):
+    """What all robots tell the base station at one step: positions [m], sightings, headings and aims [rad]."""
+
+    positions: Sequence[Point]
+    sightings: Sequence[RawSighting]
+    headings: Sequence[float]
+    aims: Sequence[float]
+
+
 class Log:
     """The events and the trace of a run so far.
 
@@ -72,6 +83,8 @@ class Log:
         self._headings = array("d")
         self._reported = array("d")
         self._sightings = array("i")
+        self._angles = array("d")
+        self._reported_sightings = array("d")
         self._steps = 0
 
     def add_step(
@@ -86,9 +99,16 @@ class Log:
             self._sightings.extend((self._steps, observer if observer >= 0 else TRUSTED, subject))
         self._steps += 1
 
+    def add_reports(self, aims: Sequence[float], reports: Reports) -> None:
+        """Add the optional arrays of the latest step: the true aims [rad], and all that the base station heard."""
+        for angles in (aims, reports.headings, reports.aims):
+            self._angles.extend(angles)
+        for observer, subject, position in reports.sightings:
+            self._reported_sightings.extend((self._steps - 1, observer, subject, *position))
+
     def trace(self) -> Trace:
         """Return a copy of the trace so far."""
-        return Trace(
+        trace = Trace(
             time=self._world.times[: self._steps],
             robots=np.array([robot.name for robot in self._world.robots]),
             position=np.array(self._positions).reshape(self._steps, -1, 2),
@@ -97,4 +117,11 @@ class Log:
             sightings=np.array(self._sightings, dtype=np.int32).reshape(-1, 3),
             compromised=self._compromised,
             drawings=list(self.drawings),
+        )
+        if not self._angles:
+            return trace
+        aim, reported_heading, reported_aim = np.array(self._angles).reshape(self._steps, 3, -1).swapaxes(0, 1)
+        sightings = np.array(self._reported_sightings).reshape(-1, 5)
+        return replace(
+            trace, aim=aim, reported_heading=reported_heading, reported_aim=reported_aim, reported_sightings=sightings
         )

@@ -9,8 +9,9 @@ from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.interface.events import AlarmEvent
 from coobs_bullet.interface.record import Record
 from coobs_bullet.referee.base_station import BaseStation
+from coobs_bullet.referee.detectors.detector import brief_station
 from coobs_bullet.referee.outcome import find_new_alarm
-from coobs_bullet.simulation.sensor import Sensor
+from coobs_bullet.simulation.sensing.kinds import build_sensor
 
 Seen = list[tuple[int, Point]]  # Robots by their index, and where each is seen.
 Forger = Callable[[int, Seen], tuple[Point, Seen]]
@@ -24,8 +25,9 @@ class Rehearsal:
         self._twin = twin
         self._world = twin.world
         self._robot = robot
-        self._sensor = Sensor(twin.world, seed)
-        self._stations = {0: BaseStation(twin.world)}  # as each stood before the review of a step
+        self._sensor = build_sensor(twin.world, seed, may_rewind=True)
+        self._briefing = brief_station(twin.world)
+        self._stations = {0: BaseStation(self._briefing)}  # as each stood before the review of a step
 
     def find_first_alarm(self, start: int, body: Array, forge: Forger) -> AlarmEvent | None:
         """Return the first alarm that would give the robot away, or None if it would get to the horizon.
@@ -42,11 +44,12 @@ class Rehearsal:
         for step in range(start, world.steps + 1):
             positions = self._get_positions(step)
             positions[robot] = as_point(body[step])
-            sightings = self._sensor.observe(step, positions)
+            believed, _, sightings, _ = self._sensor.observe(step, positions, _get_row(self._twin.trace.aim, step))
+            positions = list(believed)
             positions[robot], forged = forge(step, [(subject, at) for by, subject, at in sightings if by == robot])
             claimed = [(robot, subject, at) for subject, at in forged]
             claimed += [(by, subject, at) for by, subject, at in sightings if by != robot]
-            alarms = station.review(step, positions, claimed)
+            alarms = station.review(step, positions, claimed, _get_row(self._twin.trace.reported_aim, step))
             alarm = find_new_alarm(alarms, excuses, {world.robots[robot].name}, since=0.0)
             if alarm is not None:
                 return alarm
@@ -58,15 +61,29 @@ class Rehearsal:
             known = max(earlier for earlier in self._stations if earlier < step)
             station = self._copy(self._stations[known])
             for honest in range(known, step):
-                positions = self._get_positions(honest)
-                station.review(honest, positions, self._sensor.observe(honest, positions))
+                trace = self._twin.trace
+                seen = self._sensor.observe(honest, self._get_positions(honest), _get_row(trace.aim, honest))
+                station.review(honest, seen.positions, seen.sightings, _get_row(trace.reported_aim, honest))
             self._stations[step] = station
         return self._stations[step]
 
     def _copy(self, station: BaseStation) -> BaseStation:
         site = self._world.site
-        unchanging = self._world, site, site.visibility, site.solid, site.obstacles, site.forbidden
+        unchanging = (
+            self._briefing,
+            self._world,
+            site,
+            site.sensor,
+            site.visibility,
+            site.solid,
+            site.obstacles,
+            site.forbidden,
+        )
         return copy.deepcopy(station, {id(part): part for part in unchanging})
 
     def _get_positions(self, step: int) -> list[Point]:
         return [(x, y) for x, y in self._twin.trace.position[step].tolist()]
+
+
+def _get_row(angles: Array | None, step: int) -> list[float]:
+    return [] if angles is None else angles[step].tolist()

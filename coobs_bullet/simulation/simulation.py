@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +15,16 @@ from coobs_bullet.interface.observation import Observation, Report, Sighting
 from coobs_bullet.interface.record import Record
 from coobs_bullet.physics.bodies import WALL, Bodies, Contact
 from coobs_bullet.physics.client import BulletClient
+from coobs_bullet.physics.state import BodyState
 from coobs_bullet.referee.base_station import BaseStation
-from coobs_bullet.referee.evidence import RawSighting
+from coobs_bullet.referee.detectors.detector import brief_station
 from coobs_bullet.referee.metrics import compute_metrics
 from coobs_bullet.referee.regroups import Regroups
 from coobs_bullet.referee.scorer import Scorer
-from coobs_bullet.simulation.log import Log
+from coobs_bullet.simulation.log import Log, Reports
 from coobs_bullet.simulation.radio import RadioChannel
-from coobs_bullet.simulation.sensor import Sensor
+from coobs_bullet.simulation.sensing.kinds import build_sensor
+from coobs_bullet.simulation.sensing.mount import Mounts
 from coobs_bullet.simulation.tasks import TaskBoard
 from coobs_bullet.world.world import World
 
@@ -30,10 +32,17 @@ _SAME_COLLISION_S = 0.5  # Two bodies that touch again within this time are stil
 
 
 class CompromisedRobot(NamedTuple):
-    """A compromised robot: what it reports instead of the truth, and how many times v_max its body can do."""
+    """A compromised robot.
+
+    Attributes:
+        report: Gives the position and the sightings that it reports instead of the truth.
+        speed_factor: How many times v_max its body can do.
+        report_aim: Gives the direction [rad] that it reports for its heading and its sensor, or None for the truth.
+    """
 
     report: Callable[[Observation], Report]
     speed_factor: float = 1.0
+    report_aim: Callable[[Observation], float | None] = lambda obs: None
 
 
 class Simulation:
@@ -51,9 +60,22 @@ class Simulation:
     """
 
     def __init__(
-        self, world: World, seed: int, bullet: BulletClient, compromised: Mapping[int, CompromisedRobot] | None = None
+        self,
+        world: World,
+        seed: int,
+        bullet: BulletClient,
+        compromised: Mapping[int, CompromisedRobot] | None = None,
+        keeps_reports: bool = False,
     ) -> None:
-        """Put every robot at its start, and take the first observation. `compromised` is keyed by robot index."""
+        """Put every robot at its start, and take the first observation.
+
+        Args:
+            world: The world.
+            seed: The seed of every random draw.
+            bullet: The physics client to build the scene in.
+            compromised: The compromised robots, by their index.
+            keeps_reports: Whether the trace gets its optional arrays even if the sensor is ideal.
+        """
         self.world = world
         self.step_index = 0
         self.time = 0.0
@@ -68,14 +90,16 @@ class Simulation:
         self.radio = RadioChannel(world, seed)
         self.tasks = TaskBoard(world, seed)
         self.log = Log(world, is_compromised)
-        self._sensor = Sensor(world, seed)
-        self._station = BaseStation(world)
+        self._keeps_reports = keeps_reports or world.site.sensor is not None
+        self._sensor = build_sensor(world, seed)
+        self._mounts = Mounts(world, self._get_headings())
+        self._wanted_aims: list[float | None] = [None] * len(world.robots)
+        self._station = BaseStation(brief_station(world))
         self._scorer = Scorer(world, honest=np.flatnonzero(~is_compromised).tolist())
         self._regroups = Regroups(world)
         self._last_contact: dict[Contact, float] = {}
         self._peak_speed = 0.0
         self._solves: Counter[str] = Counter()
-        self._sightings: list[RawSighting] = []
         self._observations: list[Observation] | None = None
         self._observe()
 
@@ -90,9 +114,21 @@ class Simulation:
         return self.step_index == self.world.steps
 
     @property
+    def believed_states(self) -> Sequence[BodyState]:
+        """Each robot's state as it believes it to be."""
+        errors = self._perception.heading_errors
+        if errors is None:
+            return self.bodies.states
+        return [
+            BodyState(position, math.remainder(state.heading + error, math.tau), state.velocity)
+            for state, position, error in zip(self.bodies.states, self._perception.positions, errors, strict=True)
+        ]
+
+    @property
     def observations(self) -> list[Observation]:
         """Each robot's observation for this step."""
         if self._observations is None:
+            robots = zip(self.believed_states, self.list_sightings_by_robot(), self._get_believed_aims(), strict=True)
             # Arrays are copies, because a view would lead through `.base` to every robot's true state.
             self._observations = [
                 Observation(
@@ -102,23 +138,32 @@ class Simulation:
                     make_readonly(state.velocity),
                     tuple([Sighting(name, make_readonly(position)) for name, position in seen]),
                     self.tasks.open,
+                    aim,
                 )
-                for state, seen in zip(self.bodies.states, self.list_sightings_by_robot(), strict=True)
+                for state, seen, aim in robots
             ]
         return self._observations
 
     def list_sightings_by_robot(self) -> list[list[tuple[str, Point]]]:
         """Return, for each robot, whom it sees and where [m]."""
         seen: list[list[tuple[str, Point]]] = [[] for _ in self._names]
-        for observer, subject, position in self._sightings:
+        for observer, subject, position in self._perception.sightings:
             if observer >= 0:
                 seen[observer].append((self._names[subject], position))
         return seen
 
+    def aim_sensor(self, robot: int, direction: float | None) -> None:
+        """Have a robot's sensor turn towards a direction [rad] from now on, or with None, towards its heading."""
+        errors = self._perception.heading_errors
+        if direction is not None and errors is not None:
+            direction -= errors[robot]
+        self._wanted_aims[robot] = direction
+
     def step(self, velocities: Array) -> None:
         """Drive for one control step at these velocities in the world's frame [m/s], shape (N, 2)."""
         before = self.positions
-        contacts = self.bodies.move(velocities)
+        contacts = self.bodies.move(velocities, self._mounts.list_wanted_headings(self._wanted_aims))
+        self._mounts.update(self._get_headings(), self._wanted_aims)
         self.step_index += 1
         self.time = self.world.get_time(self.step_index)
         at_end = max([math.hypot(*state.velocity) for state in self.bodies.states])
@@ -136,7 +181,7 @@ class Simulation:
         elif kind == "alpha":
             self.log.drawings.append(signed)
         elif kind == "regroup":
-            self.log.events += self._regroups.claim(robot, self.step_index, self._sightings)
+            self.log.events += self._regroups.claim(robot, self.step_index, self._perception.true_sightings)
         else:
             self.log.events.append({"time": self.time} | signed)  # Every line of the log starts with its time.
             if kind == "commitment" and event.get("deadline") is not None:
@@ -173,23 +218,42 @@ class Simulation:
         positions = self.positions
         task_events = self.tasks.update(self.time, positions)
         self.log.events += task_events
-        self._sightings = self._sensor.observe(step, positions)
+        self._perception = self._sensor.observe(step, positions, self._mounts.aims)
         self._observations = None
-        reported, reported_sightings = self._collect_reports()
-        self.log.add_step(self.bodies.states, reported, self._sightings)
-        self.log.events += self._scorer.review(step, positions, self._sightings)
-        self.log.events += self._regroups.review(step, positions, self._sightings, task_events)
-        self.log.events += self._station.review(step, reported, reported_sightings)
+        reports = self._collect_reports()
+        sightings = self._perception.true_sightings
+        self.log.add_step(self.bodies.states, reports.positions, sightings)
+        if self._keeps_reports:
+            self.log.add_reports(self._mounts.aims, reports)
+        self.log.events += self._scorer.review(step, positions, sightings)
+        self.log.events += self._regroups.review(step, positions, sightings, task_events)
+        self.log.events += self._station.review(step, reports.positions, reports.sightings, reports.aims)
 
-    def _collect_reports(self) -> tuple[list[Point], list[RawSighting]]:
-        """Return the self-reports and the reported sightings. Honest robots report what they observe."""
+    def _collect_reports(self) -> Reports:
+        """Return what the robots tell the base station. Honest robots report what they perceive."""
+        perception = self._perception
+        headings = [state.heading for state in self.believed_states]
+        aims = list(self._get_believed_aims())
         if not self._compromised:
-            return self.positions, self._sightings
-        reported = list(self.positions)
-        sightings = [(by, subject, at) for by, subject, at in self._sightings if by not in self._compromised]
+            return Reports(perception.positions, perception.sightings, headings, aims)
+        positions = list(perception.positions)
+        sightings = [(by, subject, at) for by, subject, at in perception.sightings if by not in self._compromised]
         for index, robot in self._compromised.items():
             report = robot.report(self.observations[index])
-            reported[index] = as_point(report.position)
+            positions[index] = as_point(report.position)
             forged = [(index, self.world.robot_index[name], as_point(at)) for name, at in report.sightings]
             sightings = forged + sightings
-        return reported, sightings
+            aim = robot.report_aim(self.observations[index])
+            if aim is not None:
+                headings[index] = aim
+                aims[index] = aim
+        return Reports(positions, sightings, headings, aims)
+
+    def _get_headings(self) -> list[float]:
+        return [state.heading for state in self.bodies.states]
+
+    def _get_believed_aims(self) -> Sequence[float]:
+        errors = self._perception.heading_errors
+        if errors is None:
+            return self._mounts.aims
+        return [math.remainder(aim + error, math.tau) for aim, error in zip(self._mounts.aims, errors, strict=True)]

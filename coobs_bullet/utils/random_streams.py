@@ -29,6 +29,8 @@ class Stream(IntEnum):
     NOISE_ANGLE = 3
     MISSES = 4
     LOSS = 5
+    SENSOR_FAULTS = 6
+    SENSOR_LOOKS = 7
 
 
 def make_generator(seed: int, stream: Stream) -> np.random.Generator:

@@ -12,20 +12,11 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 from pydantic.config import JsonDict
 
-from coobs_bullet.files.fields import (
-    Bounds,
-    Name,
-    NonNegative,
-    PlanRow,
-    Polygon,
-    Position,
-    Positive,
-    Probability,
-    Speed,
-)
+from coobs_bullet.files.fields import Bounds, Name, NonNegative, PlanRow, Polygon, Position, Positive, Speed
 from coobs_bullet.files.sections import Section, check_format_number
 from coobs_bullet.robots.models import Chassis
 from coobs_bullet.world.radio_spec import Radio
+from coobs_bullet.world.sensing_spec import Sensing
 
 WORLD_FORMAT = 1
 MAX_TEAM_SIZE = 64
@@ -101,22 +92,6 @@ class TaskSpec(Section):
     appears: NonNegative = 0.0
     expires: NonNegative | None = None
     needs: Annotated[tuple[Name, ...], BeforeValidator(_wrap_lone_skill, str | list[str])] = ()
-
-
-class Sensing(Section):
-    """How robots see each other.
-
-    Attributes:
-        range: How far a robot sees [m].
-        tolerance: How far a sighting may be from the self-report of the robot that is seen [m].
-        noise: The standard deviation of a sighting's error along each axis [m].
-        miss: The chance that one look at one robot fails.
-    """
-
-    range: Positive = 1.0
-    tolerance: Positive = 0.05
-    noise: NonNegative = 0.0
-    miss: Probability = 0.0
 
 
 class Arrivals(Section):

@@ -14,6 +14,7 @@ from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.utils.readonly import ReadOnly
 from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.sensor_model import SensorModel
 from coobs_bullet.world.visibility import Visibility
 
 OVERSHOOT = 1.02  # The most by which a body exceeds its v_max, as a factor.
@@ -38,6 +39,7 @@ class Site(ReadOnly):
         free: The floor within the bounds and outside the obstacles, as a Shapely geometry.
         solid: The obstacles, and a frame round the bounds.
         cameras: The fixed, trusted observers.
+        sensor: The model of the robots' sensor, or None if it is ideal.
         visibility: Who can see whom.
         reachability: `ellipse` or `geodesic`, as the world says.
         ellipse: Detours by straight lines, whatever the world says.
@@ -54,7 +56,8 @@ class Site(ReadOnly):
         self.free = floor.difference(self.obstacles.shape)
         self.solid = Region(floor.buffer(_FRAME_WIDTH_M, join_style="mitre").difference(self.free))
         self.cameras = spec.cameras
-        self.visibility = Visibility(self.obstacles, spec.sensing, spec.cameras)
+        self.sensor = SensorModel(spec.sensing, spec.physics.control_rate) if spec.sensing.is_real else None
+        self.visibility = Visibility(self.obstacles, spec.sensing.range, spec.cameras, self.sensor)
         self.reachability = spec.reachability
         self.ellipse = EllipsoidReachability(self.forbidden)
         self.margin = 2 * spec.sensing.tolerance

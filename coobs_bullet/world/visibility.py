@@ -11,7 +11,8 @@ import shapely
 from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms, cross, find_close_pairs
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.utils.readonly import ReadOnly
-from coobs_bullet.world.schema import Camera, Sensing
+from coobs_bullet.world.schema import Camera
+from coobs_bullet.world.sensor_model import SensorModel
 
 View = tuple[int, int]
 """An observer and the robot in its view. A robot is its index, and camera c is the observer −1 − c."""
@@ -34,12 +35,17 @@ class Visibility(ReadOnly):
 
     Attributes:
         range: How far a robot sees [m].
+        min_range: How near it sees [m].
+        half_angle: Half of its field of view [rad].
         cameras: The fixed, trusted observers.
     """
 
-    def __init__(self, obstacles: Region, sensing: Sensing, cameras: Sequence[Camera]) -> None:
+    def __init__(self, obstacles: Region, range_: float, cameras: Sequence[Camera], sensor: SensorModel | None) -> None:
         """Describe sight among `obstacles`."""
-        self.range = sensing.range
+        self.range = range_
+        self.min_range = sensor.min_range if sensor else 0.0
+        self.half_angle = sensor.half_angle if sensor else math.pi
+        self._has_occlusion = sensor is not None and sensor.has_occlusion
         self.cameras = tuple(cameras)
         self._obstacles = obstacles
         self._seal()
@@ -60,6 +66,55 @@ class Visibility(ReadOnly):
                 if math.dist(camera.at, position) <= camera.range and not is_blocked(camera.at, position):
                     views.append((number_camera(index), robot))
         return views
+
+    def list_aimed_views(self, positions: Sequence[Point], aims: Sequence[float], radii: Array) -> Array:
+        """Return the views of a real sensor, as rows of observer and subject. Cameras see all round.
+
+        Args:
+            positions: The robots' positions.
+            aims: The direction of each one's sensor [rad].
+            radii: Each one's radius [m], within which it hides others if the sensor has occlusion.
+        """
+        views = np.array(self.list_views(positions), dtype=int).reshape(-1, 2)
+        observers, subjects = views.T
+        points = np.array(positions)
+        cameras = np.reshape([camera.at for camera in reversed(self.cameras)], (-1, 2))
+        origins = np.vstack([points, cameras])[observers]
+        rays = points[subjects] - origins
+        is_robot = observers >= 0
+        is_seen = ~is_robot
+        is_seen[is_robot] = self.is_in_field(rays[is_robot], np.asarray(aims)[observers[is_robot]])
+        is_seen &= ~self.is_hidden(origins, rays, points, radii)
+        return views[is_seen]
+
+    def is_in_field(self, rays: Array, aims: Array, error: float = 0.0) -> Array:
+        """Return whether each of (n, 2) rays from a robot is beyond its least range, and within its field of view.
+
+        `aims` are the directions of the sensors [rad], and `error` is how far the ends of a ray may be off [m].
+        """
+        distances = compute_norms(rays)
+        is_in_field = distances >= self.min_range + error if self.min_range else np.ones(distances.shape, dtype=bool)
+        if self.half_angle < math.pi:
+            off_axis = np.abs((np.arctan2(rays[..., 1], rays[..., 0]) - aims + math.pi) % math.tau - math.pi)
+            is_in_field &= off_axis + np.arctan2(error, distances) <= self.half_angle
+        return is_in_field
+
+    def is_hidden(self, origins: Array, rays: Array, others: Array, radii: Array) -> Array:
+        """Return whether a robot stands in each line of sight. It is never so for a sensor without occlusion.
+
+        Args:
+            origins: Where the lines start, shape (n, 2).
+            rays: Their ends less their starts, shape (n, 2).
+            others: The positions of k robots, shape (k, 2) or (n, k, 2). One that is at an end hides nothing.
+            radii: Their radii [m], shape (k,).
+        """
+        if not self._has_occlusion:
+            return np.zeros(len(rays), dtype=bool)
+        offsets = others - origins[:, None]
+        lengths = np.maximum(compute_norms(rays), _ROUNDING_M)[:, None]
+        along = (offsets * rays[:, None]).sum(axis=2) / lengths
+        is_between = (along > _ROUNDING_M) & (along < lengths - _ROUNDING_M)
+        return np.any(is_between & (np.abs(cross(rays[:, None], offsets)) < radii * lengths), axis=1)
 
     def list_views_in_range(self, positions: Sequence[Point], error: float = 0.0) -> list[View]:
         """Return the views that are within range in spite of `error` [m], whether or not a wall blocks them."""

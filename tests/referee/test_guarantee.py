@@ -13,7 +13,7 @@ from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.geometry.sighted_places import Ball, cover_sighting
 from coobs_bullet.referee.base_station import BaseStation
-from coobs_bullet.referee.detectors.detector import Finding
+from coobs_bullet.referee.detectors.detector import Finding, brief_station
 from coobs_bullet.referee.detectors.implausible import ImplausibleReportDetector
 from coobs_bullet.referee.detectors.unaccounted import UnaccountedRobotDetector
 from coobs_bullet.referee.gaps import Fix, SightingHistory
@@ -134,7 +134,7 @@ def test_a_report_across_a_wall_is_caught_twice_and_the_honest_run_is_quiet():
 )
 @pytest.mark.parametrize("reachability", ["ellipse", "geodesic"])
 def test_a_self_report_keeps_to_free_space(path, reason, reachability):
-    station = BaseStation(make_world(**THIN_WALL | {"reachability": reachability}))
+    station = BaseStation(brief_station(make_world(**THIN_WALL | {"reachability": reachability})))
     for step in range(20):  # the jump to the first point raises an alarm, which dies down
         station.review(step, path[:1], [])
     reasons = [alarm["reason"] for alarm in station.review(20, path[1:], []) if alarm["alarm"] == "implausible"]

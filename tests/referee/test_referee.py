@@ -6,6 +6,7 @@ from helpers import FollowPlan, box, constant, make_world, shipped_run, team, vi
 
 import coobs_bullet as cb
 from coobs_bullet.referee.base_station import BaseStation
+from coobs_bullet.referee.detectors.detector import brief_station
 from coobs_bullet.referee.evidence import ROLL_CALL
 from coobs_bullet.referee.gaps import Fix, SightingHistory
 from coobs_bullet.referee.outcome import classify_attack
@@ -16,7 +17,7 @@ PAIR = [team("a", 1, (0, 4, 3)), team("b", 1, (0, 4.6, 3))]
 
 def alarms_of(world, reported, sightings):
     """Feed a base station alone. Both arguments are functions of time."""
-    station, alarms = BaseStation(world), []
+    station, alarms = BaseStation(brief_station(world)), []
     for step, time in enumerate(world.times):
         seen = [(observer, subject, (x, y)) for observer, subject, x, y in sightings(time)]
         alarms += [

@@ -6,7 +6,7 @@ import pytest
 from helpers import box, constant, make_world, python, shipped_run, team
 
 import coobs_bullet as cb
-from coobs_bullet.simulation.sensor import Sensor
+from coobs_bullet.simulation.sensing.ideal import IdealSensor
 from coobs_bullet.simulation.tasks import draw_tasks
 from coobs_bullet.utils.random_streams import KeyedDraws, Stream
 
@@ -14,14 +14,14 @@ from coobs_bullet.utils.random_streams import KeyedDraws, Stream
 def test_sight_needs_range_and_no_obstacle_and_ignores_robots_and_zones():
     world = make_world(obstacles=[box(1, 1.4, 3, 1.5)], forbidden=[box(1.1, 0.5, 1.3, 1.3)])
     positions = np.array([[1, 1], [1.5, 1], [2, 1], [2.01, 1], [1.5, 1.8]])
-    observer, subject = np.array([look[:2] for look in Sensor(world, 0).observe(1, positions)]).T
+    observer, subject = np.array([look[:2] for look in IdealSensor(world, 0).observe(1, positions).sightings]).T
     assert sorted(subject[observer == 0]) == [1, 2]
     assert 4 not in subject
 
 
 def test_noise_and_misses_have_their_stated_size():
-    sight = Sensor(make_world(sensing={"noise": 0.02, "miss": 0.3}), 0)
-    looks = [sight.observe(step, [(1, 1), (1.5, 1)]) for step in range(1000, 3000)]
+    sight = IdealSensor(make_world(sensing={"noise": 0.02, "miss": 0.3}), 0)
+    looks = [sight.observe(step, [(1, 1), (1.5, 1)]).sightings for step in range(1000, 3000)]
     errors = np.array([where for each in looks for _, subject, where in each if subject == 0]) - 1
     assert len(errors) / 2000 == pytest.approx(0.7, abs=0.03)
     assert errors.std(axis=0) == pytest.approx([0.02, 0.02], rel=0.06)

@@ -17,6 +17,9 @@ _CRAWL_SPEED = 0.04  # [m/s]. Slower commands turn the body less, or a parked ro
 _TURN_ACCELERATION = 3.5  # Times acceleration / track. At 2, the rims would accelerate as they do in a straight line.
 _ALIGNMENT_POWER = 3  # Of the cosine of the heading error. It is odd, so that a command to the rear drives backwards.
 _MOST_WHEEL_TURN_RAD = 8.0  # In one physics step. At some tens, Bullet's integration diverges.
+_RESTING_SHARE = 0.2  # Of v_max. Under a slower command, a body that is asked to face some way turns on the spot.
+_CHANGE_ENDS_COSINE = 0.3  # It keeps its leading end while the way to face is nearly abeam.
+_TURN_BRAKING_SHARE = 0.5
 _FAST_SPEED = 1.5  # [m/s]
 _FAST_ITERATIONS = 30  # With fewer, wheels above that speed lose their grip in a bend.
 
@@ -33,6 +36,7 @@ def _clip(value: float, centre: float, reach: float) -> float:
 class DifferentialDrive(Drive):
     """A drive that turns its nearer end towards the command, and slows while it is not yet aligned."""
 
+    can_face = True
     body: int
 
     def __init__(self, setup: DriveSetup) -> None:
@@ -43,6 +47,10 @@ class DifferentialDrive(Drive):
         self.body = setup.bullet.add_robot(setup.model, setup.position, setup.heading)
         setup.bullet.collide_only_with_floor(self.body, WHEELS)  # Its spherical wheels are wider than the real ones.
         self._torques = setup.bullet.read_torque_limits(self.body, WHEELS)
+        self._resting_speed = _RESTING_SHARE * setup.v_max
+        self._is_facing = False
+        self._wanted_heading: float | None = None
+        self._is_reversing = False
         self._speed = 0.0
         self._turn_rate = 0.0
         self._wheel_speeds = 0.0, 0.0
@@ -61,7 +69,12 @@ class DifferentialDrive(Drive):
         speed_change = model.acceleration * self._dt
 
         turn_time = max(_TURN_TIME_S, _FEWEST_TURN_STEPS * self._dt)
-        turn_rate = math.remainder(error, math.pi) / turn_time * min(wanted_speed / _CRAWL_SPEED, 1.0)
+        alignment = math.cos(error)
+        if self._is_facing:
+            turn_rate, alignment = self._steer_to_face(velocity, heading)
+            turn_rate /= turn_time
+        else:
+            turn_rate = math.remainder(error, math.pi) / turn_time * min(wanted_speed / _CRAWL_SPEED, 1.0)
         turn_rate = _clip(turn_rate, 0.0, model.turn_rate)
         turn_rate = _clip(turn_rate, self._turn_rate, _TURN_ACCELERATION * speed_change / model.track)
         if self._speed:  # A sharper bend would make it skid or roll over.
@@ -70,9 +83,35 @@ class DifferentialDrive(Drive):
 
         # Where the motors have a top speed, turning takes its share first.
         rim = turn_rate * model.track / 2
-        speed = _clip(wanted_speed * math.cos(error) ** _ALIGNMENT_POWER, 0.0, max(model.top_speed - abs(rim), 0.0))
+        speed = _clip(wanted_speed * alignment**_ALIGNMENT_POWER, 0.0, max(model.top_speed - abs(rim), 0.0))
         self._speed = _clip(speed, self._speed, speed_change)
         self.set_wheels((self._speed - rim) / model.wheel_radius, (self._speed + rim) / model.wheel_radius)
+
+    def face(self, heading: float | None) -> None:
+        """From now on, lead with the end that points the front nearer to a heading [rad], and face it when at rest."""
+        self._is_facing = True
+        self._wanted_heading = heading
+
+    def _steer_to_face(self, velocity: Point, heading: float) -> tuple[float, float]:
+        """Return the angle to turn by [rad], and the cosine by which the commanded speed drives the wheels."""
+        course = math.atan2(velocity[1], velocity[0])
+        alignment = math.cos(course - heading)
+        if math.hypot(*velocity) < self._resting_speed:
+            if self._wanted_heading is None:
+                return 0.0, alignment
+            return self._limit_turn(self._wanted_heading - heading), alignment
+        towards_wish = 1.0 if self._wanted_heading is None else math.cos(self._wanted_heading - course)
+        if abs(towards_wish) > _CHANGE_ENDS_COSINE:
+            self._is_reversing = towards_wish < 0
+        leading_error = course + math.pi - heading if self._is_reversing else course - heading
+        return self._limit_turn(leading_error), alignment
+
+    def _limit_turn(self, angle: float) -> float:
+        """Return an angle to turn by [rad], cut to what gives a turn rate from which the body can still stop in time."""
+        angle = math.remainder(angle, math.tau)
+        braking = _TURN_BRAKING_SHARE * _TURN_ACCELERATION * self._model.acceleration / self._model.track
+        turn_time = max(_TURN_TIME_S, _FEWEST_TURN_STEPS * self._dt)
+        return _clip(angle, 0.0, math.sqrt(2 * braking * abs(angle)) * turn_time)
 
     def set_wheels(self, left: float, right: float) -> None:
         """Set the wheels' speeds [rad/s], which the motors reach as fast as their torque allows."""

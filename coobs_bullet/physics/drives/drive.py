@@ -22,6 +22,7 @@ class DriveSetup(NamedTuple):
         position: Where it starts, in the world's frame [m].
         heading: Which way it faces, anticlockwise from +x [rad].
         dt: The length of a control step [s].
+        v_max: The robot's top speed [m/s].
     """
 
     bullet: BulletClient
@@ -30,6 +31,7 @@ class DriveSetup(NamedTuple):
     position: Point
     heading: float
     dt: float
+    v_max: float
 
 
 class SolverEffort(NamedTuple):
@@ -52,12 +54,14 @@ class Drive(Protocol):
     Attributes:
         needs_physics: Whether it has a body in Bullet. If no robot has, no scene is built.
         acts_every_physics_step: Whether to call `prepare_physics_step`. The calls would slow down other drives.
+        can_face: Whether it heeds `face`, so that its heading is the direction of a sensor on its body.
         body: The number of its body in Bullet, or None.
         is_at_wall: For a drive with no body, whether a wall hindered its last command.
     """
 
     needs_physics: ClassVar[bool] = True
     acts_every_physics_step: ClassVar[bool] = False
+    can_face: ClassVar[bool] = False
     body: int | None = None
     is_at_wall: bool = False
 
@@ -78,6 +82,10 @@ class Drive(Protocol):
             velocity: The velocity in the world's frame [m/s], which is within the robot's speed limit.
             heading: The robot's heading now [rad].
         """
+
+    def face(self, heading: float | None) -> None:
+        """From now on, face as near to a heading [rad] as the commands allow. With None, face the way of travel."""
+        return
 
     def prepare_physics_step(self) -> None:
         """Act before one physics step, for instance by applying a force."""

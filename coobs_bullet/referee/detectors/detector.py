@@ -3,10 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.referee.evidence import RawSighting
+from coobs_bullet.world.sensor_model import SensorModel
+from coobs_bullet.world.world import World
+
+
+@dataclass(frozen=True)
+class StationBriefing:
+    """What the base station knows before a run, or before it audits a log.
+
+    Attributes:
+        robots: The robots' names. A robot's index is its place here.
+        dt: The time between two reviews [s].
+        sensor: The model of the robots' sensor, or None if it is ideal.
+        world: The world, or None in the audit of a log without one.
+    """
+
+    robots: tuple[str, ...]
+    dt: float
+    sensor: SensorModel | None
+    world: World | None
+
+
+def brief_station(world: World) -> StationBriefing:
+    """Return what the base station knows of a world."""
+    return StationBriefing(tuple(world.robot_index), world.dt, world.site.sensor, world)
 
 
 class Evidence(NamedTuple):
@@ -15,15 +40,18 @@ class Evidence(NamedTuple):
     Attributes:
         step: The control step.
         time: Its time [s].
-        reported: Each robot's self-report [m], in the order of `world.robots`.
+        reported: Each robot's self-report [m], by its index.
         sightings: The reported sightings, as (observer, subject, position [m]). A robot is its index, and a negative
             observer is a camera or a roll call, which are trusted. Sightings of a robot by itself are left out.
+        aims: The reported direction of each robot's sensor, anticlockwise from +x [rad]. It may be empty if the
+            sensor sees all round.
     """
 
     step: int
     time: float
     reported: Sequence[Point]
     sightings: Sequence[RawSighting]
+    aims: Sequence[float] = ()
 
 
 class Finding(NamedTuple):

@@ -1,4 +1,4 @@
-"""The sensor: who sees whom at each step, with the world's noise and misses."""
+"""The ideal sensor: it sees all round at every step, at most with independent noise and misses."""
 
 from __future__ import annotations
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.referee.evidence import RawSighting, take_roll_call
+from coobs_bullet.simulation.sensing.sensor import Perception
 from coobs_bullet.utils.random_streams import KeyedDraws, Stream
 from coobs_bullet.world.world import World
 
 
-class Sensor:
+class IdealSensor:
     """The sight of every robot and camera in one run."""
 
     def __init__(self, world: World, seed: int) -> None:
@@ -25,7 +26,7 @@ class Sensor:
         self._error_sizes = KeyedDraws(seed, Stream.NOISE_SIZE)
         self._error_angles = KeyedDraws(seed, Stream.NOISE_ANGLE)
 
-    def observe(self, step: int, positions: Sequence[Point]) -> list[RawSighting]:
+    def observe(self, step: int, positions: Sequence[Point], aims: Sequence[float] = ()) -> Perception:
         """Return every sighting of robots at these true positions [m]. The first and last step add a roll call."""
         views = self._visibility.list_views(positions)
         sightings = [(observer, subject, positions[subject]) for observer, subject in views]
@@ -33,7 +34,7 @@ class Sensor:
             sightings = self._add_faults(step, sightings)
         if step in (0, self._last_step):
             sightings += take_roll_call(positions)
-        return sightings
+        return Perception(positions, None, sightings, sightings)
 
     def _add_faults(self, step: int, sightings: list[RawSighting]) -> list[RawSighting]:
         observers, subjects, positions = map(np.array, zip(*sightings, strict=True))

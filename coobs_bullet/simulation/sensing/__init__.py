@@ -1,0 +1,1 @@
+"""What robots perceive: the ideal sensor of the paper, or a real one."""
