@@ -29,7 +29,7 @@ class Ball(NamedTuple):
     radius: float
 
 
-def cover_sighting(walls: Region, observer: Point, where: Point, error: float) -> list[Ball]:
+def cover_sighting(walls: Region, observer: Point | None, where: Point, error: float) -> list[Ball]:
     """Cover every place at which a sighted robot may truly be.
 
     Those places are within `error` of `where`, and in line of sight from `observer`. A straight line is no measure of
@@ -38,7 +38,7 @@ def cover_sighting(walls: Region, observer: Point, where: Point, error: float) -
 
     Args:
         walls: What blocks both sight and motion.
-        observer: The observer's position [m].
+        observer: The observer's position [m]. With None, the robot may be on either side of a wall.
         where: The position at which it reports seeing the robot [m].
         error: The most by which a sighting may be off [m].
 
@@ -48,7 +48,9 @@ def cover_sighting(walls: Region, observer: Point, where: Point, error: float) -
     if not (walls.find_closest_points(where, error) or walls.contains_point(where)):
         return [Ball(where, error)]
     disc = shapely.Point(where).buffer(_CIRCUMSCRIBED * error, quad_segs=_QUARTER_SIDES)
-    places = disc.difference(walls.shape).difference(_find_shadow(walls, observer, disc))
+    places = disc.difference(walls.shape)
+    if observer is not None:
+        places = places.difference(_find_shadow(walls, observer, disc))
     interior = places.buffer(-_ROUNDING_M)
     if interior.is_empty:  # No true sighting is like this, so the theorem asks nothing of it.
         return [Ball(where, error)]

@@ -213,7 +213,7 @@ class _ConvexStep:
         fastest = self._problem.teams[team].fastest
         exposed = self._program.add_slack(costs.EXPOSED_PRICE)
         tight = self._program.add_slack(costs.TIGHT_PRICE if self._problem.has_route[team] else 0.0)
-        budget = site.compute_max_path_length(last.time - first.time, fastest) + site.noise_allowance
+        budget = site.compute_max_path_length(last.time - first.time, fastest) + site.plan_allowance
         for tangent in site.reach.find_tangents(first.point, last.point, _TANGENT_REACH * self._trust):
             margin = tangent.length - budget
             change = (

@@ -144,7 +144,7 @@ def _place_cameras(world: World, leg: Leg) -> list[Camera] | None:
     team = world.team(leg.name)
     times = world.times[world.get_step(leg.start) : world.get_step(leg.end) + 1]
     path = team.plan.at(times)
-    spare = MARGIN_M + world.site.noise_allowance
+    spare = MARGIN_M + world.site.plan_allowance
 
     def is_secure(first: int, last: int) -> bool:
         seconds = times[last] - times[first]

@@ -111,7 +111,7 @@ class PlanningProblem:
     def measure_margin(self, team: int, first: Stop, last: Stop) -> float:
         """Measure by how much the shortest trespass on a leg is too long [m]. It is negative if one fits."""
         budget = self.site.compute_max_path_length(last.time - first.time, self.teams[team].fastest)
-        return self._get_detour(first.point, last.point).length - budget - self.site.noise_allowance
+        return self._get_detour(first.point, last.point).length - budget - self.site.plan_allowance
 
     def compute_separation(self, first: int, second: int) -> Separation:
         """Compute how far apart two teams may be in a co-observation."""

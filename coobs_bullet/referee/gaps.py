@@ -11,15 +11,30 @@ from typing import NamedTuple
 
 from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.geometry.sighted_places import Ball, cover_sighting
+from coobs_bullet.world.site import OVERSHOOT
 from coobs_bullet.world.world import World
+
+_COVERS_PER_ROBOT = 8  # that are kept, because one sighting is tested again and again
 
 
 class Fix(NamedTuple):
-    """A sighting of one robot at `time` [s] and at `position` [m], by an observer at `seen_from` [m]."""
+    """A sighting of one robot, which vouches for the places near it that are in line of sight from its observer.
+
+    Attributes:
+        time: When it was made [s].
+        position: Where it puts the robot [m].
+        seen_from: Where its observer stood [m], or None if that is not known exactly.
+        radius: How far off it may be [m].
+    """
 
     time: float
     position: Point
-    seen_from: Point
+    seen_from: Point | None
+    radius: float
+
+
+Confirmation = tuple[Fix, ...]
+"""Sightings of one robot in the order of time, of which at least one is right. An ideal sensor needs only one."""
 
 
 class _MeasuredDetour(NamedTuple):
@@ -33,63 +48,58 @@ class _MeasuredDetour(NamedTuple):
     end: Point
 
 
-class _CoveredFix(NamedTuple):
-    fix: Fix
-    balls: list[Ball]
-
-
 class SightingHistory:
-    """Each robot's last sighting, and whether a trespass fits since.
+    """Each robot's last confirmation, and whether a trespass fits since.
 
     Attributes:
-        last: The last sighting of each robot. The first is the roll call at time 0.
+        last: The last confirmation of each robot. The first is the roll call at time 0.
     """
 
     def __init__(self, world: World) -> None:
         """Start with every robot sighted where the world puts it."""
         self._site = world.site
         self._tolerance = world.spec.sensing.tolerance
-        self._v_max = [robot.v_max for robot in world.robots]
+        self._speeds = [OVERSHOOT * robot.v_max for robot in world.robots]
+        self._is_geodesic = world.site.reachability == "geodesic"
         starts = [as_point(start) for start in world.starts]
-        self.last = [Fix(0.0, start, start) for start in starts]
+        self.last: list[Confirmation] = [(Fix(0.0, start, start, self._tolerance),) for start in starts]
         self._straight = [_MeasuredDetour(0.0, start, start) for start in starts]
         self._round_walls = list(self._straight)
-        self._covered: dict[int, _CoveredFix] = {}
+        self._covers: dict[Fix, list[Ball]] = {}
 
-    def close_gap(self, robot: int, sighting: Fix) -> bool:
-        """Record a sighting of a robot, and return whether a trespass fits between the one before and this one."""
-        fits = self._fits_straight(robot, sighting.time, sighting.position)
-        if fits and self._site.reachability == "geodesic":
-            fits = self._fits_round_walls(robot, sighting.time, self._cover(sighting))
-        self.last[robot] = sighting
+    def close_gap(self, robot: int, confirmation: Confirmation) -> bool:
+        """Record a confirmation, and return whether a trespass fits between any sighting of the last and any of it."""
+        fits = False
+        for start in self.last[robot]:
+            for end in confirmation:
+                if not fits and start.time <= end.time and self._fits_straight(robot, start, end):
+                    fits = not self._is_geodesic or self._fits_round_walls(robot, start, end, self._cover(end))
+        self.last[robot] = confirmation
         return fits
 
     def could_have_trespassed(self, robot: int, time: float, position: Point) -> bool:
-        """Return whether a trespass fits between a robot's last sighting and a position [m] at a time [s]."""
-        fits = self._fits_straight(robot, time, position)
-        if fits and self._site.reachability == "geodesic":
-            return self._fits_round_walls(robot, time, [Ball(position, self._tolerance)])
-        return fits
-
-    def _fits_straight(self, robot: int, time: float, end: Point) -> bool:
-        """Apply the paper's reachability ellipsoid. No way round walls is shorter, so a no is final."""
-        since, start, _ = self.last[robot]
-        longest = self._site.compute_max_path_length(time - since, self._v_max[robot])
-        length, old_start, old_end = self._straight[robot]
-        if length - math.dist(start, old_start) - math.dist(end, old_end) > longest:
+        """Return whether a trespass fits between a robot's last confirmation and a position [m] at a time [s]."""
+        start = self.last[robot][0]
+        end = Fix(time, position, None, self._tolerance)
+        if not self._fits_straight(robot, start, end):
             return False
-        length = self._site.ellipse.find_detour(start, end).length
-        self._straight[robot] = _MeasuredDetour(length, start, end)
+        return not self._is_geodesic or self._fits_round_walls(robot, start, end, [Ball(position, end.radius)])
+
+    def _fits_straight(self, robot: int, start: Fix, end: Fix) -> bool:
+        """Apply the paper's reachability ellipsoid. No way round walls is shorter, so a no is final."""
+        longest = self._speeds[robot] * (end.time - start.time) + (start.radius + end.radius)
+        length, old_start, old_end = self._straight[robot]
+        if length - math.dist(start.position, old_start) - math.dist(end.position, old_end) > longest:
+            return False
+        length = self._site.ellipse.find_detour(start.position, end.position).length
+        self._straight[robot] = _MeasuredDetour(length, start.position, end.position)
         return length <= longest
 
-    def _fits_round_walls(self, robot: int, time: float, ends: list[Ball]) -> bool:
-        last = self.last[robot]
-        if robot not in self._covered or self._covered[robot].fix is not last:
-            self._covered[robot] = _CoveredFix(last, self._cover(last))
-        driven = self._site.compute_max_path_length(time - last.time, self._v_max[robot]) - self._site.margin
+    def _fits_round_walls(self, robot: int, start: Fix, end: Fix, ends: list[Ball]) -> bool:
+        driven = self._speeds[robot] * (end.time - start.time)
         return any(
-            self._is_detour_within(robot, start.centre, end.centre, driven + start.radius + end.radius)
-            for start, end in itertools.product(self._covered[robot].balls, ends)
+            self._is_detour_within(robot, first.centre, second.centre, driven + first.radius + second.radius)
+            for first, second in itertools.product(self._cover(start), ends)
         )
 
     def _is_detour_within(self, robot: int, start: Point, end: Point, longest: float) -> bool:
@@ -104,4 +114,9 @@ class SightingHistory:
         return length <= longest
 
     def _cover(self, sighting: Fix) -> list[Ball]:
-        return cover_sighting(self._site.solid, sighting.seen_from, sighting.position, self._tolerance)
+        if sighting not in self._covers:
+            if len(self._covers) > _COVERS_PER_ROBOT * len(self.last):
+                self._covers.clear()
+            walls = self._site.solid
+            self._covers[sighting] = cover_sighting(walls, sighting.seen_from, sighting.position, sighting.radius)
+        return self._covers[sighting]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.events import Event, RegroupEvent
@@ -26,6 +26,7 @@ class _Commitment:
         gap_start: The same for the sighting at which its latest unseen stretch began.
         is_real: Whether it has left its team's sight or served a task. If not, it has nothing to come back from.
         is_claimed: Whether it says that it is back.
+        seen_by: When each teammate last saw it [s], by the teammate's index.
     """
 
     robot: int
@@ -35,6 +36,7 @@ class _Commitment:
     gap_start: tuple[float, Point]
     is_real: bool = False
     is_claimed: bool = False
+    seen_by: dict[int, float] = field(default_factory=dict)
 
 
 class Regroups:
@@ -72,9 +74,12 @@ class Regroups:
                 commitment.seen = time, positions[robot]
             else:
                 commitment.gap_start = commitment.seen
-            if any(self._is_teammate(observer, robot, time) for observer in observers):
-                commitment.with_team_at = time
-            if time - commitment.with_team_at >= _ABSENCE_S or self._world.robots[robot].name in servers:
+            for observer in observers:
+                if self._is_teammate(observer, robot, time):
+                    commitment.with_team_at = time
+                    commitment.seen_by[observer] = time
+            is_absent = time - commitment.with_team_at >= max(_ABSENCE_S, self._world.site.wait)
+            if is_absent or self._world.robots[robot].name in servers:
                 commitment.is_real = True
         return self._settle(step, sightings)
 
@@ -85,14 +90,12 @@ class Regroups:
         away = {commitment.robot for commitment in self._open}
         events = []
         for commitment in list(self._open):
-            is_due = step == world.steps or time + world.dt > commitment.deadline + TIME_ROUNDING_S
+            # A real sensor may take a while to see a robot that is back in time.
+            is_due = step == world.steps or time + world.dt > commitment.deadline + world.site.wait + TIME_ROUNDING_S
             if not (commitment.is_claimed or is_due):
                 continue
-            witnesses = [
-                world.robots[observer].name
-                for observer, subject, _ in sightings
-                if subject == commitment.robot and observer not in away and self._is_teammate(observer, subject, time)
-            ]
+            observers = self._list_witnesses(commitment, time, sightings)
+            witnesses = [world.robots[observer].name for observer in observers if observer not in away]
             if not (witnesses or is_due):
                 continue
             self._open.remove(commitment)
@@ -109,6 +112,13 @@ class Regroups:
                 )
             )
         return events
+
+    def _list_witnesses(self, commitment: _Commitment, time: float, sightings: Sequence[RawSighting]) -> list[int]:
+        """Return the teammates that see the robot now, or that did within a real sensor's wait for a confirmation."""
+        robot = commitment.robot
+        now = [by for by, subject, _ in sightings if subject == robot and self._is_teammate(by, robot, time)]
+        lately = [by for by, seen_at in commitment.seen_by.items() if time - seen_at < self._world.site.wait]
+        return list(dict.fromkeys(now + lately))
 
     def _is_teammate(self, observer: int, robot: int, time: float) -> bool:
         return observer >= 0 and self._world.roster.are_teammates(observer, robot, time)

@@ -7,8 +7,10 @@ from collections.abc import Collection, Iterator, Sequence
 
 from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.interface.events import CoobservationEvent, Event, ExposedGapEvent, TrespassEvent
-from coobs_bullet.referee.evidence import RawSighting, find_coobserving_pairs, index_coobservations, pick_fixes
-from coobs_bullet.referee.gaps import Fix, SightingHistory
+from coobs_bullet.referee.confirmations import build_confirmer
+from coobs_bullet.referee.coobservations import build_judge
+from coobs_bullet.referee.evidence import RawSighting
+from coobs_bullet.referee.gaps import SightingHistory
 from coobs_bullet.world.world import World
 
 
@@ -19,19 +21,21 @@ class Scorer:
         """Score one run, in which the robots with the indices `honest` are not compromised."""
         self._world = world
         self._honest = set(honest)
-        self._schedule = index_coobservations(world)
+        self._judge = build_judge(world, knows_truth=True)
+        self._confirmer = build_confirmer(world, knows_truth=True)
         self._history = SightingHistory(world)
         self._inside: set[int] = set()
         self._last_positions: Sequence[Point] = [as_point(start) for start in world.starts]
-        self._last_exposed_in_view: dict[int, int] = {}  # a step, by robot
+        self._exposed_until: dict[int, float] = {}  # the end of the latest exposed gap [s], by robot
+        self._skirted_until: dict[int, float] = {}  # the same for a gap from one look to the next
+        sensor = world.site.sensor
+        self._steps_per_look = 1 if sensor is None else math.ceil(world.spec.physics.control_rate / sensor.rate)
 
     def review(self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting]) -> list[Event]:
         """Return the events of one control step, given the true positions [m] and the sightings that were made."""
         events: list[Event] = [*self._find_trespasses(step, positions)]
         events += self._find_exposed_gaps(step, positions, sightings)
-        if step in self._schedule:
-            exact = [(observer, subject, positions[subject]) for observer, subject, _ in sightings]
-            events += self._judge_coobservations(step, exact)
+        events += self._judge_coobservations(step, positions, sightings)
         return events
 
     def _find_trespasses(self, step: int, positions: Sequence[Point]) -> Iterator[TrespassEvent]:
@@ -56,26 +60,32 @@ class Scorer:
     ) -> Iterator[ExposedGapEvent]:
         world = self._world
         time = world.get_time(step)
-        fixes = pick_fixes(world, time, positions, sightings)
-        for robot in sorted(self._honest.intersection(fixes)):
-            since, start, _ = self._history.last[robot]
-            if not self._history.close_gap(robot, Fix(time, positions[robot], fixes[robot].seen_from)):
+        confirmations = self._confirmer.confirm(time, positions, sightings)
+        for robot in sorted(self._honest.intersection(confirmations)):
+            since, start, _, _ = self._history.last[robot][0]
+            if not (self._history.close_gap(robot, confirmations[robot]) and self._note_exposure(robot, since, step)):
                 continue
-            if world.get_step(since) >= step - 1:  # Skirting a region in full view is one gap, not one a step.
-                goes_on = self._last_exposed_in_view.get(robot) == step - 1
-                self._last_exposed_in_view[robot] = step
-                if goes_on:
-                    continue
             length, via = world.site.reach.find_detour(start, positions[robot])
             if math.isinf(length):  # Only a place across a wall, within the tolerance, leads to the region.
                 via = world.site.ellipse.find_detour(start, positions[robot]).via
             name = world.robots[robot].name
             yield ExposedGapEvent(time=time, kind="exposed_gap", robot=name, since=since, via=list(via))
 
-    def _judge_coobservations(self, step: int, sightings: Sequence[RawSighting]) -> Iterator[CoobservationEvent]:
+    def _note_exposure(self, robot: int, since: float, step: int) -> bool:
+        """Remember a gap that was exposed from a time [s] to a step, and return whether it is a new one."""
         world = self._world
-        for coobservation in self._schedule[step]:
-            pairs = find_coobserving_pairs(world, coobservation, sightings)
+        is_new = since >= self._exposed_until.get(robot, 0.0)  # Successive confirmations share sightings.
+        self._exposed_until[robot] = world.get_time(step)
+        if step - world.get_step(since) <= self._steps_per_look:  # Skirting a region in full view is one gap too.
+            is_new = is_new and self._skirted_until.get(robot) != since
+            self._skirted_until[robot] = world.get_time(step)
+        return is_new
+
+    def _judge_coobservations(
+        self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting]
+    ) -> Iterator[CoobservationEvent]:
+        world = self._world
+        for coobservation, pairs in self._judge.review(step, positions, sightings):
             yield CoobservationEvent(
                 time=world.get_time(step),
                 kind="coobservation",

@@ -50,6 +50,6 @@ def _find_legs_of_team(world: World, team: Team) -> Iterator[Leg]:
         name = team.name if slot == 0 else robot.name
         path = world.formation.points[team.name][:, slot]
         seen = find_sure_sightings(world, team, slot)
-        for leg in cut_into_legs(world, name, team.fastest, path, seen, world.site.noise_allowance):
+        for leg in cut_into_legs(world, name, team.fastest, path, seen, world.site.plan_allowance):
             if slot == 0 or not (leg.watched and leg.secure):
                 yield replace(leg, team=team.name, slot=slot)

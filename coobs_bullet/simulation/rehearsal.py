@@ -78,6 +78,7 @@ class Rehearsal:
             site.solid,
             site.obstacles,
             site.forbidden,
+            site.confirmation,
         )
         return copy.deepcopy(station, {id(part): part for part in unchanging})
 

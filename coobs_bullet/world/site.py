@@ -8,12 +8,15 @@ from typing import TypeVar
 
 import shapely
 
+from coobs_bullet.geometry.depth import keep_deep_parts
 from coobs_bullet.geometry.points import Array, Point
 from coobs_bullet.geometry.reachability import EllipsoidReachability, GeodesicReachability
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.utils.readonly import ReadOnly
+from coobs_bullet.world.confirmation import ConfirmationRule
 from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.sensing_spec import Sensing
 from coobs_bullet.world.sensor_model import SensorModel
 from coobs_bullet.world.visibility import Visibility
 
@@ -23,6 +26,8 @@ SLOT_ERROR = 0.025  # How far from its slot a body is while its team is undistur
 ABSENCE_GRACE_S = 0.5  # How long a robot may claim to be in plain view and stay unseen.
 PATH_GAP = 0.05  # What a planned path keeps between a body and what it avoids [m].
 _NOISE_SIGMAS = 4.0  # Of the error that noise at a gap's two sightings puts in the length of a detour.
+_POSE_SIGMAS = 3.0
+_CENTIMETRES_PER_M = 100
 _FRAME_WIDTH_M = 10.0
 _QUARTER_CIRCLE_SIDES = 2  # Each side of a rounded corner is a node of a roadmap, so there are few.
 
@@ -40,11 +45,17 @@ class Site(ReadOnly):
         solid: The obstacles, and a frame round the bounds.
         cameras: The fixed, trusted observers.
         sensor: The model of the robots' sensor, or None if it is ideal.
+        confirmation: When that sensor's sightings vouch for a robot, or None if it is ideal.
+        wait: For how long a robot must be in view to be sure of being vouched for [s]. It is 0 for an ideal sensor.
+        depth: The least depth of trespass that the guarantee covers [m]. It is 0 for an ideal sensor.
+        guarded: The forbidden places that are at least so deep. Detours lead through these.
         visibility: Who can see whom.
         reachability: `ellipse` or `geodesic`, as the world says.
         ellipse: Detours by straight lines, whatever the world says.
         margin: What the errors of two sightings can add to the length of a trespass that fits [m].
-        noise_allowance: The path length that the check and the policy leave unused for noisy sightings [m].
+        noise_allowance: The path length that the policy leaves unused for noisy sightings and one `wait` [m].
+        plan_allowance: The same for the check and the planner, which leave a `wait` at both ends of a gap [m].
+        pose_allowance: How far a robot may be from where it believes it is [m].
     """
 
     def __init__(self, spec: WorldSpec) -> None:
@@ -59,19 +70,44 @@ class Site(ReadOnly):
         self.sensor = SensorModel(spec.sensing, spec.physics.control_rate) if spec.sensing.is_real else None
         self.visibility = Visibility(self.obstacles, spec.sensing.range, spec.cameras, self.sensor)
         self.reachability = spec.reachability
-        self.ellipse = EllipsoidReachability(self.forbidden)
-        self.margin = 2 * spec.sensing.tolerance
-        self.noise_allowance = _NOISE_SIGMAS * math.sqrt(2) * spec.sensing.noise
         fastest = max([spec.v_max, *(robot.v_max or 0.0 for team in spec.teams for robot in team.robots)])
+        self._set_margins(spec.sensing, fastest)
+        self.guarded = self.forbidden
+        if self.depth and not self.forbidden.is_empty:
+            self.guarded = Region(keep_deep_parts(self.forbidden.shape, self.free, self.depth))
+        self.ellipse = EllipsoidReachability(self.guarded)
         self._half_stride = OVERSHOOT * fastest / spec.physics.control_rate / 2
         self._roadmaps: dict[tuple[float, float | None], Roadmap] = {}
         self._seal()
+
+    def _set_margins(self, sensing: Sensing, fastest: float) -> None:
+        """Work out what the sensor's errors and misses cost, for robots of this top speed [m/s]."""
+        self.confirmation = None
+        self.wait = 0.0
+        self.depth = 0.0
+        self.pose_allowance = 0.0
+        radius = sensing.tolerance
+        sigma = sensing.noise
+        if self.sensor is not None:
+            rule = ConfirmationRule(self.sensor, sensing.tolerance)
+            self.confirmation = rule
+            self.wait = rule.wait
+            self.depth = (
+                _round_up(rule.compute_error_bound(rule.good_range)) if sensing.depth is None else sensing.depth
+            )
+            self.pose_allowance = _POSE_SIGMAS * self.sensor.pose_error.position
+            radius = rule.get_radius(rule.good_range)
+            sigma = float(self.sensor.compute_position_sigma(rule.good_range))
+        self.margin = 2 * radius
+        self.noise_allowance = _NOISE_SIGMAS * math.sqrt(2) * sigma + OVERSHOOT * fastest * self.wait
+        self.plan_allowance = self.noise_allowance + OVERSHOOT * fastest * self.wait
+        self._keep_out_margin = 2 * sensing.tolerance + max(radius - self.depth - sensing.tolerance, 0.0)
 
     @cached_property
     def reach(self) -> EllipsoidReachability | GeodesicReachability:
         """Detours by the world's own kind of reachability."""
         if self.reachability == "geodesic":
-            return GeodesicReachability(self.forbidden, self.point_roadmap)
+            return GeodesicReachability(self.guarded, self.point_roadmap)
         return self.ellipse
 
     @cached_property
@@ -86,9 +122,9 @@ class Site(ReadOnly):
     def trespass_fits(self, start: Point, end: Point, seconds: float, v_max: float, spare: float = 0.0) -> bool:
         """Return whether a robot could enter a forbidden region between two sightings.
 
-        This tests whether the paper's reachability ellipsoid meets the forbidden set F:
+        This tests whether the paper's reachability ellipsoid meets the guarded set F:
 
-            min over x in F of d(start, x) + d(x, end) ≤ 1.02 · v_max · seconds + 2 · tolerance + spare
+            min over x in F of d(start, x) + d(x, end) ≤ 1.02 · v_max · seconds + margin + spare
 
         Args:
             start: The position at the first sighting [m].
@@ -104,7 +140,7 @@ class Site(ReadOnly):
 
     def compute_keep_out(self, radius: float) -> float:
         """Return how far [m] a robot's centre stays from a forbidden region, so that no trespass fits in one step."""
-        return max(radius, self._half_stride + PATH_GAP) + self.margin
+        return max(radius, self._half_stride + PATH_GAP) + self._keep_out_margin + self.pose_allowance
 
     def roadmap(self, radius: float, avoid_forbidden: bool = True) -> Roadmap:
         """Return the shortest paths that a round body can drive.
@@ -124,3 +160,8 @@ class Site(ReadOnly):
                 free = free.difference(avoided)
             self._roadmaps[radius, keep_out] = Roadmap(free)
         return self._roadmaps[radius, keep_out]
+
+
+def _round_up(length: float) -> float:
+    """Return a length [m], rounded up to whole centimetres."""
+    return math.ceil(length * _CENTIMETRES_PER_M) / _CENTIMETRES_PER_M

@@ -11,7 +11,7 @@ from coobs_bullet.geometry.points import Array, make_readonly
 from coobs_bullet.world.coverage import CoverageGrid
 from coobs_bullet.world.formation import Formation
 from coobs_bullet.world.roster import Roster
-from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.schema import Coobservation, WorldSpec
 from coobs_bullet.world.site import Site
 from coobs_bullet.world.solver_settings import SolverSettings, choose_solver_settings
 from coobs_bullet.world.team import Robot, Team, build_team
@@ -66,6 +66,11 @@ class World:
     def get_step(self, time: float) -> int:
         """Return the control step that is nearest to a time [s], and not past the horizon."""
         return min(round(time / self.dt), self.steps)
+
+    def get_window(self, coobservation: Coobservation) -> tuple[int, int]:
+        """Return the first and the last control step in which a co-observation can be kept."""
+        wait = self.site.wait
+        return self.get_step(max(coobservation.time - wait, 0.0)), self.get_step(coobservation.time + wait)
 
     @property
     def solver(self) -> SolverSettings:

@@ -94,7 +94,7 @@ def test_the_quickest_trespass_between_any_two_sightings_fits(reachability, tole
             for place, seconds in ((start, 1.0), (end, length / (1.02 * 0.5) + 1e-4)):
                 eye, where = draw_sighting(random, site.solid, place, tolerance)
                 time += seconds
-                fits = gaps.close_gap(0, Fix(time, where, eye))
+                fits = gaps.close_gap(0, (Fix(time, where, eye, world.spec.sensing.tolerance),))
             assert fits
             tried += 1
     assert tried > 50
@@ -146,7 +146,7 @@ def review_trusting_reports(self, evidence):
     history, time = self._history, evidence.time
     late = [i for i, at in enumerate(evidence.reported) if history.could_have_trespassed(i, time, at)]
     for _, subject, where in evidence.sightings:
-        history.close_gap(subject, Fix(time, where, where))
+        history.close_gap(subject, (Fix(time, where, where, 0.05),))
     return [Finding("unaccounted", self._world.robots[i].name, (i,), "") for i in late]
 
 

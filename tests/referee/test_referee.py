@@ -93,7 +93,7 @@ def test_the_quick_bound_on_gaps_never_changes_the_answer(reachability):
         assert [i for i in (0, 1) if gaps.could_have_trespassed(i, time, tuple(positions[i]))] == expected
         fits += len(expected)
         for robot in np.flatnonzero(random.random(2) < 0.01):
-            gaps.close_gap(robot, Fix(time, tuple(positions[robot]), tuple(positions[robot])))
+            gaps.close_gap(robot, (Fix(time, tuple(positions[robot]), tuple(positions[robot]), 0.05),))
     assert 100 < fits < 2000
 
 

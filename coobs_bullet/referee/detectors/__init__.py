@@ -14,7 +14,9 @@ DETECTORS = [
 ]  # fmt: skip
 
 # For a real sensor, if there is a world. Each is built as `Detector(world)`.
-REAL_WORLD_DETECTORS: list[str] = [
+REAL_WORLD_DETECTORS = [
+    "missed_coobservation:MissedCoobservationDetector",
+    "unaccounted:UnaccountedRobotDetector",
 ]  # fmt: skip
 
 # For a real sensor, with or without a world. Each is built as `Detector(briefing)`.

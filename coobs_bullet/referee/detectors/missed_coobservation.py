@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from coobs_bullet.referee.coobservations import build_judge
 from coobs_bullet.referee.detectors.detector import Evidence, Finding
-from coobs_bullet.referee.evidence import find_coobserving_pairs, index_coobservations
 from coobs_bullet.world.world import World
 
 
@@ -15,13 +15,13 @@ class MissedCoobservationDetector:
     def __init__(self, world: World) -> None:
         """Read the schedule of a world."""
         self._world = world
-        self._schedule = index_coobservations(world)
+        self._judge = build_judge(world)
 
     def review(self, evidence: Evidence) -> Iterator[Finding]:
-        """Yield a finding for each co-observation of this step that two of its teams have missed."""
+        """Yield a finding for each co-observation that ends at this step, and that two of its teams have missed."""
         world = self._world
-        for coobservation in self._schedule.get(evidence.step, ()):
-            if all(find_coobserving_pairs(world, coobservation, evidence.sightings, world.site.noise_allowance)):
+        for coobservation, pairs in self._judge.review(evidence.step, evidence.reported, evidence.sightings):
+            if all(pairs):
                 continue
             teams = coobservation.teams
             involved = tuple(robot for team in teams for robot in world.roster.list_members(team, evidence.time))
