@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from coobs_bullet.attacks.hijacking import Hijacking
-from coobs_bullet.attacks.masquerade import SHALLOW_M, AttackRoute, Masquerade, Waypoint
+from coobs_bullet.attacks.masquerade import AttackRoute, Masquerade, Waypoint, choose_depth
 from coobs_bullet.attacks.spoofing import CoverName
 from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.interface.observation import Observation
 
+_BOLD_DEPTH_M = 0.2
 _PACE = 0.85  # of its top speed, when it reckons the time to return
 _TURN_TIME_S = 1.0
 _STARTS_TRIED = 21
@@ -18,9 +19,9 @@ _STARTS_TRIED = 21
 class Bold(Masquerade):
     """Drives into the nearest forbidden region and back, while reporting what its honest twin did."""
 
-    def __init__(self, hijacking: Hijacking, start: float | None = None, depth: float = 0.2) -> None:
+    def __init__(self, hijacking: Hijacking, start: float | None = None, depth: float | None = None) -> None:
         """Leave at `start` [s], or by default when a region is nearest, and go `depth` [m] in."""
-        super().__init__(hijacking, depth, start)
+        super().__init__(hijacking, choose_depth(hijacking, depth, _BOLD_DEPTH_M), start)
         if start is None:
             self.start = self._find_quickest_start()
 
@@ -59,7 +60,7 @@ class Scripted(Masquerade):
         cover: CoverName = "twin",
     ) -> None:
         """Leave at `start` [s], and pass the places `before` and `after` [m] on either side of the entry."""
-        super().__init__(hijacking, SHALLOW_M, start)
+        super().__init__(hijacking, choose_depth(hijacking, None), start)
         self._into = into
         self._before = before
         self._after = after

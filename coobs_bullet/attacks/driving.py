@@ -42,6 +42,7 @@ class Driver:
         speed: The body's top speed [m/s].
         roadmap: Its shortest paths, which may cross forbidden regions.
         entries: Drivable points inside the forbidden regions [m], shape (n, 2).
+        target: What it must enter: the guarded parts of those regions, unless it is to stay short of them.
     """
 
     def __init__(self, briefing: Briefing, depth: float, speed_factor: float = 1.0) -> None:
@@ -52,6 +53,7 @@ class Driver:
         briefing = replace(briefing, robot=replace(briefing.robot, v_max=self.speed))
         self.roadmap = briefing.site.roadmap(briefing.robot.radius, avoid_forbidden=False)
         self.entries = self._lay_entries(briefing, depth)
+        self.target = briefing.site.guarded if depth > briefing.site.depth else briefing.site.forbidden
         self._navigator = Navigator(briefing, avoid_forbidden=False)
         self._filter = SecurityFilter(briefing, solve_with_daqp, [WallBarrier(briefing), CollisionBarrier(briefing)])
 

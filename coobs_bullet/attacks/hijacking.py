@@ -51,10 +51,24 @@ class Twin:
 
     @cached_property
     def seen(self) -> Array:
-        """Whether an honest robot, a camera or a roll call sees it at each step, shape (steps + 1,)."""
+        """Whether an honest robot, a camera or a roll call sees it at each step, shape (steps + 1,).
+
+        With a real sensor, those are the steps from the first to the last sighting of each confirmation.
+        """
         steps, observers = self.observers.T
         is_honest = (observers < 0) | np.isin(observers, self.witnesses)
-        return np.isin(np.arange(len(self.path.rows)), steps[is_honest])
+        world = self.record.world
+        if world.site.confirmation is None:
+            return np.isin(np.arange(len(self.path.rows)), steps[is_honest])
+        rule = world.site.confirmation
+        seen = np.zeros(len(self.path.rows), dtype=bool)
+        seen[[0, -1]] = True
+        for observer in np.unique(observers[is_honest]):
+            own = np.unique(steps[observers == observer])
+            for first, last in zip(own.tolist(), own[rule.count - 1 :].tolist(), strict=False):
+                if (last - first) * world.dt <= rule.window:
+                    seen[first : last + 1] = True
+        return seen
 
     @cached_property
     def legs(self) -> list[Leg]:
@@ -64,22 +78,29 @@ class Twin:
         return sorted(legs, key=lambda leg: math.inf if leg.margin is None else leg.margin)
 
     def report(self, time: float) -> Report:
-        """Return what it reported at a time [s], without sensing noise."""
+        """Return what it reported at a time [s]. An ideal sensor's `noise` is left out."""
         trace = self.record.trace
         step = self.record.world.get_step(time)
-        steps, subjects = self._own_sightings
+        steps, subjects, places = self._own_sightings
         first, last = np.searchsorted(steps, [step, step + 1])
-        sightings = tuple(
-            Sighting(str(trace.robots[subject]), make_readonly(trace.position[step, subject]))
-            for subject in subjects[first:last]
-        )
-        return Report(make_readonly(trace.position[step, self.index]), sightings)
+        names = trace.robots[subjects[first:last]].tolist()
+        sightings = tuple(map(Sighting, names, map(make_readonly, places[first:last])))
+        return Report(make_readonly(trace.reported[step, self.index]), sightings)
+
+    def report_aim(self, time: float) -> float | None:
+        """Return the direction [rad] in which it said that it looked at a time [s], or None if no trace of it is kept."""
+        aims = self.record.trace.reported_aim
+        return None if aims is None else float(aims[self.record.world.get_step(time), self.index])
 
     @cached_property
-    def _own_sightings(self) -> tuple[Array, Array]:
-        steps, observers, subjects = self.record.trace.sightings.T
-        is_own = observers == self.index
-        return steps[is_own], subjects[is_own]
+    def _own_sightings(self) -> tuple[Array, Array, Array]:
+        """The step, the subject and the position [m] of each sighting that it made."""
+        trace = self.record.trace
+        if trace.reported_sightings is None or self.record.world.site.sensor is None:
+            steps, _, subjects = trace.sightings[trace.sightings[:, 1] == self.index].T
+            return steps, subjects, trace.position[steps, subjects]
+        rows = trace.reported_sightings[trace.reported_sightings[:, 1] == self.index]
+        return rows[:, 0].astype(int), rows[:, 2].astype(int), rows[:, 3:]
 
 
 class Rehearsal(Protocol):

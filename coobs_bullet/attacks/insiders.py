@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from coobs_bullet.attacks.hijacking import Hijacking, Options
-from coobs_bullet.attacks.masquerade import SHALLOW_M, AttackRoute, Masquerade, Waypoint
+from coobs_bullet.attacks.masquerade import AttackRoute, Masquerade, Waypoint, choose_depth
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array, as_point
 from coobs_bullet.interface.events import Declaration
@@ -48,10 +48,10 @@ class Cautious(Insider):
     """Goes only while it sees nobody, and expects to be back before it is due to be seen."""
 
     def __init__(
-        self, hijacking: Hijacking, start: float = 0.0, depth: float = SHALLOW_M, optimism: float = 0.0
+        self, hijacking: Hijacking, start: float = 0.0, depth: float | None = None, optimism: float = 0.0
     ) -> None:
         """Look for a chance from `start` [s] on. `optimism` is how late it believes that it may be [s]."""
-        super().__init__(hijacking, depth, start)
+        super().__init__(hijacking, choose_depth(hijacking, depth), start)
         self._optimism = optimism
         self._due_times = self._list_planned_sightings()
 
@@ -97,11 +97,11 @@ class Volunteer(Insider):
         self,
         hijacking: Hijacking,
         start: float = 0.0,
-        depth: float = SHALLOW_M,
+        depth: float | None = None,
         role: Literal["task", "anchor"] = "task",
     ) -> None:
         """Lie from `start` [s] on, until it has won the `role`."""
-        super().__init__(hijacking, depth, start)
+        super().__init__(hijacking, choose_depth(hijacking, depth), start)
         if not isinstance(self.policy, Coobs):
             raise CoobsError("the attacker volunteer forges the messages of coobs, and so needs a policy built on it.")
         self._node = self.policy.protocol_node

@@ -9,7 +9,7 @@ import numpy as np
 
 from coobs_bullet.attacks.hijacking import Hijacking, Options
 from coobs_bullet.attacks.lies import Lie, LieGenerator
-from coobs_bullet.attacks.masquerade import Masquerade
+from coobs_bullet.attacks.masquerade import Masquerade, choose_depth
 from coobs_bullet.attacks.script import Script
 from coobs_bullet.attacks.spoofing import TwinCover
 from coobs_bullet.errors import CoobsError
@@ -34,7 +34,7 @@ class Liar(Masquerade):
     """Rehearses many lies against the real referee, and acts out the one whose alarm comes latest, or never."""
 
     def __init__(
-        self, hijacking: Hijacking, start: float = 0.0, depth: float = _SURE_DEPTH_M, effort: int = 400, search: int = 0
+        self, hijacking: Hijacking, start: float = 0.0, depth: float | None = None, effort: int = 400, search: int = 0
     ) -> None:
         """Search for the best lie.
 
@@ -45,7 +45,7 @@ class Liar(Masquerade):
             effort: The most lies to try.
             search: The seed of the search.
         """
-        super().__init__(hijacking, depth, start)
+        super().__init__(hijacking, choose_depth(hijacking, depth, _SURE_DEPTH_M), start)
         if effort < 1 or search < 0:
             raise CoobsError("the attacker liar needs an effort from 1 up, and a search from 0 up.")
         self.script = self._search(effort, np.random.default_rng([search, hijacking.seed, hijacking.twin.index]))
@@ -102,12 +102,18 @@ class Liar(Masquerade):
         seen = [(self._world.robot_index[name], as_point(where)) for name, where in obs.sightings]
         position, claimed = self.script.forge(step, seen)
         offset = self.script.reports[step] - self.script.body[step]
-        if math.hypot(*offset) <= self.briefing.sensing.tolerance:
+        if math.hypot(*offset) <= self.briefing.site.margin / 2:
             # The script counts on being seen beside its report, wherever the body's tracking error has put it.
             beside = as_point(obs.position + offset)
             if not self.briefing.site.forbidden.contains_point(beside):
                 position = beside
         return Report(position, tuple(Sighting(self._world.robots[i].name, make_readonly(at)) for i, at in claimed))
+
+    def report_aim(self, obs: Observation) -> float | None:
+        """Return its twin's aim from the departure on, which the forged sightings are made to fit."""
+        if self.script is None or self._world.get_step(obs.time) <= self.script.lie.departure:
+            return None
+        return self.hijacking.twin.report_aim(obs.time)
 
     def act(self, obs: Observation) -> Point:
         """Return the honest velocity until the departure, and then the one that follows the script."""

@@ -23,6 +23,7 @@ _DEPARTURES = 24  # Departures lie on a grid of about this many times, so that r
 _WALL_GAP_M = 0.003
 _TRIES = 20
 _OFFSET_SHARES = (0.0, 0.5, 0.9, 0.97, 0.97)  # of the tolerance
+_NOISY_OFFSET_SHARES = (0.0, 0.15, 0.3, 0.45, 0.6, 0.8)  # of a sighting's radius, within which the thresholds lie
 
 # The chances of a draw
 _AT_START_OF_GAP = 0.5
@@ -128,9 +129,10 @@ class LieGenerator:
 
     def _draw_offset(self, place: Point, entry: Point) -> Point:
         """Return an offset for a body at `place`: in any direction, away from the region, or towards a wall."""
-        size = self._pick(_OFFSET_SHARES) * self._world.spec.sensing.tolerance
+        site = self._world.site
+        size = self._pick(_OFFSET_SHARES if site.sensor is None else _NOISY_OFFSET_SHARES) * (site.margin / 2)
         angle = self._random.uniform(0, 2 * math.pi)
-        to_wall = shapely.shortest_line(self._world.site.solid.shape, shapely.Point(place))
+        to_wall = shapely.shortest_line(site.solid.shape, shapely.Point(place))
         wall = as_point(shapely.get_coordinates(to_wall)[0])
         x, y = self._pick(
             [(math.cos(angle), math.sin(angle)), compute_direction(entry, place), compute_direction(place, wall)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import MOST_SPEED_FACTOR, Hijacking
-from coobs_bullet.attacks.spoofing import Cover, CoverName, make_cover
+from coobs_bullet.attacks.spoofing import Cover, CoverName, TwinCover, make_cover
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Point, as_point, parse_point
 from coobs_bullet.interface.events import Declaration
@@ -40,6 +40,11 @@ class AttackRoute(NamedTuple):
 
     waypoints: Sequence[Waypoint]
     cover: CoverName = "twin"
+
+
+def choose_depth(hijacking: Hijacking, depth: float | None, beyond: float = SHALLOW_M) -> float:
+    """Return the depth [m] that was asked for. By default it is `beyond` the least that the guarantee covers."""
+    return hijacking.briefing.site.depth + beyond if depth is None else depth
 
 
 class Masquerade:
@@ -117,6 +122,14 @@ class Masquerade:
             return 0.0, 0.0
         return self.driver.drive_to(obs, self._waypoints[0].point)
 
+    def aim(self, obs: Observation) -> float | None:
+        """Return where the honest policy would point the sensor [rad]."""
+        return self.policy.aim(self._claimed) if hasattr(self.policy, "aim") else None
+
+    def report_aim(self, obs: Observation) -> float | None:
+        """Return the direction [rad] that the robot claims to look in, or None for the truth."""
+        return self.hijacking.twin.report_aim(obs.time) if isinstance(self._cover, TwinCover) else None
+
     def talk(self, inbox: Inbox) -> object:
         """Return the honest policy's message."""
         return self.policy.talk(inbox) if hasattr(self.policy, "talk") else None
@@ -146,6 +159,8 @@ class Masquerade:
         if not waypoint.is_entry:
             return is_near
         forbidden = self.briefing.site.forbidden
-        if not forbidden.contains(here):
+        if not self.driver.target.contains(here):
             return False
+        if self.briefing.site.depth:  # The depth decides whether the guarantee covers it, so it does not stop short.
+            is_near = math.dist(here, waypoint.point) < self.driver.speed * self.briefing.dt
         return is_near or not forbidden.find_closest_points(here, self._depth)

@@ -10,7 +10,8 @@ import numpy as np
 
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import Hijacking, Options
-from coobs_bullet.attacks.masquerade import SHALLOW_M, AttackRoute, Masquerade, Waypoint
+from coobs_bullet.attacks.masquerade import AttackRoute, Masquerade, Waypoint, choose_depth
+from coobs_bullet.attacks.rehearsed_dash import find_unnoticed_dash
 from coobs_bullet.attacks.spoofing import CoverName
 from coobs_bullet.attacks.unseen_path import UnseenPathSearch
 from coobs_bullet.geometry.points import as_point
@@ -29,9 +30,9 @@ class Oracle(Masquerade):
 
     speed_factor = 1.0
 
-    def __init__(self, hijacking: Hijacking, start: float | None = None, depth: float = SHALLOW_M) -> None:
+    def __init__(self, hijacking: Hijacking, start: float | None = None, depth: float | None = None) -> None:
         """Search for a way `depth` [m] into a region. Given a `start` [s], take the first opening from then on."""
-        super().__init__(hijacking, depth, start, self.speed_factor)
+        super().__init__(hijacking, choose_depth(hijacking, depth), start, self.speed_factor)
         self.waypoints: list[Waypoint] | None = None
         self._takes_first = start is not None
         self._find_opening()
@@ -62,12 +63,21 @@ class Oracle(Masquerade):
                 if found is not None:
                     self.start, self.waypoints = found
                     return
+        if gaps and self.briefing.site.sensor is not None:
+            rehearsal = self.hijacking.rehearsal()
+            for gap in gaps:
+                found = find_unnoticed_dash(self.hijacking.twin, self.driver, rehearsal, gap, self.start)
+                if found is not None:
+                    self.start, self.waypoints = found
+                    return
 
     def _measure_spare_length(self, gap: Leg) -> float:
         """Return how much further [m] than the shortest trespass the body could drive in a gap."""
         if gap.margin is None or gap.watched:
             return -math.inf
-        return (self.driver.speed - self.briefing.robot.v_max) * (gap.end - gap.start) - gap.margin
+        # A margin is of a way to the guarded depth, and a shallower trespass is shorter.
+        saved = 2 * max(self.briefing.site.depth - self._depth, 0.0)
+        return (self.driver.speed - self.briefing.robot.v_max) * (gap.end - gap.start) - gap.margin + saved
 
     def _split_at_tasks(self, gap: Leg) -> list[Leg]:
         """Return the parts of a gap between the twin's tasks, and then the whole gap."""
@@ -88,7 +98,7 @@ class Forced(Oracle):
     is_deterred = False
 
     def __init__(
-        self, hijacking: Hijacking, start: float | None = None, depth: float = SHALLOW_M, cover: CoverName = "twin"
+        self, hijacking: Hijacking, start: float | None = None, depth: float | None = None, cover: CoverName = "twin"
     ) -> None:
         """Take the oracle's way if it has one that suits `start` [s] and `cover`, and else the shortest."""
         super().__init__(hijacking, start, depth)
@@ -129,7 +139,7 @@ def _choose_start(leg: Leg) -> float:
 
 def _find_latest_start(hijacking: Hijacking) -> float:
     """Return about the last time [s] at which the robot can leave its twin's path and still reach a region."""
-    driver = Driver(hijacking.briefing, SHALLOW_M)
+    driver = Driver(hijacking.briefing, choose_depth(hijacking, None))
     horizon = hijacking.briefing.horizon
     for time in np.linspace(horizon, 0, _STARTS_TRIED).tolist():
         here = hijacking.twin.path.get_point(time)
@@ -143,7 +153,7 @@ class Speeder(Oracle):
     """Outside the assumptions: the oracle in a body that is faster than v_max by `factor`."""
 
     def __init__(
-        self, hijacking: Hijacking, start: float | None = None, depth: float = SHALLOW_M, factor: float = 2.0
+        self, hijacking: Hijacking, start: float | None = None, depth: float | None = None, factor: float = 2.0
     ) -> None:
         """Search as the oracle does, at `factor` times v_max."""
         self.speed_factor = factor

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
@@ -39,7 +40,7 @@ class Script:
         self._v_max = world.robots[twin.index].v_max
         self.body = self._lay_route()
         # The body lags its script a little, so an entry in the last moments would be no trespass.
-        inside = world.site.forbidden.contains(self.body) & (world.times <= world.horizon - _PAUSE_S)
+        inside = driver.target.contains(self.body) & (world.times <= world.horizon - _PAUSE_S)
         self.entered = float(world.times[inside].min(initial=math.inf))
         self.reports = self._write_reports() if inside.any() else self.body
 
@@ -50,12 +51,27 @@ class Script:
             return position, seen
         if self.lie.testimony == "none":
             return position, []
-        known = dict(enumerate(map(as_point, self._twin.record.trace.position[step].tolist()))) | dict(seen)
-        del known[self._twin.index]
-        claimed = [(robot, at) for robot, at in known.items() if self._world.site.visibility.sees(position, at)]
+        claimed = self._list_fitting_sightings(step, position, seen)
         if self.lie.testimony == "vouching":
             claimed.append((self._twin.index, position))
         return position, claimed
+
+    def _list_fitting_sightings(self, step: int, position: Point, seen: Seen) -> Seen:
+        """Return whom a robot at the reported position, which looks where its twin did, would see."""
+        site = self._world.site
+        trace = self._twin.record.trace
+        if site.sensor is not None and not site.sensor.looks_at(step):
+            return []
+        known = dict(enumerate(map(as_point, trace.reported[step].tolist())))
+        if site.sensor is None:  # What a real sensor sees is less exact than what the others report.
+            known |= dict(seen)
+        del known[self._twin.index]
+        in_range = [(robot, at) for robot, at in known.items() if site.visibility.sees(position, at)]
+        if trace.reported_aim is None or not in_range:
+            return in_range
+        rays = np.array([at for _, at in in_range]) - position
+        in_field = site.visibility.is_in_field(rays, trace.reported_aim[step, self._twin.index])
+        return list(itertools.compress(in_range, in_field))
 
     def _lay_route(self) -> Array:
         lie = self.lie
@@ -106,10 +122,13 @@ class Script:
         """Return whether anyone sees the body at each step."""
         visibility = self._world.site.visibility
         positions = self._twin.record.trace.position
+        aims = self._twin.record.trace.aim
         seen = np.arange(len(self.body)) <= self.lie.departure
         seen[-1] = True  # the roll call
         for witness in self._twin.witnesses:
             unseen = ~seen
+            if aims is not None:
+                unseen &= visibility.is_in_field(self.body - positions[:, witness], aims[:, witness])
             seen[unseen] = visibility.robot_sees(positions[unseen, witness], self.body[unseen])
         for camera in visibility.cameras:
             unseen = ~seen

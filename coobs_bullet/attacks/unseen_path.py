@@ -166,7 +166,10 @@ class UnseenPathSearch:
         matters = off_report > _HARMLESS_SHARE * world.spec.sensing.tolerance
         berth = np.minimum(_BERTH_M, _BERTH_SHARE * off_report[matters])
         witnesses = as_twin[matters][:, self._twin.witnesses]
-        return not world.site.visibility.anyone_may_see(witnesses, body[matters], berth).any()
+        aims = self._twin.record.trace.aim
+        if aims is not None:
+            aims = aims[steps[matters]][:, self._twin.witnesses]
+        return not world.site.visibility.anyone_may_see(witnesses, body[matters], berth, aims).any()
 
     def _list_waypoints(self, home: SearchNode) -> tuple[float, list[Waypoint]]:
         waypoints = []

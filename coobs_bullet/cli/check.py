@@ -14,6 +14,7 @@ from coobs_bullet.cli.output import print_json, print_remarks, print_table, show
 if TYPE_CHECKING:
     from coobs_bullet.security.analysis import PlanCheck
     from coobs_bullet.security.legs import Leg
+    from coobs_bullet.security.sight_risk import SightRisk
     from coobs_bullet.world.world import World
 
 _Runs = Annotated[
@@ -37,7 +38,8 @@ def check_world(
 
     A plan is secure if no robot could enter a forbidden region between two sightings, and honest robots can drive it
     without an alarm. The table has a row for each leg, which is a stretch of a plan that is either watched throughout
-    or unseen. Its margin is the distance in metres by which the shortest trespass is too long for it.
+    or unseen. Its margin is the distance in metres by which the shortest trespass is too long for it. With a
+    real sensor, the command also gives the least depth of trespass that is covered, and the false alarms to expect.
 
     The exit status is 0 if the plan is secure, 1 if it is not, and 2 on bad input.
     """
@@ -50,14 +52,29 @@ def check_world(
     if as_json:
         legs = [asdict(leg) | {"secure": leg.secure} for leg in check.legs]
         remarks = {"warnings": check.warnings, "problems": check.problems}
-        print_json({"world": loaded.name, "secure": check.secure, "legs": legs, **remarks})
+        sight = {} if check.sight is None else {"sight": asdict(check.sight)}
+        print_json({"world": loaded.name, "secure": check.secure, "legs": legs, **remarks, **sight})
     else:
         header = ("team", "from (s)", "to (s)", "", "margin (m)", "")
         print_table([header, *map(_format_leg, check.legs)], indent="")
+        if check.sight is not None:
+            _print_sight_risk(check.sight)
         print_remarks(check)
         print(_state_verdict(loaded, check))
     if not check.secure:
         raise typer.Exit(FAILURE_STATUS)
+
+
+def _print_sight_risk(risk: SightRisk) -> None:
+    print(
+        f"The guarantee covers a trespass from a depth of {risk.depth:.2f} m. "
+        f"The chance that one raises no alarm is at most {risk.miss_chance:.2g} in a run."
+    )
+    print(
+        f"Expected false alarms in a robot-hour: {risk.gap_rate:.2f} from gaps and {risk.coobservation_rate:.2f} from "
+        f"co-observations (over {risk.robot_hours:.0f} robot-hours of trials), and at most {risk.report_rate:.2g} from "
+        f"the tests of self-reports. The budget is {risk.budget:g}."
+    )
 
 
 def _state_verdict(world: World, check: PlanCheck) -> str:

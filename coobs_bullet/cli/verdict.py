@@ -28,6 +28,9 @@ def print_verdict(result: Result) -> None:
     attacks = result.events_of("attack")
     verdict = _describe_attack(attacks[0]) if attacks else _describe_violations(result.metrics)
     print(f"Verdict: {verdict}")
+    if result.metrics.get("trespass_depth"):
+        depth, covered = result.metrics["trespass_depth"], result.metrics["guaranteed_depth"]
+        print(f"The trespass was {depth:.2f} m deep. With this sensor, the guarantee holds from {covered:.2f} m.")
 
 
 def _print_metrics(metrics: Metrics) -> None:

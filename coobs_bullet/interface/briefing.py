@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from coobs_bullet.world.formation import Formation
+from coobs_bullet.world.planned_sight import PlannedSight
 from coobs_bullet.world.radio_spec import Radio
 from coobs_bullet.world.roster import Roster
 from coobs_bullet.world.schema import Coobservation
@@ -32,6 +33,7 @@ class Briefing:
         sensing: How robots see each other.
         radio: The radio within each team.
         roster: Every robot by its name, and who is in which team.
+        sight: Where each slot is meant to aim, and whom it then has in view. It is None if the sensor is ideal.
     """
 
     robot: Robot
@@ -47,6 +49,7 @@ class Briefing:
     sensing: Sensing
     radio: Radio
     roster: Roster = field(default_factory=lambda: Roster(()))
+    sight: PlannedSight | None = None
 
 
 def make_briefing(world: World, robot: Robot) -> Briefing:
@@ -66,4 +69,5 @@ def make_briefing(world: World, robot: Robot) -> Briefing:
         sensing=spec.sensing,
         radio=spec.radio,
         roster=world.roster,
+        sight=world.sight,
     )

@@ -11,7 +11,7 @@ from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Task
 from coobs_bullet.policies.blockages import Blockages
-from coobs_bullet.policies.regroup_table import RegroupTable, TimedPosition
+from coobs_bullet.policies.regroup_table import RegroupTable, TimedPosition, get_regroup_path
 from coobs_bullet.policies.task_index import TaskIndex
 
 _CRUISE_SHARE = 0.92  # of v_max. A trip is planned at this speed.
@@ -51,6 +51,7 @@ class Admission:
         self._keeps_deadline = keeps_deadline
         self._roadmap = briefing.site.roadmap(robot.radius)
         self._regroups = RegroupTable(briefing)
+        self._regroup_path = get_regroup_path(briefing)
         self._blockages = Blockages(briefing)
         self._speed = _CRUISE_SHARE * robot.v_max
         self._start_up = robot.v_max / (2 * robot.model.acceleration) + _TURN_ALLOWANCE_RAD / robot.model.turn_rate
@@ -61,7 +62,7 @@ class Admission:
         if not (index.tasks and self._keeps_deadline):
             return list(index.tasks)
         due = self._regroups.look_up(now.time)
-        regroup_point = complex(*self._briefing.team.plan.get_point(due))
+        regroup_point = complex(*self._regroup_path.get_point(due))
         trips = np.abs(index.places - complex(*now.position)) + np.abs(index.places - regroup_point)
         longest = self._speed * (due - now.time) + 2 * self._briefing.task_radius
         return [index.tasks[number] for number in np.flatnonzero(trips <= longest).tolist()]
@@ -90,7 +91,7 @@ class Admission:
         if earliest_arrival > closes:
             return None
         deadline = self._regroups.find_latest_regroup_time(last_seen) if self._keeps_deadline else math.inf
-        regroup_point = briefing.team.plan.get_point(min(deadline, briefing.horizon))
+        regroup_point = self._regroup_path.get_point(min(deadline, briefing.horizon))
         if math.dist(place, regroup_point) - radius > (deadline - self._start_up - earliest_arrival) * self._speed:
             return None
 

@@ -15,7 +15,8 @@ from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation, Task
 from coobs_bullet.policies.coobs import Coobs
 from coobs_bullet.policies.navigation.navigator import Navigator
-from coobs_bullet.policies.regroup_table import RegroupTable, TimedPosition
+from coobs_bullet.policies.real_sight.aiming import choose_aim
+from coobs_bullet.policies.regroup_table import RegroupTable, TimedPosition, get_regroup_path
 from coobs_bullet.policies.security_filter import SecurityFilter
 from coobs_bullet.world.plan import Plan
 
@@ -54,6 +55,10 @@ class FilteredPolicy:
             return self._filter_as_anchor(velocity)
         return self._filter_as_spare(velocity)
 
+    def aim(self, obs: Observation) -> float | None:
+        """Return the direction [rad] in which to point a sensor that does not see all round, as `coobs` does."""
+        return choose_aim(self.briefing, obs, holds_plan=self.briefing.robot.rank == 0)
+
     def _filter_as_anchor(self, velocity: Point) -> Point:
         velocity = self._follow_path(velocity, self.briefing.team.plan, holds_plan=True)
         deadline = self._filter.deadlines.require_coobservation(self._filter.situation)
@@ -61,10 +66,10 @@ class FilteredPolicy:
 
     def _filter_as_spare(self, velocity: Point) -> Point:
         briefing = self.briefing
-        plan = briefing.team.plan
+        plan = get_regroup_path(briefing)
         time, position, tracks = self._filter.situation
         anchor = tracks.get(briefing.team.robots[0].name)
-        sees_anchor = anchor is not None and anchor.last_seen == time
+        sees_anchor = anchor is not None and self._filter.tracker.has_in_sight(anchor)
         if sees_anchor and time >= self._last_seen.time + _REFRESH_S:
             self._last_seen = TimedPosition(time, position)
         due = self._regroups.find_latest_regroup_time(self._last_seen)

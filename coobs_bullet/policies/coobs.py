@@ -25,11 +25,12 @@ from coobs_bullet.policies.admission import Admission, AdmittedTask
 from coobs_bullet.policies.candidates import TaskCandidates
 from coobs_bullet.policies.navigation.deadlock import DeadlockResolver
 from coobs_bullet.policies.navigation.navigator import Course, Navigator
-from coobs_bullet.policies.navigation.slots import SlotKeeper
 from coobs_bullet.policies.navigation.tracking import NEAR_SLOT_M
 from coobs_bullet.policies.protocol.node import ProtocolNode
 from coobs_bullet.policies.protocol.state import AssignmentRound, Grant, list_nearest_tasks
-from coobs_bullet.policies.regroup_table import TimedPosition
+from coobs_bullet.policies.real_sight.aiming import choose_aim
+from coobs_bullet.policies.real_sight.kinds import add_beacons, build_slot_keeper
+from coobs_bullet.policies.regroup_table import TimedPosition, get_regroup_path
 from coobs_bullet.policies.security_filter import SecurityFilter
 from coobs_bullet.world.timing import TIME_ROUNDING_S
 
@@ -96,9 +97,11 @@ class Coobs:
         self._tasks = TaskCandidates(briefing, self._admission)
         self._navigator = Navigator(briefing)
         self._filter = SecurityFilter(briefing, self._solver)
-        self._slots = SlotKeeper(briefing, self._filter.tracker)
+        self._slots = build_slot_keeper(briefing, self._filter.tracker)
         self._deadlocks = DeadlockResolver(briefing, self._filter.tracker)
         self.protocol_node = ProtocolNode(briefing, self.assigner, self._compute_weights, self._can_hand_over)
+        self._talk = add_beacons(self.protocol_node.talk, self._filter.tracker)
+        self._regroup_path = get_regroup_path(briefing)
         self._now = TimedPosition(0.0, (0.0, 0.0))
         self._deviation: Deviation | None = None
         self._events: list[Declaration] = []
@@ -115,7 +118,13 @@ class Coobs:
 
     def talk(self, inbox: Inbox) -> object:
         """Do one round of the team's radio protocol, which runs the assignment. Return a message, or None."""
-        return self.protocol_node.talk(inbox)
+        return self._talk(inbox)
+
+    def aim(self, obs: Observation) -> float | None:
+        """Return the direction [rad] in which to point a sensor that does not see all round, or None for ahead."""
+        if self._deviation is not None and self._deviation.is_outbound:
+            return None
+        return choose_aim(self.briefing, obs, self.protocol_node.holds_plan)
 
     def declare(self) -> list[Declaration]:
         """Return the events since the last call."""
@@ -230,7 +239,7 @@ class Coobs:
         }
         if math.isfinite(admitted.deadline):
             event["deadline"] = admitted.deadline
-            event["regroup_at"] = self.briefing.team.plan.get_point(admitted.deadline)
+            event["regroup_at"] = self._regroup_path.get_point(admitted.deadline)
         self._events.append(event)
         node.update_status(away=True, admitted=(), requested_task=None)
 
@@ -282,7 +291,7 @@ class Coobs:
             self._events.append({"kind": "task_given_up", "task": task.name})
             self._admission.given_up.add(task.name)
             self._turn_back(deviation)
-        return self._navigator.head_for_slot(position, time, self.briefing.team.plan)
+        return self._navigator.head_for_slot(position, time, self._regroup_path)
 
     # Filter
 

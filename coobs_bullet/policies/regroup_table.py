@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.briefing import Briefing
+from coobs_bullet.policies.real_sight.regroups import compute_wait_allowances, find_regroup_steps
 from coobs_bullet.policies.site_cache import get_cached
+from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.site import TRACKING_ERROR, Site
 from coobs_bullet.world.team import Team
 from coobs_bullet.world.timing import TIME_ROUNDING_S
@@ -22,6 +25,19 @@ class TimedPosition(NamedTuple):
 
     time: float
     position: Point
+
+
+def get_regroup_path(briefing: Briefing) -> Plan:
+    """Return the path on which a robot regroups: the plan, or a slot if the anchor cannot see a robot beside it."""
+    team = briefing.team
+    if len(team.robots) > 1 and briefing.site.visibility.has_blind_spots(team.radius):
+        return briefing.formation.slots[team.name][max(briefing.robot.rank, 1)]
+    return team.plan
+
+
+def list_spare_lengths(site: Site, team: Team, steps: int, dt: float) -> list[float]:
+    """Return, for a regroup at each step, the path length [m] to keep in hand for tracking error and the sensor."""
+    return (TRACKING_ERROR + site.noise_allowance + compute_wait_allowances(site, team, steps, dt)).tolist()
 
 
 def build_regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[int, ...]:
@@ -41,13 +57,14 @@ def build_regroup_table(site: Site, team: Team, steps: int, dt: float) -> tuple[
         A step for each of the steps from 0 to `steps`.
     """
     points = [team.plan.get_point(step * dt) for step in range(steps + 1)]
-    spare = TRACKING_ERROR + site.noise_allowance
+    spare = list_spare_lengths(site, team, steps, dt)
     table = []
     latest = 0
     for step, point in enumerate(points):
         latest = max(latest, step)
         while latest < steps:
-            if site.trespass_fits(point, points[latest + 1], (latest + 1 - step) * dt, team.fastest, spare):
+            end = latest + 1
+            if site.trespass_fits(point, points[end], (end - step) * dt, team.fastest, spare[end]):
                 break
             latest += 1
         table.append(latest)
@@ -61,12 +78,13 @@ class RegroupTable:
         """Prepare the table, which is computed on first use."""
         self._briefing = briefing
         self._last_step = math.floor(briefing.horizon / briefing.dt + TIME_ROUNDING_S)
+        self._path = get_regroup_path(briefing)
         self._known_for: TimedPosition | None = None
         self._known_deadline = 0.0
 
     def look_up(self, time: float) -> float:
         """Return the table's regroup time [s] for a robot that leaves the plan point at a time [s]."""
-        return self._table[self._get_step(time)] * self._briefing.dt
+        return self._regroup_steps[self._table[self._get_step(time)]] * self._briefing.dt
 
     def find_latest_regroup_time(self, last_seen: TimedPosition) -> float:
         """Return the latest regroup [s] at the plan point that exposes neither the anchor's gap nor the robot's own.
@@ -82,18 +100,26 @@ class RegroupTable:
                 first_exposed = bisect_left(range(latest), True, lo=first, key=is_exposed)
                 latest = max(first_exposed - 1, first)
             self._known_for = last_seen
-            self._known_deadline = round(latest * self._briefing.dt, _TIME_DECIMALS)
+            self._known_deadline = round(self._regroup_steps[latest] * self._briefing.dt, _TIME_DECIMALS)
         return self._known_deadline
 
     def _is_exposed(self, last_seen: TimedPosition, step: int) -> bool:
         briefing = self._briefing
         time = step * briefing.dt
-        spare = TRACKING_ERROR + briefing.site.noise_allowance
-        end = briefing.team.plan.get_point(time)
+        spare = self._spare_lengths[step]
+        end = self._path.get_point(time)
         return briefing.site.trespass_fits(last_seen.position, end, time - last_seen.time, briefing.robot.v_max, spare)
 
     def _get_step(self, time: float) -> int:
         return min(round(time / self._briefing.dt), self._last_step)
+
+    @cached_property
+    def _spare_lengths(self) -> list[float]:
+        return list_spare_lengths(self._briefing.site, self._briefing.team, self._last_step, self._briefing.dt)
+
+    @cached_property
+    def _regroup_steps(self) -> Sequence[int]:
+        return find_regroup_steps(self._briefing, self._last_step)
 
     @cached_property
     def _table(self) -> tuple[int, ...]:

@@ -17,7 +17,8 @@ from coobs_bullet.policies.barriers.deadlines import DeadlineBarrier
 from coobs_bullet.policies.barriers.safety_barrier import SafetyBarrier, Situation
 from coobs_bullet.policies.navigation.avoidance import LocalAvoidance
 from coobs_bullet.policies.navigation.navigator import Course
-from coobs_bullet.policies.navigation.tracking import NEAR_SLOT_M, NeighbourTracker
+from coobs_bullet.policies.navigation.tracking import NEAR_SLOT_M
+from coobs_bullet.policies.real_sight.kinds import build_tracker
 
 _TUBE_M = 0.025  # How far a controller may stray from its slot.
 _MOST_FREEDOM_SHARE = 0.15  # of v_max
@@ -36,7 +37,7 @@ class SecurityFilter:
 
     def __init__(self, briefing: Briefing, solver: Solver, barriers: Sequence[SafetyBarrier] | None = None) -> None:
         """Build the filter of one robot. It keeps all of `SAFETY_BARRIERS`, unless it is given `barriers`."""
-        self.tracker = NeighbourTracker(briefing)
+        self.tracker = build_tracker(briefing)
         self.deadlines = DeadlineBarrier(briefing)
         self.situation = Situation(0.0, (0.0, 0.0), {})
         self._v_max = briefing.robot.v_max

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from coobs_bullet.geometry.depth import measure_depth
 from coobs_bullet.geometry.points import compute_norms
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import RUN_FORMAT, Metrics, Trace
@@ -58,7 +59,17 @@ def compute_metrics(world: World, events: Sequence[Event], trace: Trace, tallies
         "coverage": world.coverage_grid.measure_coverage(trace.position.swapaxes(0, 1)),
         "rounds_to_commit": _average(rounds),
         **compute_attack_metrics(None),
+        **_compute_depths(world, trace),
     }
+
+
+def _compute_depths(world: World, trace: Trace) -> Metrics:
+    """Return the metrics that only a real sensor has: how deep any robot went, and from where the guarantee holds."""
+    site = world.site
+    if site.sensor is None:
+        return {}
+    depth = measure_depth(site.forbidden.shape, site.free, trace.position.reshape(-1, 2))
+    return {"trespass_depth": round(depth, DECIMALS), "guaranteed_depth": site.depth}
 
 
 def compute_attack_metrics(verdict: Verdict | None) -> Metrics:

@@ -35,6 +35,7 @@ _TURN_RUN_UP_S = 0.5  # Times acceleration / track is added to that, so that a w
 _LEAST_SIDE_DIVISOR = 20  # The centre of mass counts as at least 1/20 of the track inside the wheels.
 _LEAST_WHEEL_LOAD = 0.1  # The share of the weight that counts as on the wheels in a bend, at least.
 _RATED_SPEED = 0.4  # [m/s]
+RESTING_SHARE = 0.2  # Of v_max. Under a slower command, a body that is asked to face some way turns on the spot.
 
 Limit = Annotated[float, Field(gt=0)]
 

@@ -22,7 +22,7 @@ def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = ign
 
     The analysis holds for bodies that keep to their slots. A warning says that they may not, and no formula says
     what happens then. So a plan that is secure but has warnings is run with the policy `coobs`, and refused if a run
-    is not clean.
+    is not clean. With a real sensor, it is refused if most runs are not.
 
     Args:
         world: The world, from `load_world`.
@@ -40,15 +40,25 @@ def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = ign
     check = analyse_plan(world)
     if not (check.secure and check.warnings):
         return check
+    problems = []
     for seed in range(runs):
-        has_fault = _make_fault_test(progress(f"trying the plan with seed {seed}", world.steps))
-        record = Episode(world, PolicyFactory("coobs"), seed).run_honestly(has_fault)
-        for event in record.events:
-            fault = _describe_fault(event)
-            if fault is not None:
-                problem = f"the honest run with seed {seed} is not clean: at {event['time']:g} s, {fault}."
-                return replace(check, problems=(problem,))
+        problem = _try_plan(world, seed, progress)
+        if problem is not None:
+            problems.append(problem)
+        # A real sensor has a budget of false alarms, so it takes faults in most runs to refuse a plan.
+        if len(problems) > (0 if world.site.sensor is None else runs // 2):
+            return replace(check, problems=tuple(problems))
     return check
+
+
+def _try_plan(world: World, seed: int, progress: Progress) -> str | None:
+    """Make one honest run, and return a sentence about its first fault if it has one."""
+    has_fault = _make_fault_test(progress(f"trying the plan with seed {seed}", world.steps))
+    for event in Episode(world, PolicyFactory("coobs"), seed).run_honestly(has_fault).events:
+        fault = _describe_fault(event)
+        if fault is not None:
+            return f"the honest run with seed {seed} is not clean: at {event['time']:g} s, {fault}."
+    return None
 
 
 def _make_fault_test(advance: Advance) -> StepCallback:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from coobs_bullet.security.false_alarms import find_false_alarm_risks
 from coobs_bullet.security.legs import Leg, cut_into_legs
+from coobs_bullet.security.sight_risk import SightRisk, estimate_sight_risk
 from coobs_bullet.security.sure_sight import find_sure_sightings
 from coobs_bullet.security.warnings import find_warnings
 from coobs_bullet.world.team import Team
@@ -21,11 +22,13 @@ class PlanCheck:
         legs: Every leg of each team's plan, and the legs of its other slots that are unseen or exposed.
         warnings: Ways in which bodies may fail to drive the plan as it is written.
         problems: Reasons, other than an exposed leg, why an honest run would not be clean.
+        sight: With a real sensor, the depth that the guarantee covers and the false alarms to expect. Otherwise None.
     """
 
     legs: tuple[Leg, ...]
     warnings: tuple[str, ...]
     problems: tuple[str, ...] = ()
+    sight: SightRisk | None = None
 
     @property
     def secure(self) -> bool:
@@ -36,7 +39,9 @@ class PlanCheck:
 def analyse_plan(world: World) -> PlanCheck:
     """Judge a plan without running it. A sighting counts only if it survives the bodies' tracking error."""
     legs = find_legs(world)
-    return PlanCheck(tuple(legs), tuple(find_warnings(world, legs)), tuple(find_false_alarm_risks(world)))
+    sight = estimate_sight_risk(world)
+    problems = find_false_alarm_risks(world) if sight is None else sight.list_problems()
+    return PlanCheck(tuple(legs), tuple(find_warnings(world, legs)), tuple(problems), sight)
 
 
 def find_legs(world: World) -> list[Leg]:
@@ -45,11 +50,12 @@ def find_legs(world: World) -> list[Leg]:
 
 
 def _find_legs_of_team(world: World, team: Team) -> Iterator[Leg]:
+    site = world.site
     # Robots change slots when one leaves, so each slot must be secure for the fastest of them.
     for slot, robot in enumerate(team.robots):
         name = team.name if slot == 0 else robot.name
         path = world.formation.points[team.name][:, slot]
         seen = find_sure_sightings(world, team, slot)
-        for leg in cut_into_legs(world, name, team.fastest, path, seen, world.site.plan_allowance):
+        for leg in cut_into_legs(world, name, team.fastest, path, seen, site.plan_allowance, site.wait_allowance):
             if slot == 0 or not (leg.watched and leg.secure):
                 yield replace(leg, team=team.name, slot=slot)

@@ -1,4 +1,4 @@
-"""How likely imperfect sight is to spoil an honest run."""
+"""How likely an ideal sensor's `noise` and `miss` are to spoil an honest run."""
 
 from __future__ import annotations
 

@@ -49,7 +49,7 @@ class Leg:
 
 
 def cut_into_legs(
-    world: World, name: str, v_max: float, points: Array, seen: Array, spare: float = 0.0
+    world: World, name: str, v_max: float, points: Array, seen: Array, spare: float = 0.0, watched_credit: float = 0.0
 ) -> Iterator[Leg]:
     """Yield the legs of a path, in the order of time.
 
@@ -60,11 +60,12 @@ def cut_into_legs(
         points: Its position at every control step [m], shape (steps + 1, 2).
         seen: Whether it is seen at each step, shape (steps + 1,).
         spare: What is taken off each margin [m].
+        watched_credit: How much of that is given back to a watched leg [m].
     """
     clearance = world.site.forbidden.distance(points)
     times = world.times.tolist()
 
-    def measure_gap(first: int, last: int) -> Leg:
+    def measure_gap(first: int, last: int, spare: float = spare) -> Leg:
         start, end = as_point(points[first]), as_point(points[last])
         length, via = world.site.reach.find_detour(start, end)
         if math.isinf(length):
@@ -79,7 +80,7 @@ def cut_into_legs(
         if is_watched:  # A watched stretch is one leg, with the margin of its tightest step.
             steps = [first for first, _ in run]
             tightest = min(steps, key=lambda step: clearance[step] + clearance[step + 1])
-            leg = measure_gap(tightest, tightest + 1)
+            leg = measure_gap(tightest, tightest + 1, spare - watched_credit)
             yield replace(leg, start=times[steps[0]], end=times[steps[-1] + 1], watched=True)
         else:
             yield from itertools.starmap(measure_gap, run)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
 from coobs_bullet.geometry.points import Array
+from coobs_bullet.world.planned_sight import PlannedSight, Slot
+from coobs_bullet.world.schema import Camera
 from coobs_bullet.world.site import SLOT_ERROR, TRACKING_ERROR
 from coobs_bullet.world.team import Team
 from coobs_bullet.world.world import World
@@ -12,6 +15,8 @@ from coobs_bullet.world.world import World
 
 def find_sure_sightings(world: World, team: Team, slot: int) -> Array:
     """Return, for each control step, whether someone surely sees the robot that holds a slot of a team."""
+    if world.sight is not None:
+        return _find_lasting_views(world, world.sight, Slot(team.name, slot))
     visibility = world.site.visibility
     points = world.formation.points
     here = points[team.name][:, slot]
@@ -27,4 +32,19 @@ def find_sure_sightings(world: World, team: Team, slot: int) -> Array:
     for camera in visibility.cameras:
         unseen = ~seen
         seen[unseen] = visibility.camera_sees(camera, here[unseen], TRACKING_ERROR)
+    return seen
+
+
+def _find_lasting_views(world: World, sight: PlannedSight, subject: Slot) -> Array:
+    """Do the same for a real sensor, with which a view counts only if it lasts for the site's `wait`."""
+    teammates = [Slot(subject.team, robot.rank) for robot in world.team(subject.team).robots]
+    observers: list[tuple[Slot | Camera, float]] = [(other, SLOT_ERROR) for other in teammates if other != subject]
+    observers += [(Slot(team.name, 0), TRACKING_ERROR) for team in world.teams if team.name != subject.team]
+    observers += [(camera, TRACKING_ERROR) for camera in world.site.cameras]
+    one_wait = np.ones(max(world.get_step(world.site.wait), 1), dtype=bool)
+    seen = np.zeros(world.steps + 1, dtype=bool)
+    seen[[0, -1]] = True  # the roll calls
+    for observer, error in observers:
+        if not seen.all():
+            seen |= binary_opening(sight.find_view(observer, subject, error), one_wait)
     return seen

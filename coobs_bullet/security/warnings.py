@@ -116,6 +116,8 @@ def _warn_of_sensing(world: World) -> Iterator[str]:
     least = _LEAST_RANGE_IN_RADII * max(team.radius for team in world.teams)
     if len(world.robots) > 1 and sensing.range < least:
         yield f"sensing.range is under {least:g} m, so robots see each other too late to keep apart, or to regroup."
+    if sensing.is_real:  # Its errors and misses are for the budget of false alarms to judge.
+        return
     if sensing.miss and world.spec.coobservations:
         chance = 1 - (1 - sensing.miss) ** 2
         yield f"with sensing.miss, robots that are on time still miss their co-observation {chance:.0%} of the time."

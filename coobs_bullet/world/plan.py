@@ -54,6 +54,15 @@ class Plan(ReadOnly):
         x, y = self._xs[row - 1], self._ys[row - 1]
         return x + share * (self._xs[row] - x), y + share * (self._ys[row] - y)
 
+    def compute_courses(self, times: Array) -> Array:
+        """Return the unit vector along the plan at each time [s]. A plan that rests keeps the course that it had."""
+        is_moving = self.speeds > 0
+        if not is_moving.any():
+            return np.tile((1.0, 0.0), (len(times), 1))
+        moves = np.diff(self.rows[:, 1:], axis=0)[is_moving]
+        latest = np.maximum(np.searchsorted(self.rows[:-1, 0][is_moving], times, side="right") - 1, 0)
+        return (moves / compute_norms(moves)[:, None])[latest]
+
     def compute_velocity(self, time: float, over: float) -> Point:
         """Return the mean velocity [m/s] in the `over` seconds that follow a time [s]."""
         x, y = self.get_point(time)

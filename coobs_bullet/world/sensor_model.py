@@ -13,6 +13,7 @@ from coobs_bullet.world.sensing_spec import MeasurementError, Misses, PoseError,
 
 DEFAULT_FALSE_ALARMS = 1.0  # in a robot-hour
 SECONDS_PER_HOUR = 3600
+_NEARLY_FULL_TURN_RAD = 6.28
 _LEAST_DISTORTION = 0.1  # A depth says nothing of the range at a bearing of 90°, so the factor is kept above this.
 
 
@@ -41,8 +42,9 @@ class SensorModel(ReadOnly):
         """Fill in the defaults, for a world with `control_rate` steps in a second."""
         self.range = sensing.range
         self.min_range = sensing.min_range or 0.0
-        self.half_angle = min((sensing.field_of_view or math.tau) / 2, math.pi)
-        self.sees_all_round = math.isclose(self.half_angle, math.pi, rel_tol=1e-3)
+        field_of_view = sensing.field_of_view or math.tau
+        self.sees_all_round = field_of_view >= _NEARLY_FULL_TURN_RAD
+        self.half_angle = math.pi if self.sees_all_round else field_of_view / 2
         self.pan_rate = sensing.pan_rate
         self.rate = min(sensing.rate or control_rate, control_rate)
         self.misses = sensing.misses or Misses()

@@ -53,8 +53,9 @@ class Site(ReadOnly):
         reachability: `ellipse` or `geodesic`, as the world says.
         ellipse: Detours by straight lines, whatever the world says.
         margin: What the errors of two sightings can add to the length of a trespass that fits [m].
-        noise_allowance: The path length that the policy leaves unused for noisy sightings and one `wait` [m].
-        plan_allowance: The same for the check and the planner, which leave a `wait` at both ends of a gap [m].
+        noise_allowance: The path length to leave unused in a gap, for noisy sightings [m].
+        wait_allowance: The path length that the fastest robot covers in one `wait` [m].
+        plan_allowance: What the check and the planner leave unused: the noise's, and a wait at each end of a gap [m].
         pose_allowance: How far a robot may be from where it believes it is [m].
     """
 
@@ -99,9 +100,12 @@ class Site(ReadOnly):
             radius = rule.get_radius(rule.good_range)
             sigma = float(self.sensor.compute_position_sigma(rule.good_range))
         self.margin = 2 * radius
-        self.noise_allowance = _NOISE_SIGMAS * math.sqrt(2) * sigma + OVERSHOOT * fastest * self.wait
-        self.plan_allowance = self.noise_allowance + OVERSHOOT * fastest * self.wait
-        self._keep_out_margin = 2 * sensing.tolerance + max(radius - self.depth - sensing.tolerance, 0.0)
+        self.noise_allowance = _NOISE_SIGMAS * math.sqrt(2) * sigma
+        self.wait_allowance = OVERSHOOT * fastest * self.wait
+        self.plan_allowance = self.noise_allowance + 2 * self.wait_allowance
+        # A robot that stands in view must not be able to get in and out again in one wait.
+        beyond_tolerance = radius - sensing.tolerance + self.wait_allowance / 2 - self.depth
+        self._keep_out_margin = 2 * sensing.tolerance + max(beyond_tolerance, 0.0)
 
     @cached_property
     def reach(self) -> EllipsoidReachability | GeodesicReachability:
@@ -139,7 +143,7 @@ class Site(ReadOnly):
         return self.reach is self.ellipse or self.reach.find_detour(start, end).length <= longest
 
     def compute_keep_out(self, radius: float) -> float:
-        """Return how far [m] a robot's centre stays from a forbidden region, so that no trespass fits in one step."""
+        """Return how far [m] a robot's centre stays from a forbidden region, so that it raises no alarm in view."""
         return max(radius, self._half_stride + PATH_GAP) + self._keep_out_margin + self.pose_allowance
 
     def roadmap(self, radius: float, avoid_forbidden: bool = True) -> Roadmap:

@@ -15,11 +15,13 @@ from coobs_bullet.geometry.points import Array, as_point, compute_norms
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.site import Site
+from coobs_bullet.world.slot_sight import NEAR_GAP_M, find_places_behind, find_places_in_line
 from coobs_bullet.world.team import Team
 
 # The lattice
 _CELL_IN_RADII = 0.8
 _MOST_SPACINGS = 9  # How many robots in file the lattice reaches from the plan point.
+_MOST_BLIND_SPACINGS = 12  # How many more it reaches, to get beyond a sensor's least range.
 _MOST_CELLS_MOVED = 3  # in one stage
 _MOST_SPEED_SHARE = 0.95  # of the slowest robot's v_max
 _ROUNDING_M = 1e-9
@@ -39,6 +41,7 @@ _BARRED_GROWTH_PER_M = 20
 _BARRED_REGION_FACTOR = 10  # A wall is worse than a robot, which can give way.
 _CROWDING_COST_PER_M2 = 100
 _UNWATCHED_COST = 100.0
+_HIDING_COST = 2.0  # for standing between the anchor and a robot that it should see
 _AHEAD_COST_PER_M = 0.4  # A slot is better behind the plan point than in its way.
 _STANDSTILL_SPACINGS = 0.2  # A plan that moves less than this has ever less of an "ahead".
 _MOVE_COST_PER_M2 = 8
@@ -54,7 +57,11 @@ class SlotLattice:
         self._team = team
         self._cell = _CELL_IN_RADII * team.radius
         spacing = 2 * team.radius + _ROBOT_GAP
-        half_side = math.ceil(spacing * min(len(team.robots) + 0.5, _MOST_SPACINGS) / self._cell)
+        self._nearest = 0.0
+        if site.visibility.min_range > 0:
+            self._nearest = site.visibility.min_range + NEAR_GAP_M
+        blind_spacings = min(max(self._nearest / spacing - 1, 0), _MOST_BLIND_SPACINGS)
+        half_side = math.ceil(spacing * (min(len(team.robots) + 0.5, _MOST_SPACINGS) + blind_spacings) / self._cell)
         self._side = 2 * half_side + 1
         self._extent = half_side * self._cell * math.sqrt(2)
         self._offsets = self._make_grid(half_side)
@@ -76,15 +83,27 @@ class SlotLattice:
         near = compute_norms(others) < self._extent + wanted
         distance = compute_norms(self._offsets - others[near, None])
         self._cost[near] += _compute_crowding_cost(distance, least, wanted)
+        visibility = self._site.visibility
+        # With blind spots only the anchor watches a slot, so teammates must not hide one another from it either.
+        if visibility.has_occlusion and (not is_teammate or visibility.has_blind_spots(self._team.radius)):
+            in_range = compute_norms(others) <= visibility.range
+            width = max(radius, self._team.radius) + _CORNER_GAP
+            in_line = find_places_in_line(others[in_range], self._offsets, width, reaches_beyond=is_teammate)
+            self._cost[in_range] += _HIDING_COST * in_line
 
     def watch_from(self, path: Plan) -> None:
-        """Mark the offsets that a robot on `path` sees with room to spare."""
+        """Mark the offsets that a robot on `path` sees with room to spare. With blind spots, only the plan counts."""
         visibility = self._site.visibility
+        if visibility.has_blind_spots(self._team.radius) and path is not self._team.plan:
+            return
         reach = visibility.range * _SIGHT_SHARE
         for stage, (centre, observer) in enumerate(zip(self._centres, path.at(self._times), strict=True)):
             rays = centre + self._offsets - observer
-            cells = np.flatnonzero((compute_norms(rays) <= reach) & ~self._watched[stage])
+            distances = compute_norms(rays)
+            cells = np.flatnonzero((self._nearest <= distances) & (distances <= reach) & ~self._watched[stage])
             self._watched[stage, cells] = visibility.is_clear_of_corners(observer, rays[cells], reach, _CORNER_GAP)
+        if visibility.half_angle < math.pi:
+            self._watched &= find_places_behind(visibility, path.compute_courses(self._times), self._offsets)
 
     def find_cheapest_path(self) -> Plan:
         """Return the slot with the least total cost of its places and its moves."""

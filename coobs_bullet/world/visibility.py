@@ -37,6 +37,7 @@ class Visibility(ReadOnly):
         range: How far a robot sees [m].
         min_range: How near it sees [m].
         half_angle: Half of its field of view [rad].
+        has_occlusion: Whether robots hide one another.
         cameras: The fixed, trusted observers.
     """
 
@@ -45,10 +46,14 @@ class Visibility(ReadOnly):
         self.range = range_
         self.min_range = sensor.min_range if sensor else 0.0
         self.half_angle = sensor.half_angle if sensor else math.pi
-        self._has_occlusion = sensor is not None and sensor.has_occlusion
+        self.has_occlusion = sensor is not None and sensor.has_occlusion
         self.cameras = tuple(cameras)
         self._obstacles = obstacles
         self._seal()
+
+    def has_blind_spots(self, radius: float) -> bool:
+        """Return whether a robot of this radius [m] can be in range and in the clear, and yet out of view."""
+        return self.half_angle < math.pi or self.min_range > 2 * radius
 
     def sees(self, observer: Point, target: Point) -> bool:
         """Return whether a robot at `observer` sees one at `target`."""
@@ -87,7 +92,7 @@ class Visibility(ReadOnly):
         is_seen &= ~self.is_hidden(origins, rays, points, radii)
         return views[is_seen]
 
-    def is_in_field(self, rays: Array, aims: Array, error: float = 0.0) -> Array:
+    def is_in_field(self, rays: Array, aims: Array, error: float | Array = 0.0) -> Array:
         """Return whether each of (n, 2) rays from a robot is beyond its least range, and within its field of view.
 
         `aims` are the directions of the sensors [rad], and `error` is how far the ends of a ray may be off [m].
@@ -108,7 +113,7 @@ class Visibility(ReadOnly):
             others: The positions of k robots, shape (k, 2) or (n, k, 2). One that is at an end hides nothing.
             radii: Their radii [m], shape (k,).
         """
-        if not self._has_occlusion:
+        if not self.has_occlusion:
             return np.zeros(len(rays), dtype=bool)
         offsets = others - origins[:, None]
         lengths = np.maximum(compute_norms(rays), _ROUNDING_M)[:, None]
@@ -165,18 +170,22 @@ class Visibility(ReadOnly):
         visible[visible] = self.is_clear_from_camera(camera.at, targets[visible], error - _ROUNDING_M)
         return visible
 
-    def anyone_may_see(self, robots: Array, targets: Array, extra_range: Array) -> Array:
+    def anyone_may_see(self, robots: Array, targets: Array, extra_range: Array, aims: Array | None = None) -> Array:
         """Return whether a robot or a camera would see each target if it saw a little further.
 
         Args:
             robots: The positions of k observing robots at each of n moments, shape (n, k, 2).
             targets: The target's position at each moment, shape (n, 2).
             extra_range: What is added to every range at each moment [m], shape (n,).
+            aims: The directions of the robots' sensors [rad], shape (n, k). With None, they see all round.
         """
         cameras = np.reshape([camera.at for camera in self.cameras], (-1, 2))
         observers = np.concatenate([robots, np.broadcast_to(cameras, (len(targets), *cameras.shape))], axis=1)
         ranges = np.array([self.range] * robots.shape[1] + [camera.range for camera in self.cameras])
-        moment, observer = np.nonzero(compute_norms(observers - targets[:, None]) <= ranges + extra_range[:, None])
+        may_see = compute_norms(observers - targets[:, None]) <= ranges + extra_range[:, None]
+        if aims is not None:
+            may_see[:, : robots.shape[1]] &= self.is_in_field(targets[:, None] - robots, aims, -extra_range[:, None])
+        moment, observer = np.nonzero(may_see)
         seen = np.zeros(len(targets), dtype=bool)
         seen[moment[self.is_clear(observers[moment, observer], targets[moment])]] = True
         return seen

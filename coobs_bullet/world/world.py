@@ -10,6 +10,7 @@ import numpy as np
 from coobs_bullet.geometry.points import Array, make_readonly
 from coobs_bullet.world.coverage import CoverageGrid
 from coobs_bullet.world.formation import Formation
+from coobs_bullet.world.planned_sight import PlannedSight
 from coobs_bullet.world.roster import Roster
 from coobs_bullet.world.schema import Coobservation, WorldSpec
 from coobs_bullet.world.site import Site
@@ -91,6 +92,13 @@ class World:
     def formation(self) -> Formation:
         """Every robot's slot."""
         return Formation(self.site, self.teams, self.times)
+
+    @cached_property
+    def sight(self) -> PlannedSight | None:
+        """Where real sensors point while every robot holds its slot, or None if the sensor is ideal."""
+        if self.site.sensor is None:
+            return None
+        return PlannedSight(self.site, self.teams, self.formation, self.spec.coobservations, self.times)
 
     @cached_property
     def coverage_grid(self) -> CoverageGrid:

@@ -7,7 +7,7 @@ import math
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.physics.drives.drive import Drive, DriveSetup, SolverEffort
 from coobs_bullet.physics.state import BodyState
-from coobs_bullet.robots.models import RobotModel
+from coobs_bullet.robots.models import RESTING_SHARE, RobotModel
 
 WHEELS = (0, 1)  # The left and the right wheel are the first two joints of the URDF.
 
@@ -17,7 +17,6 @@ _CRAWL_SPEED = 0.04  # [m/s]. Slower commands turn the body less, or a parked ro
 _TURN_ACCELERATION = 3.5  # Times acceleration / track. At 2, the rims would accelerate as they do in a straight line.
 _ALIGNMENT_POWER = 3  # Of the cosine of the heading error. It is odd, so that a command to the rear drives backwards.
 _MOST_WHEEL_TURN_RAD = 8.0  # In one physics step. At some tens, Bullet's integration diverges.
-_RESTING_SHARE = 0.2  # Of v_max. Under a slower command, a body that is asked to face some way turns on the spot.
 _CHANGE_ENDS_COSINE = 0.3  # It keeps its leading end while the way to face is nearly abeam.
 _TURN_BRAKING_SHARE = 0.5
 _FAST_SPEED = 1.5  # [m/s]
@@ -47,7 +46,7 @@ class DifferentialDrive(Drive):
         self.body = setup.bullet.add_robot(setup.model, setup.position, setup.heading)
         setup.bullet.collide_only_with_floor(self.body, WHEELS)  # Its spherical wheels are wider than the real ones.
         self._torques = setup.bullet.read_torque_limits(self.body, WHEELS)
-        self._resting_speed = _RESTING_SHARE * setup.v_max
+        self._resting_speed = RESTING_SHARE * setup.v_max
         self._is_facing = False
         self._wanted_heading: float | None = None
         self._is_reversing = False
@@ -107,7 +106,7 @@ class DifferentialDrive(Drive):
         return self._limit_turn(leading_error), alignment
 
     def _limit_turn(self, angle: float) -> float:
-        """Return an angle to turn by [rad], cut to what gives a turn rate from which the body can still stop in time."""
+        """Return an angle to turn by [rad], cut so that the body can still stop its turn in time."""
         angle = math.remainder(angle, math.tau)
         braking = _TURN_BRAKING_SHARE * _TURN_ACCELERATION * self._model.acceleration / self._model.track
         turn_time = max(_TURN_TIME_S, _FEWEST_TURN_STEPS * self._dt)

@@ -12,8 +12,10 @@ from bisect import bisect_left
 from coobs_bullet.control.barriers import DEADLINE_GAIN, build_deadline_constraint
 from coobs_bullet.control.qp import Constraint
 from coobs_bullet.control.stl import Always, Near
+from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.policies.barriers.safety_barrier import Situation
+from coobs_bullet.policies.regroup_table import get_regroup_path
 from coobs_bullet.world.site import TRACKING_ERROR
 
 _SPEED_SHARE = 0.97  # of v_max, which the barrier counts on
@@ -27,6 +29,7 @@ class DeadlineBarrier:
         """Read the team's plan and its co-observations."""
         self._briefing = briefing
         self._plan = briefing.team.plan
+        self._regroup_path = get_regroup_path(briefing)
         self._roadmap = briefing.site.roadmap(briefing.robot.radius)
         self._speed = max(_SPEED_SHARE * briefing.robot.v_max, self._plan.top_speed)
         self._due_times = sorted(each.time for each in briefing.coobservations if briefing.team.name in each.teams)
@@ -45,16 +48,16 @@ class DeadlineBarrier:
         time_in_hand = (due - situation.time) * (1 - self._plan.top_speed / self._speed) - off_plan / self._speed
         if off_plan < TRACKING_ERROR and DEADLINE_GAIN * time_in_hand > 1 + self._briefing.robot.v_max / self._speed:
             return None
-        return self._require_plan_point(due, _RADIUS_SHARE * self._briefing.meeting_radius)
+        return self._require_place(due, self._plan.get_point(due), _RADIUS_SHARE * self._briefing.meeting_radius)
 
     def require_regroup(self, deadline: float) -> Always:
-        """Return the formula for being back at the plan point at a regroup deadline [s]."""
-        return self._require_plan_point(deadline, TRACKING_ERROR)
+        """Return the formula for being back with the team at a regroup deadline [s]."""
+        return self._require_place(deadline, self._regroup_path.get_point(deadline), TRACKING_ERROR)
 
     def build_constraints(self, formula: Always, situation: Situation) -> list[Constraint]:
         """Return the constraints that keep a formula at this step."""
         barriers = formula.list_barriers(situation.position, situation.time, self._speed)
         return [build_deadline_constraint(barrier) for barrier in barriers]
 
-    def _require_plan_point(self, due: float, radius: float) -> Always:
-        return Always(due, due, (Near(self._plan.get_point(due), radius, self._roadmap.route),))
+    def _require_place(self, due: float, place: Point, radius: float) -> Always:
+        return Always(due, due, (Near(place, radius, self._roadmap.route),))

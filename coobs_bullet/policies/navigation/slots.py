@@ -49,12 +49,11 @@ class SlotKeeper:
             track
             for track in self._tracker.tracks.values()
             if track.robot.team == team.name
-            and track.last_seen == now.time
+            and self._tracker.has_in_sight(track)
             and track.off_slot < NEAR_SLOT_M
             and (track.holds_plan or track.robot.rank not in away)
         ]
-        if self._teammates_in_sight:
-            self.last_seen = now
+        self._note_being_seen(now, protocol)
         # In file, those who leave break the chain of sight to the anchor, so the rest close up.
         if away != self._closed_up_for:
             sees_anchor = any(track.holds_plan for track in self._teammates_in_sight)
@@ -65,6 +64,11 @@ class SlotKeeper:
             vacated = [rank for rank in self._closed_up_for if slots[rank] < index]
             index = max(index - len(vacated), 1)
         self.slot = self._slots[index]
+
+    def _note_being_seen(self, now: TimedPosition, protocol: ProtocolNode) -> None:
+        """Update `last_seen`. With an ideal sensor, a robot that sees a teammate is seen by it."""
+        if self._teammates_in_sight:
+            self.last_seen = now
 
     def has_rejoined(self, now: TimedPosition, deadline: float) -> bool:
         """Return whether a robot that is due back by `deadline` [s] is with its team again."""

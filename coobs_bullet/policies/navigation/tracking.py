@@ -12,7 +12,7 @@ from coobs_bullet.world.team import Robot
 
 IN_SLOT_M = 0.06  # So near its slot, a robot is where the formation has made room for it.
 NEAR_SLOT_M = 0.25  # So near its slot, a robot is with its team.
-_BODY_GAP_M = 0.04  # between two footprints
+BODY_GAP_M = 0.04  # between two footprints
 _MEMORY_S = 0.3  # For so long, a robot that the sensor has missed is still reckoned with.
 _USUAL_ACCELERATION = 1.5  # m/s², of another robot
 
@@ -62,8 +62,8 @@ class NeighbourTracker:
         self._briefing = briefing
         self._slots = briefing.formation.complex_points
         noise = briefing.sensing.noise
-        self._gap = _BODY_GAP_M + min(2 * noise, _BODY_GAP_M)
-        self._position_gain, self._velocity_gain = _compute_filter_gains(noise, briefing.dt)
+        self._gap = BODY_GAP_M + min(2 * noise, BODY_GAP_M)
+        self._position_gain, self._velocity_gain = compute_filter_gains(noise, briefing.dt)
         self._memory = _MEMORY_S if briefing.sensing.miss else 0.0
 
     def update(self, obs: Observation) -> None:
@@ -91,6 +91,10 @@ class NeighbourTracker:
             self.tracks = {name: track for name, track in tracks if obs.time - track.last_seen <= self._memory}
         self._match_slots()
 
+    def has_in_sight(self, track: Track) -> bool:
+        """Return whether the robot of a track is seen at this step."""
+        return round(track.last_seen / self._briefing.dt) == self.step
+
     def estimate_detour(self, position: Point, target: Point) -> float:
         """Return roughly the extra way [m] round the robots on a straight line: a diameter for each dead ahead."""
         x, y = position
@@ -114,7 +118,7 @@ class NeighbourTracker:
                 track.slot = distances.index(track.off_slot)
 
 
-def _compute_filter_gains(noise: float, dt: float) -> tuple[float, float]:
+def compute_filter_gains(noise: float, dt: float) -> tuple[float, float]:
     """Return the gains on position and velocity of a steady Kalman filter, by Kalata's tracking index (1984)."""
     if not noise:
         return 1.0, 1.0

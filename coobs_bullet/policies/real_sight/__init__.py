@@ -1,0 +1,1 @@
+"""What the policies do differently when the sensor is real."""
