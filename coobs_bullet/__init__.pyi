@@ -2,6 +2,7 @@ from .assignment.assigner import Assigner as Assigner
 from .assignment.assigner import AssignmentProblem as AssignmentProblem
 from .attacks.hijacking import Hijacking as Hijacking
 from .attacks.hijacking import Twin as Twin
+from .comparison.compare import compare_detectors as compare_detectors
 from .control.clf import Goal as Goal
 from .envs.driver import PolicyDriver as PolicyDriver
 from .envs.features import Features as Features
@@ -23,6 +24,10 @@ from .planning.planner import plan_world as plan_world
 from .policies.bases import ChoosingPolicy as ChoosingPolicy
 from .policies.bases import FilteredPolicy as FilteredPolicy
 from .policies.coobs import Coobs as Coobs
+from .referee.detectors.detector import Detector as Detector
+from .referee.detectors.detector import Evidence as Evidence
+from .referee.detectors.detector import Finding as Finding
+from .referee.detectors.detector import StationBriefing as StationBriefing
 from .runner.check import check_plan as check_plan
 from .runner.result import Result as Result
 from .runner.result import load_run as load_run

@@ -17,7 +17,7 @@ class WorldError(CoobsError):
 
 
 class PluginError(CoobsError):
-    """A policy or attacker that could not be loaded, raised, or returned something unusable."""
+    """A policy, attacker or detector that could not be loaded, raised, or returned something unusable."""
 
 
 class PlanError(CoobsError):

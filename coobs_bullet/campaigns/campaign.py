@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from coobs_bullet.attacks.hijacking import Hijacking
@@ -11,6 +11,7 @@ from coobs_bullet.campaigns.trials import Attempt, FinishedTrial
 from coobs_bullet.interface.record import Record
 from coobs_bullet.policies.coobs import Coobs
 from coobs_bullet.runner.attack import Attack
+from coobs_bullet.runner.detectors import load_detectors
 from coobs_bullet.runner.episode import Episode
 from coobs_bullet.runner.fleet import PolicyFactory
 from coobs_bullet.runner.plugin_instance import PluginInstance
@@ -31,15 +32,18 @@ class Campaign:
         world: The world.
         policy: The honest robots' policy, named as for `coobs run`.
         options: That policy's options.
+        detectors: The user's detectors, each named as for `coobs run`.
     """
 
     world: World
     policy: str
     options: Mapping[str, object]
+    detectors: Sequence[str] = ()
 
     def check_policy(self) -> None:
         """Refuse a bad name or option before any work. Only a shipped policy is built, since a user's may crash."""
         factory = self._load_policy()
+        load_detectors(self.detectors)
         if self.policy in POLICIES.shipped:
             factory.make_instance(self.world, self.world.robots[0])
 
@@ -51,7 +55,7 @@ class Campaign:
 
     def run_twin(self, seed: int) -> Record:
         """Run the honest twin of a seed."""
-        return Episode(self.world, self._load_policy(), seed).run_honestly()
+        return self._make_episode(self.world, seed).run_honestly()
 
     def list_attempts(
         self, twin: Record, seed: int, attacker: str, robot: str, count: int, options: Mapping[str, object]
@@ -73,7 +77,7 @@ class Campaign:
         compromised = attack.choose_compromised(twin)
         variants: list[dict[str, object]]
         if hasattr(attack.cls, "variants"):
-            hijacking = Episode(self.world, self._load_policy(), seed).make_hijacking(compromised, robot, twin)
+            hijacking = self._make_episode(self.world, seed).make_hijacking(compromised, robot, twin)
             variants = _ask_for_variants(attack, hijacking, count)
         elif "start" in inspect.signature(attack.cls).parameters:
             span = _START_SPAN * self.world.horizon
@@ -90,8 +94,11 @@ class Campaign:
     def run_trial(self, attempt: Attempt, twin: Record) -> FinishedTrial:
         """Run an attempt until its outcome is certain. `twin` is the honest twin of its seed."""
         attack = Attack(twin.world, attempt.attacker, attempt.options, attempt.robots)
-        episode = Episode(twin.world, self._load_policy(), attempt.seed)
+        episode = self._make_episode(twin.world, attempt.seed)
         return FinishedTrial(attempt, episode.find_verdict(attack, twin))
+
+    def _make_episode(self, world: World, seed: int) -> Episode:
+        return Episode(world, self._load_policy(), seed, load_detectors(self.detectors))
 
     def _load_policy(self) -> PolicyFactory:
         return PolicyFactory(self.policy, self.options)

@@ -1,7 +1,7 @@
 """What a campaign asks its workers to do.
 
-Each function gets the content of the world's file, the policy's name and its options. A twin goes to the store, and
-back to other workers, as the JSON of a `StoredTwin`.
+Each function gets the content of the world's file, the policy's name and its options, and the user's detectors. A twin
+goes to the store, and back to other workers, as the JSON of a `StoredTwin`.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import base64
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import lru_cache
 from typing import TypedDict
@@ -43,9 +44,11 @@ class JobAttempt(TypedDict):
     seed: int
 
 
-def run_twin(world: bytes, policy: str, options: dict[str, str], seed: int) -> StoredTwin:
+def run_twin(
+    world: bytes, policy: str, options: dict[str, str], seed: int, detectors: Sequence[str] = ()
+) -> StoredTwin:
     """Run the honest twin of a seed."""
-    twin = _make_campaign(world, policy, options).run_twin(seed)
+    twin = _make_campaign(world, policy, options, detectors).run_twin(seed)
     trace = io.BytesIO()
     write_trace(trace, twin.trace)
     legs = [sorted(Twin(twin, robot.name).legs, key=lambda leg: leg.start) for robot in twin.world.robots]
@@ -58,21 +61,27 @@ def run_twin(world: bytes, policy: str, options: dict[str, str], seed: int) -> S
 
 
 def list_attempts(
-    world: bytes, twin: bytes, policy: str, options: dict[str, str], attempt: JobAttempt, count: int
+    world: bytes,
+    twin: bytes,
+    policy: str,
+    options: dict[str, str],
+    attempt: JobAttempt,
+    count: int,
+    detectors: Sequence[str] = (),
 ) -> list[JobAttempt]:
     """Ask an attacker for up to `count` variants of an attempt by one robot."""
     base = _read_attempt(attempt)
     (robot,) = base.robots
-    campaign = _make_campaign(world, policy, options)
+    campaign = _make_campaign(world, policy, options, detectors)
     variants = campaign.list_attempts(_load_twin(world, twin), base.seed, base.attacker, robot, count, base.options)
     return [write_attempt(variant) for variant in variants]
 
 
 def run_trial(
-    world: bytes, twin: bytes, policy: str, options: dict[str, str], attempt: JobAttempt
+    world: bytes, twin: bytes, policy: str, options: dict[str, str], attempt: JobAttempt, detectors: Sequence[str] = ()
 ) -> dict[str, object]:
     """Make one attempt, and return the fields of its verdict."""
-    trial = _make_campaign(world, policy, options).run_trial(_read_attempt(attempt), _load_twin(world, twin))
+    trial = _make_campaign(world, policy, options, detectors).run_trial(_read_attempt(attempt), _load_twin(world, twin))
     return trial.verdict._asdict()
 
 
@@ -86,8 +95,8 @@ def _read_attempt(attempt: JobAttempt) -> Attempt:
     return Attempt(attempt["attacker"], tuple(attempt["robots"]), read_options(attempt["options"]), attempt["seed"])
 
 
-def _make_campaign(world: bytes, policy: str, options: dict[str, str]) -> Campaign:
-    return Campaign(load_world_content(world), policy, read_options(options))
+def _make_campaign(world: bytes, policy: str, options: dict[str, str], detectors: Sequence[str]) -> Campaign:
+    return Campaign(load_world_content(world), policy, read_options(options), detectors)
 
 
 @lru_cache(maxsize=1)

@@ -10,7 +10,7 @@ from pathlib import Path
 from coobs_bullet.campaigns.campaign import Campaign
 from coobs_bullet.campaigns.entry_points import StoredTwin, write_attempt
 from coobs_bullet.campaigns.trials import Attempt
-from coobs_bullet.runner.plugins import ATTACKERS, POLICIES, Registry
+from coobs_bullet.runner.plugins import ATTACKERS, DETECTORS, POLICIES, Registry
 from coobs_bullet.workers.bundle import Dependencies, FileBundle
 from coobs_bullet.workers.jobs import Job, collect_versions, digest
 from coobs_bullet.workers.plugins import PackedPlugin, pack_plugin, write_options
@@ -66,6 +66,7 @@ class JobFactory:
         self._world_digest = self.bundle.add_content(campaign.world.to_yaml().encode())
         self._policy = self._pack(POLICIES, campaign.policy, campaign.options)
         self._attackers = {name: self._pack(ATTACKERS, name, scope.attacker_options) for name in scope.attackers}
+        self._detectors = [self._pack(DETECTORS, name, {}) for name in campaign.detectors]
         self._twin_digests: dict[int, str] = {}
 
     @property
@@ -73,12 +74,13 @@ class JobFactory:
         """A digest of what the user asked for."""
         scope = asdict(self.scope) | {"attacker_options": write_options(self.scope.attacker_options)}
         parts = [self._world_digest, self.campaign.policy, write_options(self.campaign.options), scope]
+        parts += self.campaign.detectors
         return digest(json.dumps(parts, sort_keys=True))
 
     @property
     def code_key(self) -> str:
         """A digest of the plug-ins' files, and of the testbed's code and libraries."""
-        needs = [asdict(plugin.needs) for plugin in (self._policy, *self._attackers.values())]
+        needs = [asdict(plugin.needs) for plugin in (self._policy, *self._attackers.values(), *self._detectors)]
         return digest(json.dumps([needs, collect_versions()], sort_keys=True))
 
     def add_twin(self, seed: int, twin: StoredTwin) -> None:
@@ -91,6 +93,10 @@ class JobFactory:
         arguments["options"] = write_options(self._policy.options)
         inputs = {"world": self._world_digest}
         needs = self._policy.needs
+        if self._detectors:
+            arguments["detectors"] = [detector.spec for detector in self._detectors]
+        for detector in self._detectors:
+            needs |= detector.needs
         if attempt is not None:
             is_shipped = attempt.attacker in ATTACKERS.shipped
             attacker = PackedPlugin(attempt.attacker) if is_shipped else self._attackers[attempt.attacker]

@@ -140,7 +140,14 @@ def format_attempt_command(campaign: Campaign, attempt: Attempt, out: Path) -> s
     """Return the command that repeats an attempt with its video, from where the campaign in `out` was started."""
     world = os.fspath(out / WORLD_FILE)
     return format_run_command(
-        world, campaign.policy, campaign.options, attempt.seed, attempt.attacker, attempt.options, attempt.robots
+        world,
+        campaign.policy,
+        campaign.options,
+        attempt.seed,
+        attempt.attacker,
+        attempt.options,
+        attempt.robots,
+        campaign.detectors,
     )
 
 

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from coobs_bullet import __version__
-from coobs_bullet.cli import attack, check, importing, listing, plan, render, run, schema, sweep
+from coobs_bullet.cli import attack, check, importing, listing, plan, render, roc, run, schema, sweep
 from coobs_bullet.cli.exiting import BAD_INPUT_STATUS
 from coobs_bullet.errors import CoobsError, CoobsWarning
 
@@ -21,6 +21,7 @@ app.command("run")(run.run_policy)
 app.command("check")(check.check_world)
 app.command("render")(render.render_run)
 app.command("attack")(attack.run_campaign)
+app.command("roc")(roc.draw_curves)
 app.command("sweep")(sweep.run_sweep)
 app.command("plan")(plan.plan_routes)
 app.command("import")(importing.import_map)

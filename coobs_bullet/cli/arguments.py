@@ -45,6 +45,23 @@ RobotName = Annotated[
         help="Give every robot this model: a name from `coobs list`, or a URDF's path. By default, the world decides.",
     ),
 ]
+SensingName = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME_OR_FILE",
+        help="Give every robot this sensor: a name from `coobs list`, or a sensor file's path. It replaces the world's "
+        "whole `sensing`, and keys such as sensing.rate are set on top of it. By default, the world decides.",
+    ),
+]
+Detectors = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--detector",
+        metavar="DETECTOR",
+        help="A detector of your own, beside the built-in ones: file.py:Class or package.module:Class. It may be "
+        "repeated.",
+    ),
+]
 OutFolder = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="The folder to write the results to. By default, it is a new one under runs/."),

@@ -80,6 +80,8 @@ def run_campaign(
     policy: arguments.PolicyName = "coobs",
     option: arguments.Options = None,
     robot: arguments.RobotName = None,
+    sensing: arguments.SensingName = None,
+    detector: arguments.Detectors = None,
     overrides: arguments.Overrides = None,
     jobs: arguments.Jobs = None,
     dask: arguments.DaskAddress = None,
@@ -108,8 +110,8 @@ def run_campaign(
     from coobs_bullet.world.loading import load_world, replace_robots
 
     _check_time_limit(time_limit)
-    loaded = replace_robots(load_world(world, arguments.parse_pairs(overrides, "--set")), robot)
-    campaign = Campaign(loaded, policy, arguments.parse_pairs(option, "--option"))
+    loaded = replace_robots(load_world(world, arguments.parse_pairs(overrides, "--set"), sensing=sensing), robot)
+    campaign = Campaign(loaded, policy, arguments.parse_pairs(option, "--option"), tuple(dict.fromkeys(detector or ())))
     campaign.check_policy()
     attacker_options = arguments.parse_pairs(attacker_option, "--attacker-option")
     attackers = _choose_attackers(campaign, attacker, attacker_options, compromised or ())

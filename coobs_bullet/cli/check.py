@@ -29,6 +29,7 @@ _Runs = Annotated[
 
 def check_world(
     world: arguments.WorldName,
+    sensing: arguments.SensingName = None,
     overrides: arguments.Overrides = None,
     runs: _Runs = 3,
     as_json: arguments.AsJson = False,
@@ -44,7 +45,7 @@ def check_world(
     from coobs_bullet.runner.check import check_plan
     from coobs_bullet.world.loading import load_world
 
-    loaded = load_world(world, arguments.parse_pairs(overrides, "--set"))
+    loaded = load_world(world, arguments.parse_pairs(overrides, "--set"), sensing=sensing)
     with show_progress() as progress:
         check = check_plan(loaded, runs=runs, progress=progress)
     if as_json:

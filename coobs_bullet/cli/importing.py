@@ -103,6 +103,7 @@ def import_map(
     unknown: _Unknown = None,
     forbid: _Forbid = None,
     team: _Teams = None,
+    sensing: arguments.SensingName = None,
     overrides: arguments.Overrides = None,
     overwrite: arguments.Overwrite = False,
     as_json: arguments.AsJson = False,
@@ -122,7 +123,9 @@ def import_map(
     checked_unknown = _parse_choice(unknown, _UNKNOWN_SPACE)
     imported = convert(file, Settings(cell, scen, paths, checked_order, agents, keepout, checked_unknown))
     picture = choose_picture_path(out, overwrite, imported.sources)
-    world = complete_world(imported, forbid or (), team or (), arguments.parse_pairs(overrides, "--set"))
+    world = complete_world(
+        imported, forbid or (), team or (), arguments.parse_pairs(overrides, "--set"), sensing=sensing
+    )
     save_world(world, out, picture, overwrite)
     obstacles = len(world.spec.obstacles)
     forbidden = len(world.spec.forbidden)

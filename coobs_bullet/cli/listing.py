@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def list_names(as_json: arguments.AsJson = False) -> None:
-    """List the worlds, robots, policies and attackers.
+    """List the worlds, robots, sensors, policies and attackers.
 
     These are the shipped ones, and the policies and attackers that installed packages add. Each has a line that
     describes it. The exit status is 0.
@@ -24,10 +24,12 @@ def list_names(as_json: arguments.AsJson = False) -> None:
     from coobs_bullet.runner.plugins import ATTACKERS, POLICIES
     from coobs_bullet.utils.resources import WORLDS
     from coobs_bullet.world.loading import list_shipped_worlds
+    from coobs_bullet.world.sensing_files import describe_shipped_sensor, list_shipped_sensors
 
     sections = {
         "worlds": {name: read_document(WORLDS / f"{name}.yaml").data["description"] for name in list_shipped_worlds()},
         "robots": {name: model.summary for name, model in MODELS.items()},
+        "sensors": {name: describe_shipped_sensor(name) for name in list_shipped_sensors()},
         "policies": {name: _describe_plugin(POLICIES, name) for name in POLICIES.list_names()},
         "attackers": {name: _describe_plugin(ATTACKERS, name) for name in ATTACKERS.list_names()},
     }

@@ -33,6 +33,7 @@ def plan_routes(
     seed: _Seed = 0,
     effort: _Effort = 1000,
     robot: arguments.RobotName = None,
+    sensing: arguments.SensingName = None,
     overrides: arguments.Overrides = None,
     overwrite: arguments.Overwrite = False,
     as_json: arguments.AsJson = False,
@@ -53,7 +54,9 @@ def plan_routes(
     keys = arguments.parse_pairs(overrides, "--set")
     try:
         with show_progress() as progress:
-            planned = plan_world(world, keys, robot=robot, explore=explore, seed=seed, effort=effort, progress=progress)
+            planned = plan_world(
+                world, keys, robot=robot, explore=explore, seed=seed, effort=effort, progress=progress, sensing=sensing
+            )
     except PlanError as error:
         if as_json:
             print_json({"secure": False, "reason": str(error)})

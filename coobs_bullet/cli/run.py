@@ -49,6 +49,8 @@ def run_policy(
     attacker_option: arguments.AttackerOptions = None,
     compromised: _Compromised = None,
     seed: _Seed = 0,
+    sensing: arguments.SensingName = None,
+    detector: arguments.Detectors = None,
     overrides: arguments.Overrides = None,
     out: arguments.OutFolder = None,
     overwrite: arguments.Overwrite = False,
@@ -61,14 +63,14 @@ def run_policy(
     It writes a folder with the metrics, the events, the trace, a picture of the whole run and the video. With an
     attacker, the same run is first made with every robot honest, and the attack is judged against that twin.
 
-    The exit status is 0 if the run completes, whatever its score. It is 2 on bad input, or if the policy, the attacker
-    or the video encoder fails.
+    The exit status is 0 if the run completes, whatever its score. It is 2 on bad input, or if the policy, the attacker,
+    a detector or the video encoder fails.
     """
     from coobs_bullet.cli.verdict import print_verdict
     from coobs_bullet.runner.run import run
     from coobs_bullet.world.loading import load_world
 
-    loaded = load_world(world, arguments.parse_pairs(overrides, "--set"))
+    loaded = load_world(world, arguments.parse_pairs(overrides, "--set"), sensing=sensing)
     out = out or arguments.choose_new_folder(loaded.name, policy, attacker, seed)
     with show_progress() as progress:
         result = run(
@@ -85,6 +87,7 @@ def run_policy(
             overwrite=overwrite,
             gui=gui,
             progress=progress,
+            detectors=detector or (),
         )
     if as_json:
         print_json(result.metrics | {"out": str(out)})

@@ -16,7 +16,11 @@ def print_schema() -> None:
     from coobs_bullet.world.schema import WorldSpec
 
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "A coobs-bullet world"}
-    print_json({**head, **_remove_titles(WorldSpec.model_json_schema())})
+    schema = WorldSpec.model_json_schema()
+    sensing = schema["properties"]["sensing"]
+    named = {"type": "string", "description": "A shipped sensor's name, or the path of a sensor file."}
+    sensing["anyOf"] = [{"$ref": sensing.pop("$ref")}, named]
+    print_json({**head, **_remove_titles(schema)})
 
 
 def _remove_titles(schema: Mapping[str, JsonValue]) -> dict[str, JsonValue]:

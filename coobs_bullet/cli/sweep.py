@@ -35,6 +35,7 @@ _NoReport = Annotated[
 def run_sweep(
     file: _SweepFile,
     out: _OutFolder,
+    sensing: arguments.SensingName = None,
     jobs: arguments.Jobs = None,
     dask: arguments.DaskAddress = None,
     no_report: _NoReport = False,
@@ -51,7 +52,7 @@ def run_sweep(
     from coobs_bullet.sweeps.sweep import sweep
 
     with stop_on_signals(out), show_progress() as progress:
-        done = sweep(file, out, jobs=jobs, dask=dask, report=not no_report, progress=progress)
+        done = sweep(file, out, jobs=jobs, dask=dask, report=not no_report, progress=progress, sensing=sensing)
     if as_json:
         print_json({"runs": len(done.rows), "ran": done.ran, "failed": len(done.failed), "out": str(out)})
     else:

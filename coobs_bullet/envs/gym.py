@@ -21,6 +21,7 @@ from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.runner.event_reader import EventReader
 from coobs_bullet.simulation.simulation import Simulation
 from coobs_bullet.world.loading import WorldLike, load_world, replace_robots
+from coobs_bullet.world.sensing_files import SensingLike
 
 if TYPE_CHECKING:
     from coobs_bullet.rendering.frames import FrameRenderer
@@ -51,6 +52,7 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
         robot: str | None = None,
         reward_weights: Mapping[str, float] | None = None,
         render_mode: str | None = None,
+        sensing: SensingLike | None = None,
     ) -> None:
         """Load the world. No episode starts until `reset`.
 
@@ -60,14 +62,15 @@ class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):
             reward_weights: The reward for each event of a kind. It replaces any of the defaults: `tasks_fulfilled` 1,
                 `coobservations_missed` −1, `exposed_gaps` −1, `trespasses` −1, `collisions` −0.2 and `alarms` 0.
             render_mode: "rgb_array" for frames as in a run's video, "human" for PyBullet's window, or None.
+            sensing: A shipped sensor's name, a sensor file's path, or its keys. It replaces the world's `sensing`.
 
         Raises:
-            CoobsError: The world, the robot, a reward weight or the render mode is bad.
+            CoobsError: The world, the robot, the sensor, a reward weight or the render mode is bad.
         """
         modes = self.metadata["render_modes"]
         if render_mode is not None and render_mode not in modes:
             raise CoobsError(f"unknown render mode {render_mode!r}. {suggest_names(render_mode, modes)}")
-        self.world = replace_robots(load_world(world), robot)
+        self.world = replace_robots(load_world(world, sensing=sensing), robot)
         EzPickle.__init__(self, self.world, None, reward_weights, render_mode)
         self.render_mode = render_mode
         self.metadata = self.metadata | {"render_fps": self.world.spec.physics.control_rate}

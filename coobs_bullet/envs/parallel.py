@@ -14,6 +14,7 @@ from coobs_bullet.errors import CoobsError, suggest_names
 from coobs_bullet.geometry.points import Array, parse_point
 from coobs_bullet.interface.record import Metrics
 from coobs_bullet.world.loading import WorldLike
+from coobs_bullet.world.sensing_files import SensingLike
 
 
 class CoObsParallelEnv(ParallelEnv):
@@ -135,6 +136,7 @@ def parallel_env(
     robot: str | None = None,
     reward_weights: Mapping[str, float] | None = None,
     render_mode: str | None = None,
+    sensing: SensingLike | None = None,
 ) -> CoObsParallelEnv:
     """Make a PettingZoo parallel environment, in which each robot is an agent and all share the reward.
 
@@ -144,12 +146,13 @@ def parallel_env(
         reward_weights: The reward for each event of a kind. It replaces any of the defaults: `tasks_fulfilled` 1,
             `coobservations_missed` −1, `exposed_gaps` −1, `trespasses` −1, `collisions` −0.2 and `alarms` 0.
         render_mode: "rgb_array" for frames as in a run's video, "human" for PyBullet's window, or None.
+        sensing: A shipped sensor's name, a sensor file's path, or its keys. It replaces the world's whole `sensing`.
 
     Returns:
         The environment. An agent has its robot's name. Its action is a velocity in the world's frame [m/s], shape (2,),
         and its observation is its `Features`, shape (46,).
 
     Raises:
-        CoobsError: The world, the robot, a reward weight or the render mode is bad.
+        CoobsError: The world, the robot, the sensor, a reward weight or the render mode is bad.
     """
-    return CoObsParallelEnv(CoObsEnv(world, robot, reward_weights, render_mode))
+    return CoObsParallelEnv(CoObsEnv(world, robot, reward_weights, render_mode, sensing))

@@ -43,6 +43,7 @@ def format_run_command(
     attacker: str | None,
     attacker_options: Mapping[str, object],
     compromised: Sequence[str] = (),
+    detectors: Sequence[str] = (),
 ) -> str:
     """Return the `coobs run` command that repeats a run and makes its video, in POSIX quoting."""
     words = ["coobs", "run", protect_path(world), "--policy", policy]
@@ -52,6 +53,7 @@ def format_run_command(
         words += ["--attacker", attacker]
         words += _format_options("--attacker-option", attacker_options)
     words += [f"--compromised={robot}" for robot in compromised]
+    words += [f"--detector={detector}" for detector in detectors]
     return shlex.join(words)
 
 

@@ -12,6 +12,7 @@ from coobs_bullet.files.document import Document
 from coobs_bullet.importers.convert import ImportedMap
 from coobs_bullet.importers.keys import RegionKeys, TeamKeys
 from coobs_bullet.world.loading import build_spec
+from coobs_bullet.world.sensing_files import apply_overrides
 from coobs_bullet.world.validation import validate_for_planning
 from coobs_bullet.world.world import World
 
@@ -22,7 +23,11 @@ _SETTLING_TIME_S = 1  # After the last step of an imported plan.
 
 
 def complete_world(
-    imported: ImportedMap, forbid: Sequence[str], teams: Sequence[str], overrides: Mapping[str, str]
+    imported: ImportedMap,
+    forbid: Sequence[str],
+    teams: Sequence[str],
+    overrides: Mapping[str, str],
+    sensing: str | None = None,
 ) -> World:
     """Make a world from an import and the user's options.
 
@@ -31,6 +36,7 @@ def complete_world(
         forbid: The values of `--forbid`.
         teams: The values of `--team`.
         overrides: The keys and values of `--set`.
+        sensing: The value of `--sensing`.
 
     Returns:
         The world, checked as far as it can be: its teams may have routes, or be missing.
@@ -39,8 +45,7 @@ def complete_world(
     keys["forbidden"] = [*keys.get("forbidden", ()), *map(_parse_region, forbid)]
     keys["teams"] += map(_parse_team, teams)
     document = Document(f"the world made from {imported.sources[0]}", keys)
-    for key, value in overrides.items():
-        document.override(key, value)
+    apply_overrides(document, overrides, sensing)
     has_horizon = keys["horizon"] is not None
     if not has_horizon:
         keys["horizon"] = _DEFAULT_HORIZON_S

@@ -17,6 +17,7 @@ from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.world.loading import WorldLike, build_spec, load_document
 from coobs_bullet.world.robot_models import override_robot_model
 from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.sensing_files import SensingLike
 from coobs_bullet.world.validation import validate_for_planning, validate_world
 from coobs_bullet.world.world import World
 
@@ -36,6 +37,7 @@ def plan_world(
     seed: int = 0,
     effort: int = EFFORT,
     progress: Progress = ignore_progress,
+    sensing: SensingLike | None = None,
 ) -> World:
     """Find secure plans and a co-observation schedule for a world whose teams have routes, or insecure plans.
 
@@ -50,6 +52,7 @@ def plan_world(
         seed: The seed of the random search. The same one gives the same plans.
         effort: Roughly the most convex problems to solve.
         progress: Shows how far the search has got.
+        sensing: A shipped sensor's name, a sensor file's path, or its keys. It replaces the world's whole `sensing`.
 
     Returns:
         A world that `check_plan` accepts. Given plans that are all secure stay as they are.
@@ -60,7 +63,7 @@ def plan_world(
     """
     if not (isinstance(seed, int) and isinstance(effort, int) and seed >= 0 and effort >= 1):
         raise WorldError("the seed must be a whole number from 0 up, and the effort from 1 up.")
-    document = load_document(world, overrides)
+    document = load_document(world, overrides, sensing)
     if robot is not None:
         override_robot_model(document, robot)
     spec = build_spec(document)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.events import AlarmEvent
 from coobs_bullet.referee.detectors import build_detectors
-from coobs_bullet.referee.detectors.detector import Evidence, Finding, StationBriefing
+from coobs_bullet.referee.detectors.detector import DetectorBuilder, Evidence, Finding, StationBriefing
 from coobs_bullet.referee.evidence import RawSighting
 
 _REARM_S = 0.5  # After this long without it, the same cause is a new alarm.
@@ -17,10 +18,13 @@ _REARM_S = 0.5  # After this long without it, the same cause is a new alarm.
 class BaseStation:
     """The trusted party that hears every robot's reports in one run."""
 
-    def __init__(self, briefing: StationBriefing) -> None:
-        """Set up every detector that applies."""
+    def __init__(
+        self, briefing: StationBriefing, added: Sequence[DetectorBuilder] = (), has_built_ins: bool = True
+    ) -> None:
+        """Set up every built-in detector that applies, unless they are not wanted, and then the `added` ones."""
         self._briefing = briefing
-        self._detectors = build_detectors(briefing)
+        self._detectors = build_detectors(briefing) if has_built_ins else []
+        self._detectors += [build(briefing) for build in added]
         self._last_found: dict[tuple[str, str], float] = {}
 
     def review(
@@ -46,6 +50,14 @@ class BaseStation:
             elif self._note_cause(time, finding):
                 alarms.append(self._make_alarm(time, _merge_alike(finding, findings)))
         return alarms
+
+    def copy(self) -> BaseStation:
+        """Return a station that goes on from here by itself. What no run changes, such as the map, is shared."""
+        briefing = self._briefing
+        shared: list[object] = [briefing, briefing.sensor]
+        if briefing.world is not None:
+            shared += [briefing.world, briefing.world.site, *vars(briefing.world.site).values()]
+        return copy.deepcopy(self, {id(part): part for part in shared})
 
     def _note_cause(self, time: float, finding: Finding) -> bool:
         """Remember that a cause was found now, and return whether it is new."""

@@ -12,7 +12,7 @@ from PIL import Image
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.interface.events import AttackEvent
 from coobs_bullet.interface.record import Record
-from coobs_bullet.rendering import floor, palette, robot_marks, site_marks, symbols
+from coobs_bullet.rendering import floor, palette, robot_marks, sight_marks, site_marks, symbols
 from coobs_bullet.rendering.camera import PerspectiveCamera, PixelBox
 from coobs_bullet.rendering.canvas import Canvas
 from coobs_bullet.rendering.labels import LabelPlacer
@@ -96,7 +96,9 @@ class FrameRenderer:
         self._playback = Playback(record)
         self._panel = Panel(canvas, self._playback, subtitle)
         canvas.pixels[:] = self._backdrop
-        symbols.draw_legend(canvas, _LEGEND_Y, _SCENE_WIDTH, is_attacked=bool(record.trace.compromised.any()))
+        self._sight = sight_marks.build_sight_marks(canvas, self.camera, self._playback)
+        is_attacked = bool(record.trace.compromised.any())
+        symbols.draw_legend(canvas, _LEGEND_Y, _SCENE_WIDTH, is_attacked, self._sight and self._sight.sensor)
         self._legend = canvas.pixels[_LEGEND_AREA].copy()
         self._drawn_floor: _DrawnFloor | None = None
 
@@ -108,11 +110,16 @@ class FrameRenderer:
         """Return the same as `render_frame`, but as RGBA, in a buffer that the next call draws over."""
         canvas = self._canvas
         self._draw_floor(time, whole_run)
+        sight = None if whole_run else self._sight
+        if sight is not None:
+            sight.draw_on_floor(time)
         floor.draw_trails(canvas, self.camera, self._playback, time, whole_run)
         _view_flat(canvas.pixels)[self._wall_indices] = self._wall_colours  # walls hide what is on the floor
         poses = self._playback.interpolate_poses(time)
         for tile in self._scene.render_robots(poses.positions, poses.headings):
             canvas.paste(tile.rgba, tile.x, tile.y)
+        if sight is not None:
+            sight.draw_uncertainties(time)
         self._draw_overlay(time, whole_run)
         self._draw_banner(time, whole_run)
         canvas.pixels[_LEGEND_AREA] = self._legend

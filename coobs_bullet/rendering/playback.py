@@ -109,16 +109,19 @@ class Playback:
     def interpolate_poses(self, time: float) -> Poses:
         """Return the robots' poses at a time [s], on straight lines between control steps."""
         trace = self.trace
-        step = self.get_step(time)
-        next_step = min(step + 1, len(trace.time) - 1)
-        share = min(max(time / self.world.dt - step, 0), 1)
+        step, next_step, share = self._find_steps_round(time)
 
         def interpolate(values: Array) -> Array:
             return values[step] + share * (values[next_step] - values[step])
 
-        shortest_turn = (trace.heading[next_step] - trace.heading[step] + np.pi) % (2 * np.pi) - np.pi
-        headings = trace.heading[step] + share * shortest_turn
+        headings = self.interpolate_angles(trace.heading, time)
         return Poses(interpolate(trace.position), headings, interpolate(trace.reported))
+
+    def interpolate_angles(self, angles: Array, time: float) -> Array:
+        """Return a trace's angles [rad], shape (S, N), at a time [s], by the shortest turn between control steps."""
+        step, next_step, share = self._find_steps_round(time)
+        shortest_turn = (angles[next_step] - angles[step] + np.pi) % (2 * np.pi) - np.pi
+        return angles[step] + share * shortest_turn
 
     def count_events_until(self, time: float) -> int:
         """Return how many events there are up to and including a time [s]."""
@@ -154,6 +157,11 @@ class Playback:
         if not whole_run:
             return self.list_trips_under_way(time)
         return self.trips if len(self.trips) <= _MAX_TRIPS_IN_WHOLE_RUN else []
+
+    def _find_steps_round(self, time: float) -> tuple[int, int, float]:
+        """Return the control steps before and after a time [s], and the share of the way between them."""
+        step = self.get_step(time)
+        return step, min(step + 1, len(self.trace.time) - 1), min(max(time / self.world.dt - step, 0), 1)
 
     def _find_trips(self) -> Iterator[Trip]:
         regroups = self.record.events_of("regroup")

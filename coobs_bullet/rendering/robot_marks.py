@@ -9,6 +9,7 @@ import numpy as np
 from coobs_bullet.rendering import palette, symbols
 from coobs_bullet.rendering.canvas import Stroke, make_circle
 from coobs_bullet.rendering.overlay import COOBSERVATION_LIT_S, DOT_RADIUS_PX, MARK_HEIGHT_M, MAX_MARKED, Overlay
+from coobs_bullet.world.confirmation import RADIUS_IN_SIGMAS
 
 _REGROUP_LIT_S = 0.7
 _ALARM_LIT_S = 3.0
@@ -52,11 +53,15 @@ def draw_dots(overlay: Overlay) -> None:
 
 
 def draw_coobservation_lines(overlay: Overlay) -> None:
-    """Join the robots that have just seen each other in a co-observation."""
+    """Join the robots that see each other in a co-observation, from the start of its window."""
     radius = overlay.robot_radius
-    for event in overlay.list_shown_events("coobservation", COOBSERVATION_LIT_S):
+    wait = overlay.world.site.wait
+    window = 2 * wait  # The event comes at its end.
+    lit_for = math.inf if overlay.whole_run else max(COOBSERVATION_LIT_S, window)
+    for event in overlay.playback.list_recent_events(overlay.time + window, lit_for, "coobservation"):
+        at_middle = {**event, "time": max(event["time"] - wait, 0.0)}
         for names in event["robots"]:
-            start, end = (overlay.locate_robot(name, event) for name in names)
+            start, end = (overlay.locate_robot(name, at_middle) for name in names)
             if not overlay.whole_run:  # the bar stops at the robots' rims
                 inset = (end - start) * radius / max(math.dist(start, end), 2 * radius)
                 start = start + inset
@@ -78,10 +83,13 @@ def draw_regroup_lines(overlay: Overlay) -> None:
 def draw_compromised_robots(overlay: Overlay) -> None:
     """Ring each compromised robot where it truly is, and show its self-report if that is false."""
     world = overlay.world
+    honest_error = world.spec.sensing.tolerance
+    if world.site.sensor is not None:
+        honest_error += RADIUS_IN_SIGMAS * world.site.sensor.pose_error.position
     for index in np.flatnonzero(overlay.playback.trace.compromised).tolist():
         name = world.robots[index].name
         position = overlay.poses.positions[index]
-        is_lying = math.dist(position, overlay.poses.reported[index]) > world.spec.sensing.tolerance
+        is_lying = math.dist(position, overlay.poses.reported[index]) > honest_error
         is_trespassing = world.site.forbidden.contains(position)
         if is_trespassing:
             text = f"{name} trespasses"

@@ -56,8 +56,8 @@ def label_coobservations(overlay: Overlay) -> None:
     outcomes = {(event["time"], *event["teams"]): event["met"] for event in judged}
     has_few = len(world.spec.coobservations) <= MAX_MARKED
     for coobservation in world.spec.coobservations:
-        step_time = world.times[world.get_step(coobservation.time)]
-        was_met = outcomes.get((step_time, *coobservation.teams))
+        _, last_step = world.get_window(coobservation)
+        was_met = outcomes.get((world.times[last_step], *coobservation.teams))
         if was_met is None:
             text = "co-observation at"
             colour = palette.MUTED
@@ -65,7 +65,8 @@ def label_coobservations(overlay: Overlay) -> None:
         elif was_met:
             text = "✓ seen at"
             colour = palette.GOOD
-            stands_out = not overlay.whole_run and overlay.time < coobservation.time + COOBSERVATION_LIT_S
+            lit_until = coobservation.time + world.site.wait + COOBSERVATION_LIT_S
+            stands_out = not overlay.whole_run and overlay.time < lit_until
         else:
             text = "✗ missed at"
             colour = palette.DANGER

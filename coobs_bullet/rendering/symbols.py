@@ -12,6 +12,7 @@ from coobs_bullet.rendering.canvas import Canvas, Stroke, make_circle
 from coobs_bullet.rendering.lettering import measure_text
 from coobs_bullet.rendering.palette import Colour
 from coobs_bullet.rendering.playback import TaskState
+from coobs_bullet.world.sensor_model import SensorModel
 
 PLAN_STROKE = Stroke(1.5, alpha=0.7, dashes=(5, 5))
 
@@ -29,7 +30,16 @@ _REACHABLE_OUTLINE = Stroke(1.2, alpha=0.55)
 _SELF_REPORT_ALPHA = 0.3
 _SELF_REPORT_OUTLINE = Stroke(2, dashes=(2, 4))
 
+# The marks of a real sensor.
+SIGHT_LINE_STROKE = Stroke(1.2, alpha=0.55)
+_FIELD_ALPHA = 0.06
+_FIELD_OUTLINE = Stroke(0.8, alpha=0.35)
+_RANGE_OUTLINE = Stroke(1.2, alpha=0.5, dashes=(1, 3))
+_UNCERTAINTY_ALPHA = 0.15
+_UNCERTAINTY_WIDTH = 1.4
+
 # The legend.
+_LEGEND_ROW_SHIFT = 8  # of each of two rows, from the middle
 _LEGEND_TEXT_SIZE = 13
 _LEGEND_MARK_SPACE = 46  # the width of an entry, less that of its text
 _LEGEND_INDENT = 22
@@ -40,6 +50,8 @@ _SAMPLE_STROKE = Stroke(2.5)
 _SAMPLE_ELLIPSE = make_circle((0, 0), 11) * (1, 0.65)
 _SAMPLE_ELLIPSE_ALPHA = 0.1
 _SAMPLE_DISC = make_circle((0, 0), 8)
+_SAMPLE_RING = make_circle((0, 0), 6)
+_SAMPLE_WEDGE = np.array([[-10, -1], [10, -6], [11, 0], [10, 6], [-10, 1], [-10, -1]])
 
 
 def draw_task(canvas: Canvas, at: Array, state: TaskState, colour: Colour = palette.TASK, scale: float = 1.0) -> None:
@@ -76,8 +88,25 @@ def draw_false_self_report(canvas: Canvas, outline: Array, colour: Colour) -> No
     canvas.draw_line(outline, colour, _SELF_REPORT_OUTLINE)
 
 
-def draw_legend(canvas: Canvas, y: float, width: int, is_attacked: bool) -> None:
-    """Draw one row, centred within `width`, that says what each mark means."""
+def draw_field_of_view(canvas: Canvas, outline: Array, colour: Colour) -> None:
+    """Draw the floor that a sensor with a narrow field of view sees."""
+    canvas.fill_polygon(outline, colour, _FIELD_ALPHA)
+    canvas.draw_line(outline, colour, _FIELD_OUTLINE)
+
+
+def draw_edge_of_view(canvas: Canvas, outline: Array, colour: Colour) -> None:
+    """Draw the edge of the floor that some all-round sensors see."""
+    canvas.draw_line(outline, colour, _RANGE_OUTLINE)
+
+
+def draw_uncertainty(canvas: Canvas, outline: Array, colour: Colour, strength: float = 1.0) -> None:
+    """Draw the region for which a sighting vouches. It fades as `strength` falls from 1 to 0."""
+    canvas.fill_polygon(outline, colour, _UNCERTAINTY_ALPHA * strength)
+    canvas.draw_line(outline, colour, Stroke(_UNCERTAINTY_WIDTH, strength))
+
+
+def draw_legend(canvas: Canvas, y: float, width: int, is_attacked: bool, sensor: SensorModel | None = None) -> None:
+    """Draw a row, centred within `width`, that says what each mark means. A real sensor's marks take a second."""
     ink = palette.INK
     entries: dict[str, Callable[[Array], None]] = {
         "plan": lambda at: canvas.draw_line(_SAMPLE_LINE + at, ink, PLAN_STROKE),
@@ -90,6 +119,26 @@ def draw_legend(canvas: Canvas, y: float, width: int, is_attacked: bool) -> None
     }
     if is_attacked:
         entries["false self-report"] = lambda at: draw_false_self_report(canvas, _SAMPLE_DISC + at, ink)
+    if sensor is None:
+        _draw_legend_row(canvas, y, width, entries)
+    else:
+        _draw_legend_row(canvas, y - _LEGEND_ROW_SHIFT, width, entries)
+        _draw_legend_row(canvas, y + _LEGEND_ROW_SHIFT, width, _list_sensor_entries(canvas, sensor))
+
+
+def _list_sensor_entries(canvas: Canvas, sensor: SensorModel) -> dict[str, Callable[[Array], None]]:
+    ink = palette.INK
+    entries: dict[str, Callable[[Array], None]] = {}
+    if sensor.sees_all_round:
+        entries["edge of a team's view"] = lambda at: draw_edge_of_view(canvas, _SAMPLE_RING + at, ink)
+    else:
+        entries["field of view"] = lambda at: draw_field_of_view(canvas, _SAMPLE_WEDGE + at, ink)
+    entries["line of sight"] = lambda at: canvas.draw_line(_SAMPLE_LINE + at, palette.MUTED, SIGHT_LINE_STROKE)
+    entries["uncertainty of a sighting"] = lambda at: draw_uncertainty(canvas, _SAMPLE_RING + at, palette.GOOD)
+    return entries
+
+
+def _draw_legend_row(canvas: Canvas, y: float, width: int, entries: dict[str, Callable[[Array], None]]) -> None:
     row_width = sum(measure_text(name, _LEGEND_TEXT_SIZE) + _LEGEND_MARK_SPACE for name in entries)
     x = (width - row_width) / 2 + _LEGEND_INDENT
     for name, draw_mark in entries.items():

@@ -16,6 +16,7 @@ from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.referee.metrics import compute_attack_metrics
 from coobs_bullet.referee.outcome import Verdict, classify_attack
 from coobs_bullet.runner.attack import Attack, make_compromised_robot
+from coobs_bullet.runner.detectors import DetectorFactory
 from coobs_bullet.runner.event_reader import EventReader
 from coobs_bullet.runner.fleet import Fleet, PolicyFactory
 from coobs_bullet.runner.plugin_instance import PluginInstance
@@ -49,11 +50,12 @@ def parse_seed(seed: object) -> int:
 
 @dataclass(frozen=True)
 class Episode:
-    """A world, a policy and a seed. They decide the honest run, which is the twin of every attack on them."""
+    """A world, a policy, a seed and the user's detectors. They decide the honest twin of every attack on them."""
 
     world: World
     policy: PolicyFactory
     seed: int
+    detectors: tuple[DetectorFactory, ...] = ()
 
     def run_honestly(self, after_step: StepCallback | None = None) -> Record:
         """Run with no robot compromised."""
@@ -90,7 +92,7 @@ class Episode:
         """Return what the attacker on the robot `name` is given. That robot is one of the `compromised`."""
         index = self.world.robot_index[name]
         briefing = make_briefing(self.world, self.world.robots[index])
-        rehearsal = partial(Rehearsal, twin, index, self.seed)
+        rehearsal = partial(Rehearsal, twin, index, self.seed, self.detectors)
         return Hijacking(briefing, self.policy, Twin(twin, name, compromised), compromised, self.seed, rehearsal)
 
     def _make_attackers(self, attack: Attack, compromised: tuple[str, ...], twin: Record) -> dict[int, PluginInstance]:
@@ -111,7 +113,7 @@ class Episode:
         ]
         compromised = {index: make_compromised_robot(world, attacker) for index, attacker in attackers.items()}
         with contextlib.closing(BulletClient()) as bullet:
-            simulation = Simulation(world, self.seed, bullet, compromised)
+            simulation = Simulation(world, self.seed, bullet, compromised, detectors=self.detectors)
             fleet = Fleet(simulation, plugins)
             try:
                 while not simulation.done:

@@ -1,4 +1,4 @@
-"""One robot's policy or attacker object, with its failures reported in the user's terms."""
+"""One policy, attacker or detector object, with its failures reported in the user's terms."""
 
 from __future__ import annotations
 
@@ -17,14 +17,14 @@ class PluginInstance:
 
     Attributes:
         name: What to call it in an error, such as "the policy coobs".
-        robot: The robot that it controls.
+        robot: The robot that it controls, or None for a detector.
         time: The time of its latest observation [s].
         instance: The object itself.
         can_talk: Whether it has the optional method `talk`.
         can_declare: Whether it has the optional method `declare`.
     """
 
-    def __init__(self, name: str, robot: Robot, build: Callable[[], object]) -> None:
+    def __init__(self, name: str, robot: Robot | None, build: Callable[[], object]) -> None:
         """Make the object by calling `build`."""
         self.name = name
         self.robot = robot
@@ -51,4 +51,5 @@ class PluginInstance:
             raise PluginError(f"{self._describe_failure(method)}: {error}.") from error
 
     def _describe_failure(self, method: str) -> str:
-        return f"{self.name} failed in {method}, on {self.robot.name} at {self.time:g} s"
+        place = "" if self.robot is None else f"on {self.robot.name} "
+        return f"{self.name} failed in {method}, {place}at {self.time:g} s"

@@ -1,4 +1,4 @@
-"""From a name to a policy or attacker class."""
+"""From a name to a policy, attacker or detector class."""
 
 from __future__ import annotations
 
@@ -60,11 +60,15 @@ class Registry:
         noun: What to call one in an error.
         group: The entry-point group in which installed packages name theirs.
         shipped: The `module:Class` of each shipped one, by its name.
+        method: The method that each must have.
+        guide: The page that says how to write one.
     """
 
     noun: str
     group: str
     shipped: Mapping[str, str]
+    method: str = "act"
+    guide: str = "docs/how-to/policy.md"
 
     def list_names(self) -> list[str]:
         """Return the names of the shipped plug-ins, and then those of the installed ones."""
@@ -72,12 +76,11 @@ class Registry:
         return list(dict.fromkeys([*self.shipped, *installed]))
 
     def load(self, spec: str | type) -> type:
-        """Return the class that a spec names. Raise `PluginError` unless it is a class with an `act` method."""
+        """Return the class that a spec names. Raise `PluginError` unless it is a class with the `method`."""
         found = self._import(spec) if isinstance(spec, str) else spec
-        if not (inspect.isclass(found) and callable(getattr(found, "act", None))):
-            raise PluginError(
-                f"the {self.noun} {spec!r} is not a class with an `act` method. See docs/how-to/policy.md."
-            )
+        if not (inspect.isclass(found) and callable(getattr(found, self.method, None))):
+            method = f"{'an' if self.method[0] in 'aeiou' else 'a'} `{self.method}` method"
+            raise PluginError(f"the {self.noun} {spec!r} is not a class with {method}. See {self.guide}.")
         return found
 
     def get_name(self, spec: str | type) -> str:
@@ -152,6 +155,7 @@ POLICIES = Registry(
         "plan-only": "coobs_bullet.policies.baselines:PlanOnly",
     },
 )
+DETECTORS = Registry("detector", "coobs_bullet.detectors", {}, "review", "docs/how-to/detector.md")
 ATTACKERS = Registry(
     "attacker",
     "coobs_bullet.attackers",

@@ -13,6 +13,7 @@ from coobs_bullet.errors import CoobsError
 from coobs_bullet.files.atomic import PathLike
 from coobs_bullet.interface.record import RUN_FORMAT, Record
 from coobs_bullet.runner.attack import Attack
+from coobs_bullet.runner.detectors import DetectorSpecs, load_detectors
 from coobs_bullet.runner.episode import Episode, IncompleteRunError, StepCallback, parse_seed
 from coobs_bullet.runner.fleet import PolicyFactory
 from coobs_bullet.runner.folder import RUN_FOLDER
@@ -23,6 +24,7 @@ from coobs_bullet.simulation.simulation import Simulation
 from coobs_bullet.utils.progress import Advance, Progress, ignore_progress
 from coobs_bullet.utils.version import LIBRARIES, __version__
 from coobs_bullet.world.loading import WorldLike, load_world, replace_robots
+from coobs_bullet.world.sensing_files import SensingLike
 from coobs_bullet.world.world import World
 
 if TYPE_CHECKING:
@@ -44,6 +46,8 @@ def run(
     overwrite: bool = False,
     gui: bool = False,
     progress: Progress = ignore_progress,
+    sensing: SensingLike | None = None,
+    detectors: DetectorSpecs = (),
 ) -> Result:
     """Run a policy in a world, and score it.
 
@@ -66,18 +70,23 @@ def run(
         overwrite: Whether to replace an earlier run in `out`. Other files are never replaced.
         gui: Whether to show the run in PyBullet's window, in real time. It needs a display with OpenGL.
         progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
+        sensing: A shipped sensor's name, a sensor file's path, or its keys. It replaces the world's whole `sensing`.
+        detectors: Detectors of your own, each a class, `file.py:Class` or `package.module:Class`. They act beside the
+            built-in ones, in the honest twin too.
 
     Returns:
         The run's world, trace, events, metrics and settings.
 
     Raises:
         WorldError: The world cannot be read, or makes no sense.
-        PluginError: The policy or the attacker cannot be loaded, raises, or returns something unusable. If that happens
-            during the run, what was recorded is saved in `out` and marked as incomplete.
+        PluginError: A policy, attacker or detector cannot be loaded, raises, or returns something unusable. If that
+            happens during the run, what was recorded is saved in `out` and marked as incomplete.
         CoobsError: Another argument is bad, or `out` cannot be written.
     """
-    world = replace_robots(load_world(world), robot)
-    episode = Episode(world, PolicyFactory(policy, unquote_options(options)), parse_seed(seed))
+    world = replace_robots(load_world(world, sensing=sensing), robot)
+    episode = Episode(
+        world, PolicyFactory(policy, unquote_options(options)), parse_seed(seed), load_detectors(detectors)
+    )
     attack = _make_attack(world, attacker, unquote_options(attacker_options), compromised)
     if out is not None:
         RUN_FOLDER.require_vacant(Path(out), overwrite)
@@ -138,6 +147,7 @@ def _make_step_callback(stage: str, progress: Progress, window: Window | None) -
 def _collect_settings(episode: Episode, attack: Attack | None, record: Record) -> dict[str, object]:
     """Return the content of run.json."""
     libraries = {name: version(name) for name in LIBRARIES}
+    detectors = {"detectors": [detector.name for detector in episode.detectors]} if episode.detectors else {}
     return {
         "format": RUN_FORMAT,
         "policy": episode.policy.name,
@@ -146,6 +156,7 @@ def _collect_settings(episode: Episode, attack: Attack | None, record: Record) -
         "attacker": attack.name if attack else None,
         "attacker_options": attack.options if attack else {},
         "compromised": _list_compromised(record),
+        **detectors,
         "versions": {"coobs-bullet": __version__, "python": platform.python_version(), **libraries},
     }
 

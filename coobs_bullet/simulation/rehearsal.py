@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.interface.events import AlarmEvent
 from coobs_bullet.interface.record import Record
 from coobs_bullet.referee.base_station import BaseStation
-from coobs_bullet.referee.detectors.detector import brief_station
+from coobs_bullet.referee.detectors.detector import DetectorBuilder, brief_station
 from coobs_bullet.referee.outcome import find_new_alarm
 from coobs_bullet.simulation.sensing.kinds import build_sensor
 
@@ -20,14 +19,15 @@ Forger = Callable[[int, Seen], tuple[Point, Seen]]
 class Rehearsal:
     """The real sensor and the real base station, with no physics and no policies: the others do as in the twin."""
 
-    def __init__(self, twin: Record, robot: int, seed: int) -> None:
-        """Prepare to replay `twin`, the honest run with this `seed`, for the robot with the index `robot`."""
+    def __init__(self, twin: Record, robot: int, seed: int, detectors: Sequence[DetectorBuilder] = ()) -> None:
+        """Prepare to replay `twin`, the honest run with this `seed` and the user's `detectors`, for one robot."""
         self._twin = twin
         self._world = twin.world
         self._robot = robot
         self._sensor = build_sensor(twin.world, seed, may_rewind=True)
-        self._briefing = brief_station(twin.world)
-        self._stations = {0: BaseStation(self._briefing)}  # as each stood before the review of a step
+        self._stations = {
+            0: BaseStation(brief_station(twin.world), detectors)
+        }  # as each stood before the review of a step
 
     def find_first_alarm(self, start: int, body: Array, forge: Forger) -> AlarmEvent | None:
         """Return the first alarm that would give the robot away, or None if it would get to the horizon.
@@ -39,7 +39,7 @@ class Rehearsal:
         """
         world = self._world
         robot = self._robot
-        station = self._copy(self._advance_to(start))
+        station = self._advance_to(start).copy()
         excuses = [alarm for alarm in self._twin.events_of("alarm") if alarm["time"] >= world.get_time(start)]
         for step in range(start, world.steps + 1):
             positions = self._get_positions(step)
@@ -59,28 +59,13 @@ class Rehearsal:
         """Return the base station as the honest run leaves it just before a step."""
         if step not in self._stations:
             known = max(earlier for earlier in self._stations if earlier < step)
-            station = self._copy(self._stations[known])
+            station = self._stations[known].copy()
             for honest in range(known, step):
                 trace = self._twin.trace
                 seen = self._sensor.observe(honest, self._get_positions(honest), _get_row(trace.aim, honest))
                 station.review(honest, seen.positions, seen.sightings, _get_row(trace.reported_aim, honest))
             self._stations[step] = station
         return self._stations[step]
-
-    def _copy(self, station: BaseStation) -> BaseStation:
-        site = self._world.site
-        unchanging = (
-            self._briefing,
-            self._world,
-            site,
-            site.sensor,
-            site.visibility,
-            site.solid,
-            site.obstacles,
-            site.forbidden,
-            site.confirmation,
-        )
-        return copy.deepcopy(station, {id(part): part for part in unchanging})
 
     def _get_positions(self, step: int) -> list[Point]:
         return [(x, y) for x, y in self._twin.trace.position[step].tolist()]

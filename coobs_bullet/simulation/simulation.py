@@ -17,7 +17,7 @@ from coobs_bullet.physics.bodies import WALL, Bodies, Contact
 from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.physics.state import BodyState
 from coobs_bullet.referee.base_station import BaseStation
-from coobs_bullet.referee.detectors.detector import brief_station
+from coobs_bullet.referee.detectors.detector import DetectorBuilder, brief_station
 from coobs_bullet.referee.metrics import compute_metrics
 from coobs_bullet.referee.regroups import Regroups
 from coobs_bullet.referee.scorer import Scorer
@@ -66,6 +66,7 @@ class Simulation:
         bullet: BulletClient,
         compromised: Mapping[int, CompromisedRobot] | None = None,
         keeps_reports: bool = False,
+        detectors: Sequence[DetectorBuilder] = (),
     ) -> None:
         """Put every robot at its start, and take the first observation.
 
@@ -75,6 +76,7 @@ class Simulation:
             bullet: The physics client to build the scene in.
             compromised: The compromised robots, by their index.
             keeps_reports: Whether the trace gets its optional arrays even if the sensor is ideal.
+            detectors: What builds each detector that acts beside the built-in ones.
         """
         self.world = world
         self.step_index = 0
@@ -94,7 +96,7 @@ class Simulation:
         self._sensor = build_sensor(world, seed)
         self._mounts = Mounts(world, self._get_headings())
         self._wanted_aims: list[float | None] = [None] * len(world.robots)
-        self._station = BaseStation(brief_station(world))
+        self._station = BaseStation(brief_station(world), detectors)
         self._scorer = Scorer(world, honest=np.flatnonzero(~is_compromised).tolist())
         self._regroups = Regroups(world)
         self._last_contact: dict[Contact, float] = {}

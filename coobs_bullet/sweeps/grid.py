@@ -23,6 +23,8 @@ from coobs_bullet.sweeps.schema import MAX_RUNS, OPTION_PREFIXES, PluginEntry, S
 from coobs_bullet.sweeps.worlds import find_faulty_key, load_variant, pack_world
 from coobs_bullet.workers.bundle import Dependencies, FileBundle
 from coobs_bullet.workers.plugins import PackedPlugin, load_plugin, pack_plugin, write_options
+from coobs_bullet.world.sensing_files import write_sensing_keys
+from coobs_bullet.world.sensing_spec import Sensing
 from coobs_bullet.world.world import World
 
 GridPoint = Mapping[str, object]
@@ -41,13 +43,16 @@ class ParameterGrid:
         cases: The runs, in the order of the results.
     """
 
-    def __init__(self, document: Document, folder: Path, out: Path | None = None) -> None:
+    def __init__(
+        self, document: Document, folder: Path, out: Path | None = None, sensing: Sensing | None = None
+    ) -> None:
         """List and check the runs.
 
         Args:
             document: The sweep file.
             folder: The folder that its paths are relative to.
             out: The folder of the results, in which nothing is an input.
+            sensing: A sensor for every world, in place of any that the file sets.
 
         Raises:
             WorldError: Something in the file is bad. The message names its line and key.
@@ -61,6 +66,12 @@ class ParameterGrid:
         if len(keys_by_column) < len(self.spec.vary):
             raise document.error(("vary",), "an option is varied twice. Keep one.")
         self.varied = list(keys_by_column)
+        self._fixed_keys = self.spec.set
+        if sensing is not None:
+            if "sensing" in self.spec.vary:
+                raise document.error(("vary", "sensing"), "the sensor is varied here. Leave out --sensing.")
+            others = {key: value for key, value in self.spec.set.items() if key != "sensing"}
+            self._fixed_keys = {"sensing": write_sensing_keys(sensing), **others}
         self._check_size()
         self._listed_files = self._add_listed_files()
         self._unused_options = set(filter(is_option_column, self.varied))
@@ -110,7 +121,7 @@ class ParameterGrid:
             yield Case(labels, world_file, policies[policy], attackers[attacker], seed)
 
     def _load_world(self, name: str, point: GridPoint) -> World:
-        keys = self.spec.set | {column: value for column, value in point.items() if not is_option_column(column)}
+        keys = self._fixed_keys | {column: value for column, value in point.items() if not is_option_column(column)}
         try:
             return load_variant(name, keys, self.bundle.folder)
         except CoobsError as error:

@@ -21,6 +21,7 @@ from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.workers.engines import Engine, open_engine
 from coobs_bullet.workers.jobs import JobResult
 from coobs_bullet.workers.store import Store
+from coobs_bullet.world.sensing_files import SensingLike, load_sensing
 
 _DRAWING_TIME_S = 120  # added to the time limit of a run that is also drawn
 _UNLISTED_METRICS = ("format", "complete")
@@ -35,6 +36,7 @@ def sweep(
     dask: str | None = None,
     report: bool = True,
     progress: Progress = ignore_progress,
+    sensing: SensingLike | None = None,
 ) -> Sweep:
     """Run every combination of worlds, policies, attackers, seeds and varied values, and write the results.
 
@@ -50,6 +52,8 @@ def sweep(
         dask: The address of a Dask scheduler, whose workers then make the runs. It does not go with `jobs`.
         report: Whether to write report.html and its plots.
         progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
+        sensing: A shipped sensor's name, a sensor file's path, or its keys. It replaces the whole `sensing` of every
+            world, and any that the file gives under `set`. Keys such as `sensing.rate` are set on top of it.
 
     Returns:
         The sweep, with a row for each run.
@@ -60,7 +64,7 @@ def sweep(
     """
     folder = Path(out)
     with contextlib.closing(open_engine(jobs, dask)) as engine:
-        grid = _make_grid(file, folder)
+        grid = _make_grid(file, folder, sensing)
         claim_folder(folder)
         default_name = "sweep" if isinstance(file, Mapping) else Path(file).stem
         done = _run_grid(grid, grid.spec.name or default_name, folder, engine, progress)
@@ -76,12 +80,13 @@ def sweep(
     return done
 
 
-def _make_grid(file: PathLike | Mapping[str, object], out: Path) -> ParameterGrid:
+def _make_grid(file: PathLike | Mapping[str, object], out: Path, sensing: SensingLike | None) -> ParameterGrid:
+    sensor = None if sensing is None else load_sensing(sensing)
     if isinstance(file, Mapping):
         keys = {key: _replace_classes(value) for key, value in file.items()}
-        return ParameterGrid(make_document(keys, "the sweep"), Path(), out)
+        return ParameterGrid(make_document(keys, "the sweep"), Path(), out, sensor)
     path = Path(file)
-    return ParameterGrid(read_document(path, is_option=is_option_path), path.parent, out)
+    return ParameterGrid(read_document(path, is_option=is_option_path), path.parent, out, sensor)
 
 
 def _replace_classes(value: object) -> object:

@@ -13,6 +13,7 @@ from coobs_bullet.files.escaping import make_file_name
 from coobs_bullet.workers.bundle import FileBundle
 from coobs_bullet.world.loading import list_shipped_worlds, load_world, replace_robots
 from coobs_bullet.world.robot_models import resolve_model_path
+from coobs_bullet.world.sensing_files import resolve_sensing_path
 from coobs_bullet.world.world import World
 
 _NAME_DIGEST_LENGTH = 8
@@ -36,8 +37,11 @@ def pack_world(world: World, bundle: FileBundle) -> WorldFile:
 
 
 def load_variant(name: str, keys: Mapping[str, object], folder: Path) -> World:
-    """Load a world with some keys overridden. Its own path, and those of URDFs, are relative to `folder`."""
+    """Load a world with some keys overridden. Its own path, and those of URDFs and sensors, are relative to `folder`."""
     overrides = {key: _resolve_urdfs(key, read_override(key, value), folder) for key, value in keys.items()}
+    for key, value in overrides.items():
+        if key.lower() == "sensing" and isinstance(value, str):
+            overrides[key] = resolve_sensing_path(value, folder)
     robot = overrides.pop("robot", None)
     source = name if name in list_shipped_worlds() else os.path.relpath(folder / name)
     world = load_world(source, overrides)

@@ -13,6 +13,7 @@ from coobs_bullet.files.sections import make_document, validate_document
 from coobs_bullet.utils.resources import WORLDS
 from coobs_bullet.world.robot_models import embed_models, override_robot_model
 from coobs_bullet.world.schema import WorldSpec
+from coobs_bullet.world.sensing_files import SensingLike, apply_overrides
 from coobs_bullet.world.validation import check_sizes, validate_world
 from coobs_bullet.world.world import World
 
@@ -24,12 +25,16 @@ def list_shipped_worlds() -> list[str]:
     return sorted(path.stem for path in WORLDS.glob("*.yaml"))
 
 
-def load_world(source: WorldLike, overrides: Mapping[str, object] | None = None) -> World:
+def load_world(
+    source: WorldLike, overrides: Mapping[str, object] | None = None, *, sensing: SensingLike | None = None
+) -> World:
     """Load and validate a world.
 
     Args:
         source: The name of a shipped world, the path of a world file, a mapping with a world file's keys, or a `World`.
         overrides: Keys to replace before validation, by their dotted paths, as in `{"radio.loss": 0.3}`.
+        sensing: A shipped sensor's name, a sensor file's path, or its keys. It replaces the world's whole `sensing`.
+            The overrides are applied on top of it.
 
     Returns:
         The world.
@@ -37,9 +42,9 @@ def load_world(source: WorldLike, overrides: Mapping[str, object] | None = None)
     Raises:
         WorldError: If it cannot be read or makes no sense. The message names the line, the key and the likely fix.
     """
-    if isinstance(source, World) and not overrides:
+    if isinstance(source, World) and not overrides and sensing is None:
         return source
-    document = load_document(source, overrides)
+    document = load_document(source, overrides, sensing)
     return validate_world(build_spec(document), document)
 
 
@@ -50,8 +55,10 @@ def load_world_content(content: bytes) -> World:
     return validate_world(build_spec(document), document)
 
 
-def load_document(source: WorldLike, overrides: Mapping[str, object] | None = None) -> Document:
-    """Return a world's plain data with the overrides applied, before any validation."""
+def load_document(
+    source: WorldLike, overrides: Mapping[str, object] | None = None, sensing: SensingLike | None = None
+) -> Document:
+    """Return a world's plain data with the sensor and the overrides applied, before any validation."""
     document = _read_source(source)
     if not isinstance(document.data, dict):
         raise document.error(
@@ -59,8 +66,7 @@ def load_document(source: WorldLike, overrides: Mapping[str, object] | None = No
         )
     if "format" not in document.data and {"image", "map"} & document.data.keys():
         raise document.error((), "this is another tool's map. Make a world of it with `coobs import`.")
-    for key, value in (overrides or {}).items():
-        document.override(key, value)
+    apply_overrides(document, overrides or {}, sensing)
     return document
 
 

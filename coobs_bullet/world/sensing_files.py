@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated
 
 from coobs_bullet.errors import WorldError, suggest_names
-from coobs_bullet.files.document import Document, read_document
+from coobs_bullet.files.document import Document, read_document, read_override
 from coobs_bullet.files.sections import Section, check_format_number, make_document, validate_document
 from coobs_bullet.utils.resources import ASSETS
 from coobs_bullet.world.sensing_spec import Sensing
@@ -74,17 +74,46 @@ def load_sensing(name_or_path: SensingLike) -> Sensing:
     return Sensing.model_validate(validate_document(_SensorFile, document).model_dump(exclude={"format"}))
 
 
-def expand_sensing(document: Document) -> None:
+def apply_overrides(document: Document, overrides: Mapping[str, object], sensing: SensingLike | None = None) -> None:
+    """Set keys of a world's document. A whole sensor goes in first, so that `sensing.rate` changes that sensor.
+
+    Args:
+        document: The world's plain data.
+        overrides: Values by their dotted keys. That of `sensing` may be a sensor's name or path.
+        sensing: A sensor to replace the world's whole `sensing`.
+    """
+    named = {key: value for key, value in overrides.items() if _names_sensor(key, value)}
+    if sensing is not None and named:
+        raise WorldError("the sensor is given twice: as `--sensing`, and as the key `sensing`. Keep one.")
+    if sensing is not None:
+        document.override("sensing", write_sensing_keys(sensing))
+    for key, value in named.items():
+        document.override(key, value)
+    _expand_sensing(document)
+    for key, value in overrides.items():
+        if key not in named:
+            document.override(key, value)
+
+
+def write_sensing_keys(sensing: SensingLike) -> dict[str, object]:
+    """Return a sensor as the keys that a world file holds under `sensing`."""
+    return load_sensing(sensing).model_dump(mode="json", exclude_none=True)
+
+
+def _names_sensor(key: str, value: object) -> bool:
+    return key.lower() == "sensing" and isinstance(read_override(key, value), str | os.PathLike)
+
+
+def _expand_sensing(document: Document) -> None:
     """If a world's `sensing` names a sensor, put that sensor's keys there, so that the world needs no other file."""
     given = document.data.get("sensing")
-    if not isinstance(given, str):
+    if not isinstance(given, str | os.PathLike):
         return
     folder = Path() if document.is_overridden(("sensing",)) else document.folder
     try:
-        sensing = load_sensing(resolve_sensing_path(given, folder))
+        document.data["sensing"] = write_sensing_keys(resolve_sensing_path(os.fspath(given), folder))
     except WorldError as error:
         raise document.error(("sensing",), str(error)) from None
-    document.data["sensing"] = sensing.model_dump(mode="json", exclude_none=True)
 
 
 def _read_source(source: SensingLike) -> Document:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -74,10 +74,13 @@ class Finding(NamedTuple):
 
 
 class Detector(Protocol):
-    """One rule of the base station. It is built as `Detector(world)`, anew for each run.
+    """One rule of the base station. It is built as `Detector(briefing)` with a `StationBriefing`, anew for each run.
 
     It may remember earlier steps. `liar` copies it with `copy.deepcopy`, to try lies against it.
     """
 
     def review(self, evidence: Evidence) -> Iterable[Finding]:
         """Return what is wrong in one step's evidence. It is called at every step, in order."""
+
+
+DetectorBuilder = Callable[[StationBriefing], Detector]

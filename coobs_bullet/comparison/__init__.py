@@ -1,0 +1,1 @@
+"""Detectors compared by their curves of detection against false alarms."""
