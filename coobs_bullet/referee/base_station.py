@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.events import AlarmEvent
@@ -24,7 +24,12 @@ class BaseStation:
         self._last_found: dict[tuple[str, str], float] = {}
 
     def review(
-        self, step: int, reported: Sequence[Point], sightings: Sequence[RawSighting], aims: Sequence[float] = ()
+        self,
+        step: int,
+        reported: Sequence[Point],
+        sightings: Sequence[RawSighting],
+        aims: Sequence[float] = (),
+        silent: Collection[int] = (),
     ) -> list[AlarmEvent]:
         """Return the alarms that one control step's reports raise.
 
@@ -33,11 +38,12 @@ class BaseStation:
             reported: Each robot's self-report [m].
             sightings: The reported sightings.
             aims: The reported direction of each robot's sensor [rad].
+            silent: The robots that are not reporting.
         """
         world = self._briefing.world
         time = step * self._briefing.dt if world is None else world.get_time(step)
         of_others = [(observer, subject, position) for observer, subject, position in sightings if observer != subject]
-        evidence = Evidence(step, time, reported, of_others, aims)
+        evidence = Evidence(step, time, reported, of_others, aims, silent)
         findings = [finding for detector in self._detectors for finding in detector.review(evidence)]
         alarms = []
         for finding in findings:

@@ -29,7 +29,9 @@ class SensorModel(ReadOnly):
         misses: Its misses.
         range_error: The error of its ranges, once their bias is taken out.
         range_bias: That bias.
+        has_range_bias: Whether it changes any range.
         bearing_error: The error of its bearings.
+        tolerance: How far a sighting may be from a self-report, whatever the errors [m].
         noise: More error along each axis, which is drawn anew at each look [m].
         misreads: The chance that a sighting is a misread.
         has_occlusion: Whether robots hide one another.
@@ -48,7 +50,9 @@ class SensorModel(ReadOnly):
         self.misses = sensing.misses or Misses()
         self.range_error = sensing.range_error or MeasurementError()
         self.range_bias = sensing.range_bias or RangeBias()
+        self.has_range_bias = self.range_bias != RangeBias()
         self.bearing_error = sensing.bearing_error or MeasurementError()
+        self.tolerance = sensing.tolerance
         self.noise = sensing.noise
         self.misreads = sensing.misreads or 0.0
         self.has_occlusion = bool(sensing.occlusion)

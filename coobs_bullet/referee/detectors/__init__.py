@@ -19,6 +19,9 @@ REAL_WORLD_DETECTORS: list[str] = [
 
 # For a real sensor, with or without a world. Each is built as `Detector(briefing)`.
 REAL_SENSOR_DETECTORS: list[str] = [
+    "steady_offset:SteadyOffsetDetector",
+    "long_absence:LongAbsenceDetector",
+    "implausible_track:ImplausibleTrackDetector",
 ]  # fmt: skip
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.referee.evidence import RawSighting
+from coobs_bullet.world.schema import Camera
 from coobs_bullet.world.sensor_model import SensorModel
 from coobs_bullet.world.world import World
 
@@ -28,6 +29,17 @@ class StationBriefing:
     sensor: SensorModel | None
     world: World | None
 
+    @property
+    def cameras(self) -> Sequence[Camera]:
+        """The world's fixed, trusted observers."""
+        return () if self.world is None else self.world.site.cameras
+
+    def get_real_sensor(self) -> SensorModel:
+        """Return the model of the sensor. Raise `ValueError` if it is ideal."""
+        if self.sensor is None:
+            raise ValueError("this detector needs a real sensor")
+        return self.sensor
+
 
 def brief_station(world: World) -> StationBriefing:
     """Return what the base station knows of a world."""
@@ -45,6 +57,8 @@ class Evidence(NamedTuple):
             observer is a camera or a roll call, which are trusted. Sightings of a robot by itself are left out.
         aims: The reported direction of each robot's sensor, anticlockwise from +x [rad]. It may be empty if the
             sensor sees all round.
+        silent: The robots that are not reporting, which happens only in the audit of a log. Their self-reports are
+            guesses, and sightings by them and of them are left out.
     """
 
     step: int
@@ -52,6 +66,7 @@ class Evidence(NamedTuple):
     reported: Sequence[Point]
     sightings: Sequence[RawSighting]
     aims: Sequence[float] = ()
+    silent: Collection[int] = ()
 
 
 class Finding(NamedTuple):
