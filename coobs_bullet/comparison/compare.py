@@ -19,6 +19,7 @@ from coobs_bullet.files.escaping import write_csv
 from coobs_bullet.files.formats import FolderFormat
 from coobs_bullet.files.values import write_value
 from coobs_bullet.referee import detectors as built_in
+from coobs_bullet.referee.detectors.detector import DetectorBuilder
 from coobs_bullet.runner.detectors import DetectorSpecs, load_detectors
 from coobs_bullet.runner.episode import Episode
 from coobs_bullet.runner.fleet import PolicyFactory
@@ -99,8 +100,7 @@ def compare_detectors(
     for name, count in (("seeds", seeds), ("lies", lies)):
         if not (isinstance(count, numbers.Integral) and count >= 1):
             raise CoobsError(f"{name} must be a whole number from 1 up, not {count!r}.")
-    entrants = {BASELINE: load_classes(built_in.__name__, built_in.REAL_SENSOR_DETECTORS)}
-    own = {factory.name: [factory] for factory in load_detectors(detectors)}
+    entrants = _list_entrants(detectors)
     factory = PolicyFactory(policy, unquote_options(options))
     if out is not None:
         _FOLDER.require_vacant(Path(out), overwrite)
@@ -113,9 +113,9 @@ def compare_detectors(
     drifts = draw_drifts(recordings, lies, steps, np.random.default_rng(0))
     robot_hours = seeds * len(world.robots) * world.get_time(world.steps) / SECONDS_PER_HOUR
 
-    advance = progress("replaying", (1 + len(own)) * len(worlds) * seeds)
+    advance = progress("replaying", len(entrants) * len(worlds) * seeds)
     points = []
-    for name, builders in (*entrants.items(), *own.items()):
+    for name, builders in entrants.items():
         for budget, budgeted in worlds.items():
             replays = []
             for run, recording in enumerate(recordings):
@@ -128,10 +128,18 @@ def compare_detectors(
     return points
 
 
+def _list_entrants(detectors: DetectorSpecs) -> dict[str, Sequence[DetectorBuilder]]:
+    """Return what builds the detectors of each curve, by the curve's name."""
+    baseline = load_classes(built_in.__name__, built_in.REAL_SENSOR_DETECTORS)
+    return {BASELINE: baseline, **{factory.name: [factory] for factory in load_detectors(detectors)}}
+
+
 def _parse_positives(noun: str, values: Iterable[float] | float) -> list[float]:
     """Return distinct numbers in rising order. One that stands alone needs no list."""
     listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    for value in listed or [None]:
+    if not listed:
+        raise CoobsError(f"{noun} is needed, and the list is empty.")
+    for value in listed:
         if not (isinstance(value, numbers.Real) and 0 < float(value) < math.inf):
             raise CoobsError(f"{noun} must be a finite number above 0, not {value!r}.")
     return sorted(set(map(float, listed)))

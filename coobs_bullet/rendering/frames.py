@@ -98,7 +98,8 @@ class FrameRenderer:
         canvas.pixels[:] = self._backdrop
         self._sight = sight_marks.build_sight_marks(canvas, self.camera, self._playback)
         is_attacked = bool(record.trace.compromised.any())
-        symbols.draw_legend(canvas, _LEGEND_Y, _SCENE_WIDTH, is_attacked, self._sight and self._sight.sensor)
+        sensor = None if self._sight is None else self._sight.sensor
+        symbols.draw_legend(canvas, _LEGEND_Y, _SCENE_WIDTH, is_attacked, sensor)
         self._legend = canvas.pixels[_LEGEND_AREA].copy()
         self._drawn_floor: _DrawnFloor | None = None
 

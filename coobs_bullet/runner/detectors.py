@@ -64,7 +64,8 @@ class GuardedDetector:
         output = plugin.call("review", plugin.instance.review, own)
         if output is None:
             return []
-        findings = plugin.call("review", list, plugin.parse_output("review", _iterate, output))
+        # A generator runs the user's code only now.
+        findings: list[object] = plugin.call("review", list, plugin.parse_output("review", _iterate, output))
         return [plugin.parse_output("review", self._parse_finding, finding) for finding in findings]
 
     def _parse_finding(self, finding: object) -> Finding:

@@ -25,9 +25,8 @@ class Rehearsal:
         self._world = twin.world
         self._robot = robot
         self._sensor = build_sensor(twin.world, seed, may_rewind=True)
-        self._stations = {
-            0: BaseStation(brief_station(twin.world), detectors)
-        }  # as each stood before the review of a step
+        station = BaseStation(brief_station(twin.world), detectors)
+        self._stations = {0: station}  # as each stood before the review of a step
 
     def find_first_alarm(self, start: int, body: Array, forge: Forger) -> AlarmEvent | None:
         """Return the first alarm that would give the robot away, or None if it would get to the horizon.

@@ -37,7 +37,7 @@ def pack_world(world: World, bundle: FileBundle) -> WorldFile:
 
 
 def load_variant(name: str, keys: Mapping[str, object], folder: Path) -> World:
-    """Load a world with some keys overridden. Its own path, and those of URDFs and sensors, are relative to `folder`."""
+    """Load a world with some keys overridden. Its path, and those of URDFs and sensors, are relative to `folder`."""
     overrides = {key: _resolve_urdfs(key, read_override(key, value), folder) for key, value in keys.items()}
     for key, value in overrides.items():
         if key.lower() == "sensing" and isinstance(value, str):
