@@ -69,7 +69,7 @@ def attack(number: int) -> list[dict[str, Any]]:
     return [facts | attempt._asdict() | campaign.run_trial(attempt, twin).verdict._asdict() for attempt in attempts]
 
 
-def main(worlds: int = 600, attacked_worlds: int = 250) -> None:
+def main(worlds: int = 600, attacked_worlds: int = 310) -> None:
     runs = run_cases(run_honestly, [(number,) for number in range(worlds)])
     show_honest_runs(runs)
     accepted = [(number,) for number, run in enumerate(runs) if run["accepted"]]

@@ -54,7 +54,7 @@ def test_the_references_name_every_world_key_metric_and_field_of_an_event():
     ):
         paths = [DOCS / "reference" / f"{page}.md" for page in pages.split()]
         text = "".join(path.read_text("utf-8") for path in paths if path.exists())
-        assert [name for name in names if not re.search(rf"[`.]{name}[`:]", text)] == []
+        assert [name for name in names if not re.search(rf"[`.]{name}[`:.]", text)] == []
 
 
 def test_the_yaml_examples_and_the_studies_sweeps_are_valid():

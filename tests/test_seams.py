@@ -32,7 +32,10 @@ def add_from_guide(tmp_path, monkeypatch):
         sys.modules.pop(name, None)
 
 
-def test_a_new_barrier_binds_the_method(add_from_guide):
+def test_a_new_barrier_binds_the_method(add_from_guide, monkeypatch):
+    # A reader of the guide may have added it already.
+    others = [line for line in barriers.SAFETY_BARRIERS if not line.startswith("cameras:")]
+    monkeypatch.setattr(barriers, "SAFETY_BARRIERS", others)
     world = make_world(horizon=10, teams=[team("a", 1, (0, 2, 3), (10, 6, 3))], cameras=[{"at": [4, 3.1]}])
 
     def measure_nearest_approach():
@@ -43,7 +46,8 @@ def test_a_new_barrier_binds_the_method(add_from_guide):
     assert measure_nearest_approach() == pytest.approx(0.4, abs=0.01)
 
 
-def test_a_new_alarm_is_raised_once_and_counted(add_from_guide):
+def test_a_new_alarm_is_raised_once_and_counted(add_from_guide, monkeypatch):
+    monkeypatch.setattr(detectors, "DETECTORS", [line for line in detectors.DETECTORS if "stalled:" not in line])
     world = make_world(horizon=12, teams=[team("a", 1, (0, 2, 3)), team("b", 1, (0, 5, 2), (12, 5, 5))])
     assert cb.run(world).metrics["alarms"] == 0
     add_from_guide(detectors, "DETECTORS", "An alarm")

@@ -121,7 +121,8 @@ class AdmmNode:
         self._own_residuals = _UNKNOWN_RESIDUALS
         self._infeasibility = _UNKNOWN_RESIDUALS.primal
 
-        # A shadow agent takes part only in its two columns. The robot's own row relays all of them.
+        # A shadow agent takes part only in its two columns. The robot's own row takes part in every column, even
+        # that of a task that it cannot serve, so that each column's z can flow through it to its neighbours.
         self._takes_part = np.isfinite(weights)
         self._takes_part[0] = True
         self._rows_per_column = self._takes_part.sum(axis=0)
@@ -186,8 +187,11 @@ class AdmmNode:
 
             z_i ← z_i − ε · Σ over neighbours k of (g_i − g_k),    with g = z − α − u
 
-        The paper allows any ε under 1, which can diverge; here it is `Network.step`. The rows on one robot need no
-        radio, so they even out their g at once, and share the step.
+        The paper allows any ε under 1, which can diverge; here it is `Network.step`.
+
+        Since z = α + u + g, that step is z_i ← α_i + u_i + g_i − outflow, which is how the code has it. The anchor
+        holds several agents: itself and the shadow agents. They need no radio, so in each column they all take
+        their mean g, and an equal part of the outflow.
 
         Args:
             gradients: This node's g, then each neighbour's, shape (1 + neighbours, columns).

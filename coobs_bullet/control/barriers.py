@@ -39,7 +39,7 @@ def build_deadline_constraint(barrier: Barrier) -> Constraint:
     return Constraint(normal, (-barrier.rate - DEADLINE_GAIN * barrier.value) / scale, _DEADLINE_WEIGHT)
 
 
-def compute_class_k(room: float, braking: float) -> float:
+def compute_class_k(h: float, braking: float) -> float:
     """Compute the class-K function β_c(h) of Equation (33), for a barrier that is a distance.
 
     It is linear when near, and never more than the body can brake from:
@@ -47,19 +47,19 @@ def compute_class_k(room: float, braking: float) -> float:
         β(h) = min(SAFETY_GAIN · h, √(braking · h))
 
     Args:
-        room: h [m], negative inside the barrier.
+        h: The barrier's value [m], negative inside the barrier.
         braking: The deceleration that the body is capable of [m/s²]. Half of it is enough to stop from β(h).
 
     Returns:
         The greatest speed of approach [m/s]. A negative one is a speed at which to retreat.
     """
-    if room <= 0:
-        return SAFETY_GAIN * room
-    return min(SAFETY_GAIN * room, math.sqrt(braking * room))
+    if h <= 0:
+        return SAFETY_GAIN * h
+    return min(SAFETY_GAIN * h, math.sqrt(braking * h))
 
 
 def compute_barrier_range(speed: float, braking: float) -> float:
-    """Invert `compute_class_k`: return the room [m] beyond which a barrier allows a speed [m/s]."""
+    """Invert `compute_class_k`: return the h [m] beyond which a barrier allows a speed [m/s]."""
     return max(speed / SAFETY_GAIN, speed**2 / braking)
 
 
@@ -119,6 +119,6 @@ def build_collision_constraint(
         A row without slack.
     """
     normal = compute_direction(other, position)
-    room = math.dist(position, other) - clearance
+    h = math.dist(position, other) - clearance
     receding = max(-(normal[0] * velocity[0] + normal[1] * velocity[1]), 0.0)
-    return Constraint(normal, -compute_class_k(room, braking) * _APPROACH_SHARE - _FOLLOWING_SHARE * receding)
+    return Constraint(normal, -compute_class_k(h, braking) * _APPROACH_SHARE - _FOLLOWING_SHARE * receding)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from coobs_bullet.control.qp import Constraint, Qp
 from coobs_bullet.geometry.points import Point, add_scaled
 
-GAIN = 3.0  # [1/s], in the class-K function γ(V) = GAIN · V.
+GAIN = 3.0  # [1/s], the slope of the class-K function γ.
 _SLACK_WEIGHT = 100.0  # The slack then takes about 1% of the wanted speed, while the speed limit allows the rest.
 
 
@@ -31,7 +31,7 @@ def build_clf_qp(goal: Goal, v_max: float) -> Qp:
     With V̇ = −direction · (u − goal.velocity), the CLF condition V̇ + γ(V) ≤ 0 of Equation (23) gives the CLF row:
 
         minimise    ‖u − goal.velocity‖² + weight · slack²
-        subject to  direction · u + slack ≥ direction · goal.velocity + γ(V)
+        subject to  direction · u + slack ≥ direction · goal.velocity + γ(V),    γ(V) = min(GAIN · V, 2 · v_max)
 
     The paper has a row for every task, and α switches them through a big M. Here a robot commits to one task, and only
     that row is posed. It has slack, because the speed limit would make it infeasible. The goal is the moving plan

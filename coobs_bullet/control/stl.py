@@ -179,8 +179,9 @@ def eventually(start: float, end: float, state: State) -> Until:
 class All:
     """A conjunction of formulas.
 
-    Equation (31) merges their barriers into one by a soft minimum. That loses up to ln 2, which is more than the radius
-    of a co-observation, and so leaves an empty safe set. Here each barrier keeps a row of its own.
+    Equation (31) merges their barriers into one by a soft minimum. The paper's h is in metres, and the soft minimum
+    takes up to ln 2 = 0.69 off it. That is more than the radius of a co-observation, and so leaves an empty safe set.
+    Here each barrier keeps a row of its own.
     """
 
     formulas: tuple[Formula, ...]

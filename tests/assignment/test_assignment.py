@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from coobs_bullet.assignment.admm import AdmmNode, project_onto_simplex
 from coobs_bullet.assignment.network import build_network
 from coobs_bullet.assignment.weights import compute_robot_weights, compute_shadow_weights
-from coobs_bullet.world.schema import GRAPHS, Radio
+from coobs_bullet.world.radio_spec import GRAPHS, Radio
 from experiments import admm as admm_study
 
 SHAPES = {"square": (4, 3), "more robots": (6, 2), "more tasks": (3, 5)}

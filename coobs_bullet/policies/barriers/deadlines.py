@@ -21,7 +21,10 @@ _RADIUS_SHARE = 0.5  # of meeting_radius. The rest is for tracking error.
 
 
 class DeadlineBarrier:
-    """The deadlines of one robot. Unlike a safety barrier, a deadline may give way, at a large cost."""
+    """The deadlines of one robot. Unlike a safety barrier, a deadline may give way, at a large cost.
+
+    Its function h is computed in `control/stl.py`.
+    """
 
     def __init__(self, briefing: Briefing) -> None:
         """Read the team's plan and its co-observations."""
@@ -40,7 +43,8 @@ class DeadlineBarrier:
         if index == len(self._due_times):
             return None
         due = self._due_times[index]
-        # On the plan, the plan itself is a way there. With enough time in hand on it, the barrier allows any velocity.
+        # The plan itself is a way there, so the time in hand on it is a lower bound on h. No velocity lowers h faster
+        # than at 1 + v_max / speed, so if DEADLINE_GAIN · h is more than that, the constraint cannot bind.
         off_plan = math.dist(situation.position, self._plan.get_point(situation.time))
         time_in_hand = (due - situation.time) * (1 - self._plan.top_speed / self._speed) - off_plan / self._speed
         if off_plan < TRACKING_ERROR and DEADLINE_GAIN * time_in_hand > 1 + self._briefing.robot.v_max / self._speed:

@@ -33,7 +33,8 @@ class SafetyBarrier(ABC):
     `Constraint(normal=gradient, bound=-compute_class_k(h, braking))`, where h is a distance in metres.
 
     Attributes:
-        is_stationary: Whether what it guards stands still. If so, a robot that swerves round others heeds it too.
+        is_stationary: Whether it depends only on the map, and not on other robots. Local avoidance, which runs before
+            the CBF-QP, then picks no velocity that breaks it.
         briefing: What the robot knows before the run.
     """
 
