@@ -88,7 +88,7 @@ class Twin:
         return Report(make_readonly(trace.reported[step, self.index]), sightings)
 
     def report_aim(self, time: float) -> float | None:
-        """Return the direction [rad] in which it said that it looked at a time [s], or None if no trace of it is kept."""
+        """Return the direction [rad] in which it said that it looked at a time [s], or None if that is not kept."""
         aims = self.record.trace.reported_aim
         return None if aims is None else float(aims[self.record.world.get_step(time), self.index])
 
