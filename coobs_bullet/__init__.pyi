@@ -19,6 +19,10 @@ from .interface.observation import Sighting as Sighting
 from .interface.observation import Task as Task
 from .interface.policy import Policy as Policy
 from .interface.record import Trace as Trace
+from .logs.audit import Audit as Audit
+from .logs.audit import audit as audit
+from .logs.calibration import Calibration as Calibration
+from .logs.calibration import calibrate as calibrate
 from .planning.planner import plan_world as plan_world
 from .policies.bases import ChoosingPolicy as ChoosingPolicy
 from .policies.bases import FilteredPolicy as FilteredPolicy

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from coobs_bullet import __version__
-from coobs_bullet.cli import attack, check, importing, listing, plan, render, run, schema, sweep
+from coobs_bullet.cli import attack, check, importing, listing, logs, plan, render, run, schema, sweep
 from coobs_bullet.cli.exiting import BAD_INPUT_STATUS
 from coobs_bullet.errors import CoobsError, CoobsWarning
 
@@ -24,6 +24,8 @@ app.command("attack")(attack.run_campaign)
 app.command("sweep")(sweep.run_sweep)
 app.command("plan")(plan.plan_routes)
 app.command("import")(importing.import_map)
+app.command("calibrate")(logs.calibrate_sensor)
+app.command("audit")(logs.audit_logs)
 app.command("list")(listing.list_names)
 app.command("schema")(schema.print_schema)
 

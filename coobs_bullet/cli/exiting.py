@@ -13,7 +13,7 @@ from types import FrameType
 
 import typer
 
-FAILURE_STATUS = 1  # the input was good, but a plan is not secure or a run failed
+FAILURE_STATUS = 1  # the input was good, but a plan is not secure, a run failed or an audit raised an alarm
 BAD_INPUT_STATUS = 2
 _SIGNAL_STATUS = 128  # a shell reports death by a signal as this plus its number
 

@@ -35,6 +35,9 @@ _Seed = Annotated[
     ),
 ]
 _NoVideo = Annotated[bool, typer.Option("--no-video", help="Do not make the video, which takes most of the time.")]
+_Logs = Annotated[
+    bool, typer.Option("--logs", help="Also write reports.csv and sightings.csv, as `coobs audit` reads them.")
+]
 _Gui = Annotated[
     bool, typer.Option("--gui", help="Show the run in PyBullet's window, in real time. It needs a display with OpenGL.")
 ]
@@ -53,6 +56,7 @@ def run_policy(
     out: arguments.OutFolder = None,
     overwrite: arguments.Overwrite = False,
     no_video: _NoVideo = False,
+    logs: _Logs = False,
     gui: _Gui = False,
     as_json: arguments.AsJson = False,
 ) -> None:
@@ -83,6 +87,7 @@ def run_policy(
             out=out,
             video=not no_video,
             overwrite=overwrite,
+            logs=logs,
             gui=gui,
             progress=progress,
         )
@@ -91,4 +96,5 @@ def run_policy(
     else:
         print_verdict(result)
         pictures = "map.png" if no_video else "video.mp4, map.png"
-        print(f"Saved in {out}: {pictures}, metrics.json and the trace.")
+        tables = ", reports.csv, sightings.csv" if logs else ""
+        print(f"Saved in {out}: {pictures}{tables}, metrics.json and the trace.")

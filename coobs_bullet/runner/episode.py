@@ -54,6 +54,7 @@ class Episode:
     world: World
     policy: PolicyFactory
     seed: int
+    keeps_reports: bool = False
 
     def run_honestly(self, after_step: StepCallback | None = None) -> Record:
         """Run with no robot compromised."""
@@ -111,7 +112,7 @@ class Episode:
         ]
         compromised = {index: make_compromised_robot(world, attacker) for index, attacker in attackers.items()}
         with contextlib.closing(BulletClient()) as bullet:
-            simulation = Simulation(world, self.seed, bullet, compromised)
+            simulation = Simulation(world, self.seed, bullet, compromised, self.keeps_reports)
             fleet = Fleet(simulation, plugins)
             try:
                 while not simulation.done:

@@ -21,6 +21,7 @@ from coobs_bullet.errors import CoobsError
 from coobs_bullet.files.formats import MARKER_ERRORS, FolderFormat
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import RUN_FORMAT, Record, Trace
+from coobs_bullet.logs.log import REPORTS_FILE, SIGHTINGS_FILE
 from coobs_bullet.world.loading import load_world
 from coobs_bullet.world.world import World
 
@@ -31,10 +32,11 @@ _METRICS_FILE = "metrics.json"
 _TRACE_FILE = "trace.npz"
 _EVENTS_FILE = "events.jsonl"
 _WORLD_FILE = "world.yaml"
+_LOG_FILES = (REPORTS_FILE, SIGHTINGS_FILE)
 RUN_FOLDER = FolderFormat(
     marker="run.json",
     number=RUN_FORMAT,
-    contents=(_METRICS_FILE, _TRACE_FILE, _EVENTS_FILE, _WORLD_FILE, VIDEO_FILE, GIF_FILE, MAP_FILE),
+    contents=(_METRICS_FILE, _TRACE_FILE, _EVENTS_FILE, _WORLD_FILE, VIDEO_FILE, GIF_FILE, MAP_FILE, *_LOG_FILES),
 )
 
 _REQUIRED_SETTINGS = ("policy", "seed", "attacker")

@@ -15,6 +15,7 @@ from coobs_bullet.errors import CoobsError
 from coobs_bullet.files.atomic import PathLike, write_file_atomically
 from coobs_bullet.files.escaping import protect_path
 from coobs_bullet.interface.record import Record
+from coobs_bullet.logs.writing import write_logs
 from coobs_bullet.runner.folder import MAP_FILE, RUN_FOLDER, VIDEO_FILE, read_run, write_run
 from coobs_bullet.runner.plugins import split_spec
 from coobs_bullet.utils.progress import Progress, ignore_progress
@@ -45,13 +46,21 @@ class Result(Record):
         return f"<Result of {self.world.name!r}: {self._format_subtitle()}>"
 
     def save(
-        self, out: PathLike, *, video: bool = True, overwrite: bool = False, progress: Progress = ignore_progress
+        self,
+        out: PathLike,
+        *,
+        video: bool = True,
+        logs: bool = False,
+        overwrite: bool = False,
+        progress: Progress = ignore_progress,
     ) -> None:
         """Write the run's folder, whole or not at all, and then add its video.
 
         Args:
             out: The folder. It must be new or empty, unless `overwrite` is set.
             video: Whether to make video.mp4, which takes most of the time.
+            logs: Whether to write reports.csv and sightings.csv. With an ideal sensor, the run must have been made
+                with `logs=True`.
             overwrite: Whether to replace an earlier run in the folder. Other files are never replaced.
             progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
 
@@ -61,6 +70,8 @@ class Result(Record):
         """
         with RUN_FOLDER.write_atomically(Path(out), overwrite) as draft:
             write_run(draft, self, self.settings)
+            if logs:
+                write_logs(draft, self.trace, self.world.site.sensor)
             self._write_picture(draft / MAP_FILE, time=None, view=None)
         if not video:
             return

@@ -41,6 +41,7 @@ def run(
     compromised: str | Sequence[str] = (),
     out: PathLike | None = None,
     video: bool = True,
+    logs: bool = False,
     overwrite: bool = False,
     gui: bool = False,
     progress: Progress = ignore_progress,
@@ -63,6 +64,7 @@ def run(
             robot whose gap between sightings comes nearest to being exposed.
         out: A folder to save the run in. By default, nothing is written.
         video: Whether a saved run includes video.mp4.
+        logs: Whether a saved run includes reports.csv and sightings.csv, which `audit` reads.
         overwrite: Whether to replace an earlier run in `out`. Other files are never replaced.
         gui: Whether to show the run in PyBullet's window, in real time. It needs a display with OpenGL.
         progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
@@ -77,7 +79,7 @@ def run(
         CoobsError: Another argument is bad, or `out` cannot be written.
     """
     world = replace_robots(load_world(world), robot)
-    episode = Episode(world, PolicyFactory(policy, unquote_options(options)), parse_seed(seed))
+    episode = Episode(world, PolicyFactory(policy, unquote_options(options)), parse_seed(seed), keeps_reports=logs)
     attack = _make_attack(world, attacker, unquote_options(attacker_options), compromised)
     if out is not None:
         RUN_FOLDER.require_vacant(Path(out), overwrite)
@@ -88,11 +90,11 @@ def run(
             raise
         error.record.metrics["complete"] = False
         settings = _collect_settings(episode, attack, error.record) | {"error": str(error)}
-        Result(**vars(error.record), settings=settings).save(out, video=False, overwrite=overwrite)
+        Result(**vars(error.record), settings=settings).save(out, video=False, logs=logs, overwrite=overwrite)
         raise IncompleteRunError(f"{error}\nThe incomplete run is in {out}.", error.record) from error
     result = Result(**vars(record), settings=_collect_settings(episode, attack, record))
     if out is not None:
-        result.save(out, video=video, overwrite=overwrite, progress=progress)
+        result.save(out, video=video, logs=logs, overwrite=overwrite, progress=progress)
     return result
 
 

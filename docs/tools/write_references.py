@@ -21,6 +21,7 @@ NOTICE = "<!-- docs/tools/write_references.py writes this page from the code. Ed
 API_GROUPS = {
     "Running": ["run", "Result", "load_run", "Trace", "sweep", "Sweep", "load_sweep"],
     "Worlds": ["load_world", "World", "Site", "Team", "Robot", "Plan", "check_plan", "PlanCheck", "Leg", "plan_world"],
+    "Real logs": ["calibrate", "Calibration", "audit", "Audit"],
     "Policies": ["Policy", "Briefing", "Observation", "Sighting", "Task"],
     "Building on the method": ["Coobs", "Goal", "AssignmentProblem", "Assigner", "ChoosingPolicy", "FilteredPolicy"],
     "Attackers": ["Hijacking", "Twin", "Report"],

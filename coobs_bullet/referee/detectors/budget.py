@@ -12,7 +12,7 @@ MISREAD_SHARE = 0.1  # misreads that come together
 ABSENCE_SHARE = 0.15  # long runs of misses
 POSE_SHARE = 0.05  # errors in a robot's own pose
 
-_TAIL_DEGREES = 20  # Real errors have heavier tails than the model's, so they are taken to follow Student's t.
+_TAIL_DEGREES = 25  # Real errors have heavier tails than the model's, so they are taken to follow Student's t.
 _LOOSEST_CHANCE = 0.5
 
 

@@ -1,0 +1,1 @@
+"""Real robots' logs: reading and writing them, fitting a sensor to them, and auditing them."""
