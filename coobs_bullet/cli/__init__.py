@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from coobs_bullet import __version__
-from coobs_bullet.cli import attack, check, importing, listing, plan, render, roc, run, schema, sweep
+from coobs_bullet.cli import attack, check, importing, listing, logs, plan, render, roc, run, schema, sweep
 from coobs_bullet.cli.exiting import BAD_INPUT_STATUS
 from coobs_bullet.errors import CoobsError, CoobsWarning
 
@@ -25,6 +25,8 @@ app.command("roc")(roc.draw_curves)
 app.command("sweep")(sweep.run_sweep)
 app.command("plan")(plan.plan_routes)
 app.command("import")(importing.import_map)
+app.command("calibrate")(logs.calibrate_sensor)
+app.command("audit")(logs.audit_logs)
 app.command("list")(listing.list_names)
 app.command("schema")(schema.print_schema)
 

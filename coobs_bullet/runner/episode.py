@@ -56,6 +56,7 @@ class Episode:
     policy: PolicyFactory
     seed: int
     detectors: tuple[DetectorFactory, ...] = ()
+    keeps_reports: bool = False
 
     def run_honestly(self, after_step: StepCallback | None = None) -> Record:
         """Run with no robot compromised."""
@@ -113,7 +114,7 @@ class Episode:
         ]
         compromised = {index: make_compromised_robot(world, attacker) for index, attacker in attackers.items()}
         with contextlib.closing(BulletClient()) as bullet:
-            simulation = Simulation(world, self.seed, bullet, compromised, detectors=self.detectors)
+            simulation = Simulation(world, self.seed, bullet, compromised, self.keeps_reports, detectors=self.detectors)
             fleet = Fleet(simulation, plugins)
             try:
                 while not simulation.done:
