@@ -8,8 +8,7 @@ import numpy as np
 
 import coobs_bullet as cb
 from coobs_bullet.geometry.points import compute_norms
-from coobs_bullet.world.loading import list_shipped_worlds
-from experiments.study import print_table, run_cases
+from experiments.study import SECURE_WORLDS, print_table, run_cases
 
 REFERENCE = 240, 50
 SETTINGS = {"default": (None, None), "120 Hz, 10": (120, 10), "60 Hz, 10": (60, 10), "60 Hz, 5": (60, 5)}
@@ -35,7 +34,7 @@ def against_reference(name: str) -> dict[str, dict[str, Any]]:
 
 
 def main() -> None:
-    worlds, rows = run_cases(against_reference, [(name,) for name in list_shipped_worlds()]), []
+    worlds, rows = run_cases(against_reference, [(name,) for name in (*SECURE_WORLDS, "insecure")]), []
     for label in SETTINGS:
         same, apart, peak = ([world[label][key] for world in worlds] for key in ("same", "apart", "peak"))
         rows.append((label, f"{sum(same)} of {len(same)}", f"{100 * max(apart):.1f}", f"{max(peak):.3f}"))

@@ -23,7 +23,7 @@ from experiments.generated import generated_world
 
 ROOT = Path(__file__).parents[1]
 RESULTS, IMAGES = ROOT / "results", ROOT / "docs" / "images"
-SECURE_WORLDS = [name for name in list_shipped_worlds() if name != "insecure"]
+SECURE_WORLDS = [name for name in list_shipped_worlds() if name not in ("insecure", "utias")]  # with ideal sight
 VIOLATIONS = ("coobservations_missed", "regroups_missed", "exposed_gaps", "alarms", "collisions", "failed_solves")
 _TIME_LIMIT = 3600.0
 
@@ -47,6 +47,7 @@ def run_cases(function: Callable[..., Any], cases: Iterable[Sequence[Any]]) -> l
     path = Path(function.__code__.co_filename)
     inputs = [
         *ROOT.glob("worlds/*"),
+        *ROOT.glob("assets/sensors/*"),
         *(path.with_name(f"{n}.py") for n in ("generated", "varied", "servable", "planning_problems")),
     ]
     # How a study shows its results changes none of them.

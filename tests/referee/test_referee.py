@@ -88,7 +88,7 @@ def test_the_quick_bound_on_gaps_never_changes_the_answer(reachability):
     gaps, positions, fits = SightingHistory(world), world.starts.copy(), 0
     for time in world.times:
         positions = (positions + random.normal(0, 0.1, (2, 2))).clip(0.1, 4)
-        ends = zip(gaps.last, map(tuple, positions), strict=True)
+        ends = zip([fix for (fix,) in gaps.last], map(tuple, positions), strict=True)
         expected = [i for i, (a, b) in enumerate(ends) if world.site.trespass_fits(a.position, b, time - a.time, 0.5)]
         assert [i for i in (0, 1) if gaps.could_have_trespassed(i, time, tuple(positions[i]))] == expected
         fits += len(expected)
