@@ -11,6 +11,7 @@ import numpy as np
 import yaml
 
 import coobs_bullet as cb
+from coobs_bullet.world.sensing_files import load_sensing
 
 VIOLATIONS = ("coobservations_missed", "regroups_missed", "exposed_gaps", "alarms", "collisions", "trespasses")
 
@@ -30,6 +31,10 @@ def world_data(**keys):
 
 def make_world(**keys):
     return cb.load_world(world_data(**keys))
+
+
+def sensor_keys(name, **changes):
+    return load_sensing(name).model_dump(exclude_none=True) | changes
 
 
 def violations(result):

@@ -19,6 +19,8 @@ from coobs_bullet.world.team import Robot, Team, build_team
 from coobs_bullet.world.timing import TIME_ROUNDING_S
 from coobs_bullet.world.writing import format_world
 
+_LEAST_HALF_WINDOW_S = 0.5  # However reliable a real sensor is, giving way can turn it aside for a moment.
+
 
 class World:
     """A scenario: a map, teams with their plans, co-observations and tasks. `load_world` makes one.
@@ -70,7 +72,7 @@ class World:
 
     def get_window(self, coobservation: Coobservation) -> tuple[int, int]:
         """Return the first and the last control step in which a co-observation can be kept."""
-        wait = self.site.wait
+        wait = 0.0 if self.site.sensor is None else max(self.site.wait, _LEAST_HALF_WINDOW_S)
         return self.get_step(max(coobservation.time - wait, 0.0)), self.get_step(coobservation.time + wait)
 
     @property

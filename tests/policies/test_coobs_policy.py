@@ -5,9 +5,9 @@ from helpers import box, make_world, shipped_run, team, violations
 import coobs_bullet as cb
 from coobs_bullet.policies.coobs import Coobs
 from coobs_bullet.policies.regroup_table import build_regroup_table
-from coobs_bullet.world.loading import list_shipped_worlds
 from experiments.generated import FAMILIES, generated_world
 from experiments.servable import tasks_owed
+from experiments.study import SECURE_WORLDS
 
 
 def test_the_paper_world_has_the_papers_facts():
@@ -32,7 +32,7 @@ def test_the_paper_world_tells_the_papers_story(settings):
     assert violations(result) == {}
 
 
-@pytest.mark.parametrize("name", [name for name in list_shipped_worlds() if name != "insecure"])
+@pytest.mark.parametrize("name", SECURE_WORLDS)
 def test_shipped_secure_worlds_run_clean_and_owe_no_task(name):
     result = shipped_run(name)
     assert (violations(result), list(tasks_owed(result))) == ({}, [])

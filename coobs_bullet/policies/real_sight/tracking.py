@@ -21,6 +21,7 @@ from coobs_bullet.world.team import Robot
 _FRESH_S = 0.3  # A beacon that is no older beats a sighting, and a velocity that is no older still holds.
 _GAP_IN_SIGMAS = 2
 _ASSUMED_WITHIN_RADII = 12
+_PASSING_IN_RADII = 8  # So far does a robot drive while it passes another.
 
 
 class GatedTracker(NeighbourTracker):
@@ -48,6 +49,8 @@ class GatedTracker(NeighbourTracker):
         self._position_gain, self._velocity_gain = compute_filter_gains(sigma, 1 / site.sensor.rate)
         self._memory = max(site.wait, _FRESH_S)
         self._has_blind_spots = site.visibility.has_blind_spots(briefing.robot.radius)
+        if self._has_blind_spots:  # A robot that passes close by is out of view just when it matters.
+            self._memory = max(self._memory, _PASSING_IN_RADII * briefing.robot.radius / briefing.robot.v_max)
         self._known: dict[str, Track] = {}
         self._doubtful: dict[str, tuple[float, Point]] = {}  # a sighting that waits for a second one to agree
         self._sighted_at: dict[str, deque[float]] = {}
