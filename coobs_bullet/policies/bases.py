@@ -10,17 +10,19 @@ from numpy.typing import ArrayLike
 
 from coobs_bullet.assignment.assigner import Assigner, AssignmentProblem
 from coobs_bullet.control.solvers.daqp_solver import solve_with_daqp
-from coobs_bullet.geometry.points import Point, as_point, parse_point
+from coobs_bullet.geometry.points import Point, parse_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation, Task
+from coobs_bullet.interface.policy import Inbox
+from coobs_bullet.policies.anchor_sight import REFRESH_S
 from coobs_bullet.policies.coobs import Coobs
 from coobs_bullet.policies.navigation.navigator import Navigator
 from coobs_bullet.policies.real_sight.aiming import choose_aim
+from coobs_bullet.policies.real_sight.kinds import add_beacons, build_anchor_sight
 from coobs_bullet.policies.regroup_table import RegroupTable, TimedPosition, get_regroup_path
 from coobs_bullet.policies.security_filter import SecurityFilter
 from coobs_bullet.world.plan import Plan
 
-_REFRESH_S = 0.25  # between two updates of the deadline while the robot is in the anchor's sight
 _BESIDE_IN_RADII = 5
 
 
@@ -28,7 +30,7 @@ class FilteredPolicy:
     """A policy that may wish for any velocity, and gets it as far as security and safety allow. Override `wish`.
 
     Each team's first robot is its anchor, and is kept on the plan. Any other may roam for as long as it can be back at
-    the plan point by the regroup deadline of its last sight of the anchor. No radio is used.
+    the plan point by the regroup deadline of its last sight of the anchor. With an ideal sensor, no radio is used.
 
     Attributes:
         briefing: What the robot knows before the run.
@@ -40,8 +42,8 @@ class FilteredPolicy:
         self._filter = SecurityFilter(briefing, solve_with_daqp)
         self._navigator = Navigator(briefing)
         self._regroups = RegroupTable(briefing)
-        start = briefing.formation.points[briefing.team.name][0, briefing.robot.rank]
-        self._last_seen = TimedPosition(0.0, as_point(start))
+        self._anchor_sight = build_anchor_sight(briefing, self._filter.tracker)
+        self._relay_beacons = add_beacons(_say_nothing, self._filter.tracker)
 
     def wish(self, obs: Observation) -> ArrayLike:
         """Return the velocity that the robot would like, in the world's frame [m/s], shape (2,)."""
@@ -54,6 +56,14 @@ class FilteredPolicy:
         if self.briefing.robot.rank == 0:
             return self._filter_as_anchor(velocity)
         return self._filter_as_spare(velocity)
+
+    def talk(self, inbox: Inbox) -> object:
+        """With a real sensor, tell teammates where the robot is and whom it has confirmed. Otherwise, say nothing.
+
+        A subclass that replaces this keeps its spare robots near the anchor under a real sensor, since they cannot
+        learn that they have been seen.
+        """
+        return self._relay_beacons(inbox)
 
     def aim(self, obs: Observation) -> float | None:
         """Return the direction [rad] in which to point a sensor that does not see all round, as `coobs` does."""
@@ -69,14 +79,12 @@ class FilteredPolicy:
         plan = get_regroup_path(briefing)
         time, position, tracks = self._filter.situation
         anchor = tracks.get(briefing.team.robots[0].name)
-        sees_anchor = anchor is not None and self._filter.tracker.has_in_sight(anchor)
-        if sees_anchor and time >= self._last_seen.time + _REFRESH_S:
-            self._last_seen = TimedPosition(time, position)
-        due = self._regroups.find_latest_regroup_time(self._last_seen)
+        self._anchor_sight.update(TimedPosition(time, position))
+        due = self._regroups.find_latest_regroup_time(self._anchor_sight.last_seen)
         beside = min(_BESIDE_IN_RADII * briefing.team.radius, briefing.site.visibility.range)
         is_beside_anchor = anchor is not None and math.dist(position, anchor.position) < beside
         # It heads home before the barrier would make it, so that it can give way on the way.
-        must_return = due < time + math.dist(position, plan.get_point(due)) / briefing.robot.v_max + 2 * _REFRESH_S
+        must_return = due < time + math.dist(position, plan.get_point(due)) / briefing.robot.v_max + 2 * REFRESH_S
         if must_return:
             slot = briefing.formation.slots[briefing.team.name][briefing.robot.rank]
             velocity = self._follow_path(velocity, slot if is_beside_anchor else plan, holds_plan=False)
@@ -90,6 +98,10 @@ class FilteredPolicy:
         course = self._navigator.head_for_slot(situation.position, situation.time, path)
         velocity = self._filter.clamp_to_tube(velocity, course.goal)
         return self._filter.avoid_robots(velocity, course, holds_plan)
+
+
+def _say_nothing(inbox: Inbox) -> None:
+    return None
 
 
 class _NoAssigner:

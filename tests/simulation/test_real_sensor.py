@@ -74,7 +74,8 @@ def test_errors_grow_with_range_and_persist():
 def test_misreads_have_a_wrong_name_or_range_and_are_no_true_sightings():
     rows, seen = watch([(0, 0), (1, 0), (0, 9)], misreads=0.1)
     wrong_name, wrong_range = rows[:, 1] == 2, abs(rows[:, 2] - 1) > 1e-9
-    assert (wrong_name.mean(), wrong_range.mean()) == pytest.approx((0.05, 0.05), abs=0.012)
+    # Half of the wrong names would be the observer's own, and those misreads have a wrong range.
+    assert (wrong_name.mean(), wrong_range.mean()) == pytest.approx((0.025, 0.075), abs=0.012)
     right = sum(by == 0 for each in seen for by, _, _ in each.true_sightings)
     assert right == LOOKS - wrong_name.sum() - wrong_range.sum()
 
@@ -99,7 +100,7 @@ def test_a_policy_aims_its_sensor_at_a_limited_rate(robot, keys):
     assert math.remainder(aims[-1] - 2, math.tau) == pytest.approx(0, abs=0.05)
     if keys:
         assert abs(np.diff(aims)).max() == pytest.approx(0.05)
-        assert np.ptp(headings) < 0.05
+        assert headings == pytest.approx(cb.run(make_world(robot=robot), FollowPlan).trace.heading[:, 0], abs=0.01)
     elif robot == "diffdrive":
         assert aims == pytest.approx(headings)
 

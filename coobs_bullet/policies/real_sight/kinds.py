@@ -7,6 +7,7 @@ from functools import partial
 
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.policy import Inbox
+from coobs_bullet.policies.anchor_sight import AnchorSight, ConfirmedAnchorSight
 from coobs_bullet.policies.navigation.slots import SlotKeeper
 from coobs_bullet.policies.navigation.tracking import NeighbourTracker
 from coobs_bullet.policies.real_sight.slots import ConfirmedSlotKeeper
@@ -25,6 +26,13 @@ def build_slot_keeper(briefing: Briefing, tracker: NeighbourTracker) -> SlotKeep
     if isinstance(tracker, GatedTracker):
         return ConfirmedSlotKeeper(briefing, tracker)
     return SlotKeeper(briefing, tracker)
+
+
+def build_anchor_sight(briefing: Briefing, tracker: NeighbourTracker) -> AnchorSight:
+    """Return the record of being seen by the anchor that goes with a tracker."""
+    if isinstance(tracker, GatedTracker):
+        return ConfirmedAnchorSight(briefing, tracker)
+    return AnchorSight(briefing, tracker)
 
 
 def add_beacons(protocol: Talk, tracker: NeighbourTracker) -> Talk:
