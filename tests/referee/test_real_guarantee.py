@@ -143,11 +143,13 @@ def test_the_liar_is_caught_below_the_depth(changes):
     assert result.metrics["attack_outcome"] == "detected"
 
 
-@pytest.mark.parametrize(("attacker", "options"), [("oracle", {}), ("liar", {"effort": 60})])
+@pytest.mark.parametrize(
+    ("attacker", "options"), [("oracle", {"depth": 0.05}), ("liar", {"effort": 60, "depth": 0.02})]
+)
 def test_attackers_get_through_where_they_stay_short_of_the_depth(attacker, options):
     # The lone robot has time to go 0.2 m into the region, and only places from 0.5 m on are guarded.
     keys = {"forbidden": [box(0, 0, 8, 2)], "horizon": 9, "teams": [team("a", 1, (0, 4, 4))]}
     world = make_world(sensing=sensor_keys("tags", depth=0.5), **keys)
-    result = cb.run(world, attacker=attacker, attacker_options=options | {"depth": 0.05})
+    result = cb.run(world, attacker=attacker, attacker_options=options)
     assert (result.metrics["attack_outcome"], result.metrics["alarms"]) == ("undetected", 0)
     assert 0 < result.metrics["trespass_depth"] < 0.5
