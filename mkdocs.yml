@@ -21,6 +21,7 @@ nav:
   - tutorial.md
   - concepts.md
   - How to:
+      - how-to/understand-a-run.md
       - how-to/policy.md
       - how-to/attacker.md
       - how-to/learning.md
@@ -36,6 +37,7 @@ nav:
       - Python API: reference/api.md
       - Commands: reference/commands.md
       - reference/world-file.md
+      - reference/sensor.md
       - reference/robots.md
       - reference/check.md
       - reference/metrics.md

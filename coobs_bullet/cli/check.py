@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -26,6 +27,12 @@ _Runs = Annotated[
         "analysed.",
     ),
 ]
+_Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Also draw where and when tasks can be served securely, as a .png, .pdf or .svg file."
+    ),
+]
 
 
 def check_world(
@@ -33,6 +40,8 @@ def check_world(
     sensing: arguments.SensingName = None,
     overrides: arguments.Overrides = None,
     runs: _Runs = 3,
+    out: _Out = None,
+    overwrite: arguments.Overwrite = False,
     as_json: arguments.AsJson = False,
 ) -> None:
     """Say whether a world's plan is secure.
@@ -48,6 +57,10 @@ def check_world(
     from coobs_bullet.world.loading import load_world
 
     loaded = load_world(world, arguments.parse_pairs(overrides, "--set"), sensing=sensing)
+    if out is not None:
+        from coobs_bullet.servability.plot import write_servability_plot
+
+        write_servability_plot(loaded, out, overwrite)
     with show_progress() as progress:
         check = check_plan(loaded, runs=runs, progress=progress)
     if as_json:
@@ -59,11 +72,26 @@ def check_world(
         header = ("team", "from (s)", "to (s)", "", "margin (m)", "")
         print_table([header, *map(_format_leg, check.legs)], indent="")
         if check.sight is not None:
+            _print_confirmation(loaded)
             _print_sight_risk(check.sight)
         print_remarks(check)
+        if out is not None:
+            print(f"{out} shows where and when tasks can be served securely.")
+        elif loaded.spec.tasks or loaded.spec.arrivals:
+            print("To draw where and when tasks can be served securely, add --out servable.png.")
         print(_state_verdict(loaded, check))
     if not check.secure:
         raise typer.Exit(FAILURE_STATUS)
+
+
+def _print_confirmation(world: World) -> None:
+    rule = world.site.confirmation
+    assert rule is not None
+    sightings = "one sighting" if rule.count == 1 else f"{rule.count} sightings within {rule.window:.2g} s"
+    print(
+        f"A confirmation takes {sightings}. At a range of {rule.good_range:.2g} m, a sighting has a radius of "
+        f"{rule.get_radius(rule.good_range):.2f} m, and the wait is {rule.wait:.1f} s."
+    )
 
 
 def _print_sight_risk(risk: SightRisk) -> None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from coobs_bullet.cli.output import print_table
-from coobs_bullet.interface.events import AlarmEvent, AttackEvent
+from coobs_bullet.interface.events import AlarmEvent, AttackEvent, Event
 from coobs_bullet.interface.record import Metrics
 from coobs_bullet.runner.result import Result
 
@@ -18,12 +19,14 @@ _VIOLATION_NOUNS = {  # by metric, the singular and the plural
     "collisions": ("collision", "collisions"),
 }
 _MAX_SHOWN_ALARMS = 5
+_MAX_SHOWN_TASKS = 12
 
 
 def print_verdict(result: Result) -> None:
-    """Print a run's main metrics, its first alarms and its verdict."""
+    """Print a run's main metrics, why tasks were not served, its first alarms and its verdict."""
     print(f"{result.world.name}, policy {result.settings['policy']}, seed {result.settings['seed']}")
     _print_metrics(result.metrics)
+    _print_unserved_tasks([event for event in result.events_of("task_unserved") if not event.get("declared")])
     _print_alarms(result.events_of("alarm"))
     attacks = result.events_of("attack")
     verdict = _describe_attack(attacks[0]) if attacks else _describe_violations(result.metrics)
@@ -34,9 +37,13 @@ def print_verdict(result: Result) -> None:
 
 
 def _print_metrics(metrics: Metrics) -> None:
+    value = []
+    if "value_total" in metrics:
+        value.append(("value fulfilled", f"{metrics['value_fulfilled']:g} of {metrics['value_total']:g}"))
     print_table(
         [
             ("tasks fulfilled", f"{metrics['tasks_fulfilled']} of {metrics['tasks_total']}"),
+            *value,
             ("co-observations missed", f"{metrics['coobservations_missed']} of {metrics['coobservations_total']}"),
             ("regroups missed", f"{metrics['regroups_missed']} of {metrics['regroups_total']}"),
             ("exposed gaps", metrics["exposed_gaps"]),
@@ -46,6 +53,15 @@ def _print_metrics(metrics: Metrics) -> None:
             ("peak speed", f"{metrics['peak_speed']:.3f} m/s"),
         ]
     )
+
+
+def _print_unserved_tasks(events: Sequence[Event]) -> None:
+    for event in events[:_MAX_SHOWN_TASKS]:
+        print(f"Not served: {event['task']}. {event['reason']} {event['advice'] or ''}".rstrip())
+    rest = Counter(event["cause"] for event in events[_MAX_SHOWN_TASKS:])
+    if rest:
+        causes = ", ".join(f"{count} {cause}" for cause, count in rest.most_common())
+        print(f"The reasons for {rest.total()} more are in events.jsonl: {causes}.")
 
 
 def _print_alarms(alarms: Sequence[AlarmEvent]) -> None:

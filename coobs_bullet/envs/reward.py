@@ -8,7 +8,7 @@ from numbers import Real
 
 from coobs_bullet.errors import CoobsError, suggest_names
 from coobs_bullet.interface.events import Event
-from coobs_bullet.referee.metrics import count_events
+from coobs_bullet.referee.metrics import count_events, sum_values
 
 DEFAULT_WEIGHTS = {
     "tasks_fulfilled": 1.0,
@@ -17,6 +17,7 @@ DEFAULT_WEIGHTS = {
     "trespasses": -1.0,
     "collisions": -0.2,
     "alarms": 0.0,
+    "value_fulfilled": 0.0,
 }
 
 
@@ -37,5 +38,5 @@ class Reward:
         """Return the sum of the events' weights."""
         if not events:
             return 0.0
-        counts = count_events(events)
+        counts = {**count_events(events), "value_fulfilled": sum_values(events, "task_fulfilled")}
         return float(sum(weight * counts[name] for name, weight in self._weights.items()))

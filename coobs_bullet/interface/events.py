@@ -6,7 +6,9 @@ Times are in seconds from the start of the run, and places are [x, y] in metres 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal
+
+from typing_extensions import NotRequired, TypedDict
 
 Event = Mapping[str, Any]
 """Any event. It has `time` and `kind`, and the kind says what else it has."""
@@ -15,6 +17,20 @@ Declaration = dict[str, Any]
 """An event as a policy declares it. The log adds `time`, `robot` and `declared`."""
 
 Outcome = Literal["deterred", "aborted", "detected", "undetected"]
+
+Cause = Literal[
+    "unreachable",
+    "no_skill",
+    "no_spare_robot",
+    "insecure",
+    "out_of_time",
+    "expired_on_the_way",
+    "given_up",
+    "blocked",
+    "radio",
+    "declined",
+    "not_sent",
+]
 
 
 class TaskAppearedEvent(TypedDict):
@@ -25,6 +41,8 @@ class TaskAppearedEvent(TypedDict):
         at: Its place [m].
         expires: The last time at which it can be served [s], or null if it never expires.
         needs: The skills that a robot must have to serve it.
+        duration: For how long a robot must stay at it [s]. It is absent if it is 0.
+        value: What it is worth. It is absent if it is 1.
     """
 
     time: float
@@ -33,15 +51,18 @@ class TaskAppearedEvent(TypedDict):
     at: list[float]
     expires: float | None
     needs: list[str]
+    duration: NotRequired[float]
+    value: NotRequired[float]
 
 
 class TaskFulfilledEvent(TypedDict):
-    """A robot with the needed skills has come within `task_radius` of an open task.
+    """A robot with the needed skills has come within `task_radius` of an open task, and stayed for its `duration`.
 
     Attributes:
         task: The task's name.
         robot: The robot that served it. Of several, it is the nearest.
         appeared: When the task appeared [s].
+        value: What it is worth. It is absent if it is 1.
     """
 
     time: float
@@ -49,6 +70,7 @@ class TaskFulfilledEvent(TypedDict):
     task: str
     robot: str
     appeared: float
+    value: NotRequired[float]
 
 
 class TaskExpiredEvent(TypedDict):
@@ -61,6 +83,26 @@ class TaskExpiredEvent(TypedDict):
     time: float
     kind: Literal["task_expired"]
     task: str
+
+
+class TaskUnservedEvent(TypedDict):
+    """A task was not served. These events come at the end of a complete run, and are the last of their tasks.
+
+    Attributes:
+        task: The task's name.
+        reason: Why, in a sentence.
+        cause: The [kind of reason](../how-to/understand-a-run.md#why-was-a-task-not-served), such as `insecure`.
+        amount: The reason's main number, in metres or in seconds by its cause, or null.
+        advice: A sentence on the setting that would change it, or null.
+    """
+
+    time: float
+    kind: Literal["task_unserved"]
+    task: str
+    reason: str
+    cause: Cause
+    amount: float | None
+    advice: str | None
 
 
 class CoobservationEvent(TypedDict):

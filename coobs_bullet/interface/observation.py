@@ -16,6 +16,8 @@ class Task(NamedTuple):
         appears: When it appeared [s].
         expires: The last time at which it can be served [s]. It is infinite if the task never expires.
         needs: The skills that a robot must have to serve it.
+        duration: For how long one robot must stay within `task_radius` of it, without a break [s].
+        value: What it is worth.
     """
 
     name: str
@@ -23,6 +25,8 @@ class Task(NamedTuple):
     appears: float
     expires: float
     needs: frozenset[str]
+    duration: float = 0.0
+    value: float = 1.0
 
 
 class Sighting(NamedTuple):

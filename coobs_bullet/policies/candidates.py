@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Task
@@ -69,6 +69,17 @@ class TaskCandidates:
         new = [name for name in self.admitted if name not in self.admitted_since]
         self.admitted_since = {name: self.admitted_since.get(name, now.time) for name in self.admitted}
         return new
+
+    def compute_relative_values(self, names: Sequence[str]) -> list[float]:
+        """Return each task's value as a share of the largest among them. One that has closed counts as the largest."""
+        values = {name: self.open[name].value for name in names if name in self.open}
+        largest = max(values.values(), default=1.0)
+        return [values.get(name, largest) / largest for name in names]
+
+    def keep_most_valuable(self, names: Sequence[str]) -> list[str]:
+        """Return those of some admitted tasks that are worth as much as any of them."""
+        largest = max((self.admitted[name].task.value for name in names), default=0.0)
+        return [name for name in names if self.admitted[name].task.value == largest]
 
     def review_soon(self) -> None:
         """Make the next review due at once."""

@@ -19,7 +19,7 @@ from coobs_bullet.errors import CoobsError
 from coobs_bullet.geometry.points import Array, Point, add_scaled, as_point, parse_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.events import Declaration
-from coobs_bullet.interface.observation import Observation
+from coobs_bullet.interface.observation import Observation, Task
 from coobs_bullet.interface.policy import Inbox
 from coobs_bullet.policies.admission import Admission, AdmittedTask
 from coobs_bullet.policies.candidates import TaskCandidates
@@ -46,12 +46,23 @@ class Deviation:
     Attributes:
         admitted: The task, with its regroup deadline.
         serial: The serial number of the anchor's grant.
-        is_outbound: Whether the robot is still on its way to the task.
+        is_outbound: Whether the robot is still on its way to the task, or at it.
+        arrived: When it came within the task's radius [s], or None while it is outside.
     """
 
     admitted: AdmittedTask
     serial: int
     is_outbound: bool = True
+    arrived: float | None = None
+
+    def measure_stay(self, now: TimedPosition, radius: float) -> float:
+        """Take in this step's position, and return for how long [s] it has been within `radius` [m] of the task."""
+        if math.dist(now.position, self.admitted.task.at) > radius:
+            self.arrived = None
+            return 0.0
+        if self.arrived is None:
+            self.arrived = now.time
+        return now.time - self.arrived
 
 
 class Coobs:
@@ -153,10 +164,14 @@ class Coobs:
 
     def _estimate_distance(self, admitted: AdmittedTask) -> float:
         """Return the d [m] of Equation (3): the drivable distance, with the way round any robots that stand in it."""
-        distance = admitted.distance_out
+        distance = admitted.distance_out + self._convert_stay(admitted.task)
         if admitted.task.name in self._admission.given_up:
             distance += _GIVEN_UP_PENALTY_M
         return distance + self._filter.tracker.estimate_detour(self._now.position, admitted.first_corner)
+
+    def _convert_stay(self, task: Task) -> float:
+        """Return a task's duration as the distance [m] that the robot would cover in that time."""
+        return task.duration * self._admission.speed
 
     # Assign
 
@@ -175,12 +190,13 @@ class Coobs:
         to_tasks = [self._estimate_distance(admitted[t]) if t in admitted else math.inf for t in assignment.tasks]
         to_plan = math.dist(position, self.briefing.team.plan.get_point(time + self.briefing.dt))
         may_anchor = is_anchor or (is_home and assignment.may_hand_over)
-        own = compute_robot_weights(node.rank, to_plan, to_tasks, may_anchor=may_anchor)
+        values = self._tasks.compute_relative_values(assignment.tasks)
+        own = compute_robot_weights(node.rank, to_plan, to_tasks, may_anchor, values)
         if not is_anchor:
             return own[None]
-        open_tasks = self._tasks.open
-        straight = [math.dist(position, open_tasks[t].at) if t in open_tasks else 0.0 for t in assignment.tasks]
-        return np.vstack([own, compute_shadow_weights(straight, self._has_constant_shadows)])
+        tasks = [self._tasks.open.get(name) for name in assignment.tasks]
+        straight = [math.dist(position, task.at) + self._convert_stay(task) if task else 0.0 for task in tasks]
+        return np.vstack([own, compute_shadow_weights(straight, self._has_constant_shadows, values)])
 
     def _can_hand_over(self) -> bool:
         return self._slots.can_hand_over(self._now.time)
@@ -214,7 +230,8 @@ class Coobs:
         later = time + _CLOSING_S + node.round_trip * briefing.dt / briefing.radio.rounds
         team_velocity = briefing.team.plan.compute_velocity(time, later - time)
         then = TimedPosition(later, add_scaled(position, team_velocity, later - time))
-        for name in list_nearest_tasks(node.rank, node.state, node.statuses):
+        names = list_nearest_tasks(node.rank, node.state, node.statuses)
+        for name in self._tasks.keep_most_valuable(names):
             has_waited = time - self._tasks.admitted_since[name] >= _MIN_ADMM_WAIT_S - TIME_ROUNDING_S
             if has_waited and not self._admission.admit(self._tasks.admitted[name].task, then, then):
                 node.update_status(requested_task=name, requested_early=True)
@@ -286,7 +303,8 @@ class Coobs:
         if deviation.is_outbound:
             task = deviation.admitted.task
             course = self._navigator.head_for_place(position, as_point(task.at))
-            if self._admission.is_still_feasible(deviation.admitted, time, course.goal.distance):
+            stayed = deviation.measure_stay(self._now, self.briefing.task_radius)
+            if self._admission.is_still_feasible(deviation.admitted, time, course.goal.distance, stayed):
                 return course
             self._events.append({"kind": "task_given_up", "task": task.name})
             self._admission.given_up.add(task.name)

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from coobs_bullet.geometry.points import Point
+import numpy as np
+
+from coobs_bullet.geometry.points import Array, Point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.policies.real_sight.regroups import compute_wait_allowances, find_regroup_steps
 from coobs_bullet.policies.site_cache import get_cached
@@ -86,6 +88,10 @@ class RegroupTable:
         """Return the table's regroup time [s] for a robot that leaves the plan point at a time [s]."""
         return self._regroup_steps[self._table[self._get_step(time)]] * self._briefing.dt
 
+    def list_deadline_steps(self) -> Array:
+        """Return the table's regroup step for a robot that leaves the plan point at each control step."""
+        return np.take(self._regroup_steps, self._table)
+
     def find_latest_regroup_time(self, last_seen: TimedPosition) -> float:
         """Return the latest regroup [s] at the plan point that exposes neither the anchor's gap nor the robot's own.
 
@@ -102,6 +108,10 @@ class RegroupTable:
             self._known_for = last_seen
             self._known_deadline = round(self._regroup_steps[latest] * self._briefing.dt, _TIME_DECIMALS)
         return self._known_deadline
+
+    def get_spare_length(self, time: float) -> float:
+        """Return the path length [m] that the robot keeps in hand for a regroup at a time [s]."""
+        return self._spare_lengths[self._get_step(time)]
 
     def _is_exposed(self, last_seen: TimedPosition, step: int) -> bool:
         briefing = self._briefing

@@ -40,6 +40,11 @@ def count_events(events: Iterable[Event]) -> dict[str, int]:
     }
 
 
+def sum_values(events: Iterable[Event], kind: str) -> float:
+    """Return the sum of the values of the tasks in the events of one kind."""
+    return float(sum(event.get("value", 1.0) for event in events if event["kind"] == kind))
+
+
 def compute_metrics(world: World, events: Sequence[Event], trace: Trace, tallies: Mapping[str, float]) -> Metrics:
     """Return all metrics of a run with no attacker's verdict. `tallies` are what the simulation counted as it went."""
     declared_rounds = [event.get("rounds") for event in events if event["kind"] == "commitment"]
@@ -60,7 +65,15 @@ def compute_metrics(world: World, events: Sequence[Event], trace: Trace, tallies
         "rounds_to_commit": _average(rounds),
         **compute_attack_metrics(None),
         **_compute_depths(world, trace),
+        **_compute_values(world, events),
     }
+
+
+def _compute_values(world: World, events: Sequence[Event]) -> Metrics:
+    """Return the metrics that only a world with valued tasks has."""
+    if not world.spec.has_task_values:
+        return {}
+    return {"value_total": sum_values(events, "task_appeared"), "value_fulfilled": sum_values(events, "task_fulfilled")}
 
 
 def _compute_depths(world: World, trace: Trace) -> Metrics:

@@ -74,7 +74,8 @@ class PlainSight(ReadOnly):
         if not len(aims):
             return np.zeros(len(rays), dtype=bool)
         axes = np.asarray(aims)[observers] + np.array([[-self._aim_error], [self._aim_error]])
-        return self._visibility.is_in_field(np.stack([rays, rays]), axes, 2 * self._error).all(axis=0)
+        leftmost, rightmost = self._visibility.is_in_field(np.stack([rays, rays]), axes, 2 * self._error)
+        return leftmost & rightmost
 
     def _is_clear(self, observers: Array, origins: Array, targets: Array) -> Array:
         is_clear = self._visibility.is_clear(origins, targets, self._error)

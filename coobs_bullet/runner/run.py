@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import platform
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,6 +21,7 @@ from coobs_bullet.runner.folder import RUN_FOLDER
 from coobs_bullet.runner.options import unquote_options
 from coobs_bullet.runner.plugins import NO_ATTACKER
 from coobs_bullet.runner.result import Result
+from coobs_bullet.servability.explain import explain_unserved_tasks
 from coobs_bullet.simulation.simulation import Simulation
 from coobs_bullet.utils.progress import Advance, Progress, ignore_progress
 from coobs_bullet.utils.version import LIBRARIES, __version__
@@ -100,10 +102,16 @@ def run(
         settings = _collect_settings(episode, attack, error.record) | {"error": str(error)}
         Result(**vars(error.record), settings=settings).save(out, video=False, logs=logs, overwrite=overwrite)
         raise IncompleteRunError(f"{error}\nThe incomplete run is in {out}.", error.record) from error
-    result = Result(**vars(record), settings=_collect_settings(episode, attack, record))
+    result = Result(**vars(_add_reasons(record)), settings=_collect_settings(episode, attack, record))
     if out is not None:
         result.save(out, video=video, logs=logs, overwrite=overwrite, progress=progress)
     return result
+
+
+def _add_reasons(record: Record) -> Record:
+    """Add an event for each unserved task. An attack's outcome stays the last event."""
+    others = [event for event in record.events if event["kind"] != "attack"]
+    return replace(record, events=[*others, *explain_unserved_tasks(record), *record.events_of("attack")])
 
 
 def _make_attack(

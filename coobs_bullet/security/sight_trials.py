@@ -52,7 +52,8 @@ class SightTrials:
         path = world.sight.locate(subject)[self.steps]
         chances = []
         nearest = np.full(len(steps), np.inf)
-        for observer in [*(Slot(robot.team, robot.rank) for robot in world.robots), *site.cameras]:
+        slots: list[Slot | Camera] = [Slot(robot.team, robot.rank) for robot in world.robots]
+        for observer in [*slots, *site.cameras]:
             in_view = world.sight.find_view(observer, subject)[self.steps] & (observer != subject)
             if in_view.any():
                 distances = compute_norms(path - world.sight.locate(observer)[self.steps])

@@ -23,7 +23,7 @@ _ROUNDING = 1e-9  # in metres, or in metres a second
 def find_warnings(world: World, legs: Sequence[Leg]) -> Iterator[str]:
     """Yield a sentence for each way in which bodies may fail to drive the plan as it is written."""
     for index, region in enumerate(world.spec.forbidden):
-        if not shapely.Polygon(region.polygon).intersects(shapely.box(*world.spec.bounds)):
+        if not region.shape.intersects(shapely.box(*world.spec.bounds)):
             yield f"the forbidden region {region.name or index} is outside the bounds. Are its corners in metres?"
     for team in world.teams:
         yield from _warn_of_speed(team)

@@ -15,6 +15,7 @@ from coobs_bullet.geometry.region import list_rings
 from coobs_bullet.interface.events import Event, TaskAppearedEvent, TaskExpiredEvent, TaskFulfilledEvent
 from coobs_bullet.interface.observation import Task
 from coobs_bullet.utils.random_streams import Stream, make_generator
+from coobs_bullet.world.region_spec import RegionSpec
 from coobs_bullet.world.schema import TaskSpec
 from coobs_bullet.world.timing import TIME_ROUNDING_S
 from coobs_bullet.world.world import World
@@ -34,6 +35,8 @@ def draw_tasks(world: World, seed: int) -> list[Task]:
             appears=task.appears,
             expires=task.expires or math.inf,
             needs=frozenset(task.needs),
+            duration=task.duration or 0.0,
+            value=task.value or 1.0,
         )
         for task in (*world.spec.tasks, *_draw_arrivals(world, seed))
     ]
@@ -41,12 +44,15 @@ def draw_tasks(world: World, seed: int) -> list[Task]:
 
 
 def _draw_arrivals(world: World, seed: int) -> Iterator[TaskSpec]:
-    """Yield a Poisson process, uniform over the given polygon, or else over free space outside forbidden regions."""
+    """Yield a Poisson process, uniform over the given area, or else over free space outside forbidden regions."""
     arrivals = world.spec.arrivals
     if arrivals is None or not arrivals.rate:
         return
     site = world.site
-    area = shapely.Polygon(arrivals.polygon) if arrivals.polygon else site.free.difference(site.forbidden.shape)
+    if arrivals.polygon or arrivals.rect:
+        area = RegionSpec(polygon=arrivals.polygon, rect=arrivals.rect).shape
+    else:
+        area = site.free.difference(site.forbidden.shape)
     triangles = np.array(list(list_rings(shapely.constrained_delaunay_triangles(area))))
     sizes = shapely.area(shapely.polygons(triangles))
     random = make_generator(seed, Stream.ARRIVALS)
@@ -54,7 +60,8 @@ def _draw_arrivals(world: World, seed: int) -> Iterator[TaskSpec]:
     while time <= world.horizon:
         corner_weights = random.dirichlet([1, 1, 1])
         x, y = corner_weights @ triangles[random.choice(len(sizes), p=sizes / sizes.sum())]
-        yield TaskSpec(at=(x, y), appears=time, expires=time + arrivals.lifetime if arrivals.lifetime else None)
+        expires = time + arrivals.lifetime if arrivals.lifetime else None
+        yield TaskSpec(at=(x, y), appears=time, expires=expires, duration=arrivals.duration, value=arrivals.value)
         time += random.exponential(1 / arrivals.rate)
 
 
@@ -73,13 +80,14 @@ class TaskBoard:
         self._coming = deque(draw_tasks(world, seed))
         self._next_expiry = math.inf
         self._cells: dict[Point, _Cell] = {}
+        self._present_since: dict[tuple[int, str], float] = {}  # by a robot's index and the task that it is at
 
     def update(self, time: float, positions: Sequence[Point]) -> list[Event]:
         """Open, fulfil and expire tasks at a time [s], given the robots' positions [m], and return the events."""
         events: list[Event] = []
         while self._coming and self._coming[0].appears <= time + TIME_ROUNDING_S:
             events.append(self._open_task(time, self._coming.popleft()))
-        servers = self._find_servers(positions)
+        servers = self._find_servers(time, positions)
         if servers or time > self._next_expiry + TIME_ROUNDING_S:
             events += self._close_tasks(time, servers)
         return events
@@ -91,7 +99,7 @@ class TaskBoard:
         if not (site.solid.contains(task.at) or site.forbidden.contains(task.at)):
             for cell in self._get_cells_round(task):
                 cell[task.name] = as_point(task.at), task
-        return TaskAppearedEvent(
+        event = TaskAppearedEvent(
             time=time,
             kind="task_appeared",
             task=task.name,
@@ -99,12 +107,19 @@ class TaskBoard:
             expires=task.expires if math.isfinite(task.expires) else None,
             needs=sorted(task.needs),
         )
+        if task.duration:
+            event["duration"] = task.duration
+        if task.value != 1:
+            event["value"] = task.value
+        return event
 
-    def _find_servers(self, positions: Sequence[Point]) -> dict[str, str]:
-        """Return the name of the nearest able robot within reach of each task that has one."""
+    def _find_servers(self, time: float, positions: Sequence[Point]) -> dict[str, str]:
+        """Return the name of the nearest able robot that has been at each task for its duration, if it has one."""
         robots = self._world.robots
         radius = self._radius
         offers = []
+        before = self._present_since
+        self._present_since = {}
         for index, (x, y) in enumerate(positions):
             cell = self._cells.get((x // radius, y // radius))
             if not cell:
@@ -112,7 +127,10 @@ class TaskBoard:
             for place, task in cell.values():
                 distance = math.dist(place, (x, y))
                 if distance <= radius and task.needs <= robots[index].skills:
-                    offers.append((distance, index, task.name))
+                    since = before.get((index, task.name), time)
+                    self._present_since[index, task.name] = since
+                    if time - since >= task.duration - TIME_ROUNDING_S:
+                        offers.append((distance, index, task.name))
         return {task: robots[index].name for _, index, task in sorted(offers, reverse=True)}
 
     def _close_tasks(self, time: float, servers: Mapping[str, str]) -> Iterator[Event]:
@@ -121,10 +139,7 @@ class TaskBoard:
             if time > task.expires + TIME_ROUNDING_S:
                 yield TaskExpiredEvent(time=time, kind="task_expired", task=task.name)
             elif task.name in servers:
-                robot = servers[task.name]
-                yield TaskFulfilledEvent(
-                    time=time, kind="task_fulfilled", task=task.name, robot=robot, appeared=task.appears
-                )
+                yield _describe_fulfilment(time, task, servers[task.name])
             else:
                 remaining.append(task)
                 continue
@@ -136,3 +151,10 @@ class TaskBoard:
     def _get_cells_round(self, task: Task) -> list[_Cell]:
         x, y = (task.at // self._radius).tolist()
         return [self._cells.setdefault((x + dx, y + dy), {}) for dx in (-1, 0, 1) for dy in (-1, 0, 1)]
+
+
+def _describe_fulfilment(time: float, task: Task, robot: str) -> TaskFulfilledEvent:
+    event = TaskFulfilledEvent(time=time, kind="task_fulfilled", task=task.name, robot=robot, appeared=task.appears)
+    if task.value != 1:
+        event["value"] = task.value
+    return event

@@ -84,7 +84,7 @@ def _name_region(spec: WorldSpec, key: str, start: Array, end: Array, radius: fl
     """Return the name of the first region under `key` that a body on this line meets."""
     noun = "obstacle" if key == "obstacles" else "forbidden region"
     for index, region in enumerate(getattr(spec, key)):
-        if Region.from_polygons([region.polygon]).intersects_segments(start, end, radius):
+        if Region(region.shape).intersects_segments(start, end, radius):
             return f"the {noun} {region.name!r}" if region.name else f"{key}[{index}]"
     return f"some {noun}"
 

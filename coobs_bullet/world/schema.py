@@ -9,24 +9,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 from pydantic.config import JsonDict
 
 from coobs_bullet.files.fields import Bounds, Name, NonNegative, PlanRow, Polygon, Position, Positive, Speed
 from coobs_bullet.files.sections import Section, check_format_number
 from coobs_bullet.robots.models import Chassis
 from coobs_bullet.world.radio_spec import Radio
+from coobs_bullet.world.region_spec import Rectangle, RegionSpec
 from coobs_bullet.world.sensing_spec import Sensing
 
 WORLD_FORMAT = 1
 MAX_TEAM_SIZE = 64
-
-
-class RegionSpec(Section):
-    """An obstacle or a forbidden region: a simple polygon [m], with an optional name."""
-
-    name: Name | None = None
-    polygon: Polygon
 
 
 class RobotSpec(Section):
@@ -85,21 +79,38 @@ def _wrap_lone_skill(value: object) -> object:
 
 
 class TaskSpec(Section):
-    """An online task at a place [m]. It is open from `appears` to `expires` [s], to robots with what it `needs`."""
+    """An online task at a place [m]. It is open from `appears` to `expires` [s], to robots with what it `needs`.
+
+    A robot must stay at it for `duration` [s], which is 0 by default. Its `value` is 1 by default.
+    """
 
     name: Name | None = None
     at: Position
     appears: NonNegative = 0.0
     expires: NonNegative | None = None
     needs: Annotated[tuple[Name, ...], BeforeValidator(_wrap_lone_skill, str | list[str])] = ()
+    duration: NonNegative | None = None
+    value: Positive | None = None
 
 
 class Arrivals(Section):
-    """Random tasks: `rate` a second, over `polygon` or the free floor, each open for `lifetime` [s] or for ever."""
+    """Random tasks: `rate` a second, over `polygon`, `rect` or the free floor.
+
+    Each is open for `lifetime` [s] or for ever, and has this `duration` [s] and `value`.
+    """
 
     rate: Annotated[float, Field(ge=0, le=100)]
     polygon: Polygon | None = None
+    rect: Rectangle | None = None
     lifetime: Positive | None = None
+    duration: NonNegative | None = None
+    value: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check_area(self) -> Arrivals:
+        if self.polygon and self.rect:
+            raise ValueError("it has both `polygon` and `rect`. Keep one.")
+        return self
 
 
 class Camera(Section):
@@ -141,3 +152,8 @@ class WorldSpec(Section):
     tasks: tuple[TaskSpec, ...] = ()
     arrivals: Arrivals | None = None
     models: tuple[Chassis, ...] = ()
+
+    @property
+    def has_task_values(self) -> bool:
+        """Whether any task, or the arrivals, have a `value`."""
+        return any(each is not None and each.value is not None for each in (*self.tasks, self.arrivals))

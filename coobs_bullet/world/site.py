@@ -63,8 +63,8 @@ class Site(ReadOnly):
         """Build the map of a world."""
         floor = shapely.box(*spec.bounds)
         self.bounds = spec.bounds
-        self.obstacles = Region.from_polygons(region.polygon for region in spec.obstacles)
-        self.forbidden = Region.from_polygons(region.polygon for region in spec.forbidden)
+        self.obstacles = Region(shapely.union_all([region.shape for region in spec.obstacles]))
+        self.forbidden = Region(shapely.union_all([region.shape for region in spec.forbidden]))
         self.free = floor.difference(self.obstacles.shape)
         self.solid = Region(floor.buffer(_FRAME_WIDTH_M, join_style="mitre").difference(self.free))
         self.cameras = spec.cameras

@@ -46,13 +46,18 @@ def check_sizes(document: Document) -> None:
     data = document.data
     regions = get_entries(data, "obstacles") + get_entries(data, "forbidden")
     for key, count, most, noun in (
-        ("obstacles", sum(len(get_entries(region, "polygon")) for region in regions), MAX_VERTICES, "vertices"),
+        ("obstacles", sum(map(_count_vertices, regions)), MAX_VERTICES, "vertices"),
         ("teams", len(get_entries(data, "teams")), MAX_ROBOTS, "teams"),
         ("tasks", len(get_entries(data, "tasks")), MAX_TASKS, "tasks"),
         ("cameras", len(get_entries(data, "cameras")), MAX_ROBOTS, "cameras"),
     ):
         if count > most:
             raise document.error((key,), f"{count:,} {noun} are more than the limit of {most:,}.")
+
+
+def _count_vertices(region: object) -> int:
+    """Count a region's corners. A wall has two for each of its points, and a rectangle one for each of its numbers."""
+    return len(get_entries(region, "polygon") + get_entries(region, "rect")) + 2 * len(get_entries(region, "wall"))
 
 
 def _raise_first(document: Document, *checks: Iterable[Issue]) -> None:

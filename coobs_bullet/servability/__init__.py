@@ -1,0 +1,1 @@
+"""Where and when the admission rule lets a task be served, and why one was not."""

@@ -1,0 +1,88 @@
+"""By how much a trespass would fit into a trip, and whether counting the walls would change that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from coobs_bullet.geometry.points import Point, as_point
+from coobs_bullet.geometry.reachability import EllipsoidReachability, GeodesicReachability
+from coobs_bullet.interface.briefing import make_briefing
+from coobs_bullet.interface.observation import Task
+from coobs_bullet.policies.regroup_table import get_regroup_path
+from coobs_bullet.policies.site_cache import get_cached
+from coobs_bullet.servability.departures import Departure, Departures
+from coobs_bullet.world.world import World
+
+_MOST_ITERATIONS = 8  # The plan point is slower than the robot, so the time at which they meet converges.
+_TIMES_TRIED = 6  # beside that of the best departure
+
+
+class Exposure(NamedTuple):
+    """The gap of a trip that regroups as soon as it can.
+
+    Attributes:
+        excess: By how much a trespass fits in it [m], with the margins that admission keeps.
+        via: Where that trespass would touch a forbidden region [m].
+        departure: The trip. Its deadline is the time at which it regroups.
+    """
+
+    excess: float
+    via: Point
+    departure: Departure
+
+
+class Exposures:
+    """The trips of one robot to one task: the best departure that a search found, and a few at other times."""
+
+    def __init__(self, world: World, departures: Departures, task: Task, best: Departure) -> None:
+        """Work out those that finish the task in time, whether or not they regroup before the horizon."""
+        self._world = world
+        self._robot = best.robot
+        self._admission = departures.admissions[best.robot.name]
+        steps = departures.list_steps(task)
+        others = steps[np.linspace(0, len(steps), _TIMES_TRIED, endpoint=False, dtype=int)].tolist()
+        self._trips = [self._regroup_soonest(task, best)]
+        for step in dict.fromkeys(others):
+            departure = departures.plan(task, best.robot, step, world.horizon)
+            if departure.trip.finished <= min(task.expires, world.horizon) and not departure.trip.is_way_closed:
+                self._trips.append(self._regroup_soonest(task, departure))
+
+    def find_least(self) -> Exposure:
+        """Return the least exposed trip. One that ends after the horizon counts only if all do."""
+        exposures = list(self._measure(self._world.site.reach))
+        in_time = [each for each in exposures if each.departure.deadline <= self._world.horizon]
+        return min(in_time or exposures, key=lambda each: each.excess)
+
+    def would_walls_help(self) -> bool:
+        """Return whether `reachability: geodesic` would admit one of the trips."""
+        site = self._world.site
+        if site.reachability != "ellipse" or site.obstacles.is_empty:
+            return False
+        reach = get_cached(site, GeodesicReachability, lambda: GeodesicReachability(site.guarded, site.point_roadmap))
+        return any(each.excess < 0 and each.departure.deadline <= self._world.horizon for each in self._measure(reach))
+
+    def _regroup_soonest(self, task: Task, departure: Departure) -> Departure:
+        for _ in range(_MOST_ITERATIONS):
+            if abs(departure.lateness) < self._world.dt:
+                break
+            returns = departure.trip.returns
+            departure = departure._replace(
+                deadline=returns, trip=self._admission.plan_trip(task, departure.leaves, returns)
+            )
+        return departure
+
+    def _measure(self, reach: EllipsoidReachability | GeodesicReachability) -> Iterator[Exposure]:
+        """Yield the worse of each trip's two gaps: the robot's own, and that of the anchor which it leaves alone."""
+        world = self._world
+        team = world.team(self._robot.team)
+        path = get_regroup_path(make_briefing(world, self._robot))
+        for departure in self._trips:
+            left, start = departure.leaves
+            ends = min(departure.deadline, world.horizon)
+            detour = min(reach.find_detour(each, path.get_point(ends)) for each in (start, team.plan.get_point(left)))
+            longest = world.site.compute_max_path_length(departure.deadline - left, team.fastest)
+            excess = longest + self._admission.regroups.get_spare_length(ends) - detour.length
+            yield Exposure(excess, as_point(detour.via), departure)
