@@ -11,7 +11,7 @@ import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point, compute_norms
 from coobs_bullet.planning.problem import PlanningProblem
-from coobs_bullet.planning.schedule import Chain, Schedule, Stop, list_insertions, replace_chains, split_stretches
+from coobs_bullet.planning.schedule import Chain, Schedule, Stop, list_holds, list_insertions, replace_chains, split_stretches
 
 WANTED_GAP_M = 0.14  # Between two teams' footprints.
 NEGLIGIBLE_INTRUSION_M = 0.01
@@ -88,7 +88,8 @@ class TeamPaths:
         old_stretches = set(split_stretches(chain))
         for time, point in bends:
             is_crowded = any(abs(stop.time - time) < _STOP_SPACING_S for stop in chain if stop.kind != "visit")
-            if is_crowded or not 0 < time < problem.world.horizon:
+            is_in_hold = any(first.time < time < last.time for first, last in list_holds(chain))
+            if is_crowded or is_in_hold or not 0 < time < problem.world.horizon:
                 continue
             for bent in list_insertions(chain, Stop("bend", problem.find_nearest_free(team, point), time)):
                 new = (stretch for stretch in split_stretches(bent) if stretch not in old_stretches)

@@ -21,6 +21,7 @@ from coobs_bullet.geometry.points import Array, Point, as_point, compute_directi
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.planning import costs
 from coobs_bullet.planning.cone_program import ConeProgram, Terms
+from coobs_bullet.planning.holds import HOLD_SHARES, mix_points
 from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.schedule import (
     Chain,
@@ -28,7 +29,6 @@ from coobs_bullet.planning.schedule import (
     Stop,
     get_first_stop,
     group_sightings,
-    list_legs,
     replace_chains,
     split_stretches,
 )
@@ -102,17 +102,20 @@ class _ConvexStep:
         self._delays: dict[tuple[str, int], int] = {}  # By `_identify_time`, the variable of a change in time.
         for team in teams:
             for stop in schedule[team]:
-                if stop.kind in ("guide", "sighting"):
+                if stop.kind in ("guide", "sighting", "release"):
                     self._add_stop(team, stop)
         for team in teams:
             for stretch in split_stretches(schedule[team]):
                 self._require_in_time(team, stretch)
-            if team in problem.unwatched:
-                for first, last in list_legs(schedule[team]):
-                    self._require_secure(team, first, last)
-        for stops in group_sightings(schedule).values():
+            for first, last in problem.list_gaps(team, schedule[team], team in problem.unwatched):
+                self._require_secure(team, first, last)
+        releases = group_sightings(schedule, "release")
+        for number, stops in group_sightings(schedule).items():
             if stops.keys() <= set(teams):
                 self._require_in_sight(stops)
+                if number in releases:
+                    self._require_in_sight(releases[number])
+                    self._require_apart(stops, releases[number])
 
     def solve(self) -> Schedule | None:
         """Return the schedule with its stops moved, or None if none may move or the solver fails."""
@@ -184,7 +187,7 @@ class _ConvexStep:
 
     def _require_in_time(self, team: int, stretch: Chain) -> None:
         """Require that a stretch is no longer than the team can drive, and that its ends keep their order."""
-        speed = self._problem.speeds[team]
+        speed = self._problem.get_speed(team, stretch)
         price = costs.LENGTH_PRICE if self._problem.has_route[team] else 0.0
         fixed_length = 0.0  # From corner to corner.
         distances = []
@@ -213,7 +216,7 @@ class _ConvexStep:
         fastest = self._problem.teams[team].fastest
         exposed = self._program.add_slack(costs.EXPOSED_PRICE)
         tight = self._program.add_slack(costs.TIGHT_PRICE if self._problem.has_route[team] else 0.0)
-        budget = site.compute_max_path_length(last.time - first.time, fastest) + site.plan_allowance
+        budget = self._problem.compute_budget(team, first, last) + site.plan_allowance
         for tangent in site.reach.find_tangents(first.point, last.point, _TANGENT_REACH * self._trust):
             margin = tangent.length - budget
             change = (
@@ -242,6 +245,20 @@ class _ConvexStep:
             room = math.dist(one.point, other.point) - least
             require(room, self._express_move(one, away), self._express_move(other, away, -1), slack)
             self._require_clear(problem.site.obstacles, [one, other], costs.SIGHT_GAP_M)
+
+    def _require_apart(self, sightings: dict[int, Stop], releases: dict[int, Stop]) -> None:
+        """Require that teams which pass each other in a hold keep their least distance on the way."""
+        slack = self._program.add_slack(costs.OUT_OF_SIGHT_PRICE)
+        for teams, share in itertools.product(itertools.combinations(sightings, 2), HOLD_SHARES):
+            one, other = (mix_points(sightings[team].point, releases[team].point, share) for team in teams)
+            away = compute_direction(other, one)
+            moves = [
+                self._express_move(stops[team], away, sign * weight)
+                for team, sign in zip(teams, (1, -1), strict=True)
+                for stops, weight in ((sightings, 1 - share), (releases, share))
+            ]
+            room = math.dist(one, other) - self._problem.compute_separation(*teams).least
+            self._program.require_nonnegative(room, *moves, slack)
 
 
 def _get_point(place: Stop | Point) -> Point:

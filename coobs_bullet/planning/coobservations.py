@@ -13,9 +13,11 @@ import numpy as np
 from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.planning.convex import Optimiser
 from coobs_bullet.planning.costs import MARGIN_M
+from coobs_bullet.planning.holds import Hold, choose_hold
 from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.proposals import Proposal, locate_team, propose_sightings
 from coobs_bullet.planning.schedule import (
+    Chain,
     Origin,
     Schedule,
     Stop,
@@ -23,6 +25,7 @@ from coobs_bullet.planning.schedule import (
     find_linked_teams,
     get_first_stop,
     group_sightings,
+    list_hold_insertions,
     list_insertions,
     list_legs,
     replace_chains,
@@ -38,6 +41,7 @@ _ENOUGH_GAIN_SHARE = 0.3
 _REPAIRABLE_FAULT = 3  # If dropping a sighting leaves more, no convex steps are spent on repairing that.
 _MARGIN_ROUNDING_M = 1e-3
 _UNMOVED_M = 1e-9
+_ROUNDING_S = 1e-9
 
 # The most convex steps at each stage.
 _FIRST_STEPS = 8
@@ -203,6 +207,9 @@ class CoobservationScheduler:
         first, last = leg
         best_of_kind: dict[object, _Trial] = {}
         for proposal in propose_sightings(self._problem, schedule, team, leg, self._random):
+            hold = self._choose_hold(proposal)
+            if hold is not None and not hold.before < proposal.time < self._problem.world.horizon - hold.after:
+                continue
             extended = self._add_sighting(schedule, proposal)
             is_in_second_half = proposal.time > (first.time + last.time) / 2
             kind = proposal.camera, _find_order(extended, proposal), is_in_second_half
@@ -216,22 +223,46 @@ class CoobservationScheduler:
         """Give each team in a proposal a stop, at the cheapest place in its chain."""
         problem = self._problem
         number = next(self._sighting_numbers)
+        hold = self._choose_hold(proposal)
         chains = {}
         for team, point in proposal.places.items():
-            origin = None
-            if not problem.has_route[team]:
-                origin = Origin(proposal.time, problem.teams[team].plan.get_point(proposal.time))
-            is_on_given_plan = origin is not None and math.dist(point, origin.point) < _UNMOVED_M
-            place = point if is_on_given_plan else problem.find_nearest_free(team, point)
-            stop = Stop("sighting", place, proposal.time, number, proposal.camera, origin, is_given)
-            chains[team] = min(list_insertions(schedule[team], stop), key=partial(problem.compute_chain_cost, team))
+            stop = self._place_stop(team, Stop("sighting", point, proposal.time, number, proposal.camera, None, is_given))
+            if hold is None:
+                choices = list_insertions(schedule[team], stop)
+            else:
+                choices = self._list_held_chains(schedule, team, stop, hold)
+            chains[team] = min(choices, key=partial(problem.compute_chain_cost, team))
         return replace_chains(schedule, chains)
+
+    def _choose_hold(self, proposal: Proposal) -> Hold | None:
+        return choose_hold(self._problem.site, [self._problem.teams[team] for team in proposal.places])
+
+    def _place_stop(self, team: int, stop: Stop) -> Stop:
+        """Tie a stop to the team's given plan if it has one, and move it into free space unless it is on that plan."""
+        problem = self._problem
+        if not problem.has_route[team]:
+            origin = Origin(stop.time, problem.teams[team].plan.get_point(stop.time))
+            stop = stop._replace(origin=origin)
+            if math.dist(stop.point, origin.point) < _UNMOVED_M:
+                return stop
+        return stop._replace(point=problem.find_nearest_free(team, stop.point))
+
+    def _list_held_chains(self, schedule: Schedule, team: int, stop: Stop, hold: Hold) -> list[Chain]:
+        """List the ways to hold a sighting round a stop's time. They start with the team standing at its place."""
+        start = max(stop.time - hold.before, 0.0)
+        end = min(stop.time + hold.after, self._problem.world.horizon)
+        sighting = self._place_stop(team, stop._replace(time=start, lead=stop.time - start))
+        release = self._place_stop(team, stop._replace(kind="release", time=end, lead=stop.time - end))
+        return list_hold_insertions(schedule[team], sighting, release)
 
 
 def _find_order(schedule: Schedule, proposal: Proposal) -> tuple[tuple[int, int], ...]:
     """Return each team of an added proposal, with the index that the new stop has in its chain."""
     order = []
     for team in proposal.places:
-        is_new = [stop.time == proposal.time and stop.sighting is not None for stop in schedule[team]]
+        is_new = [
+            stop.sighting is not None and abs(stop.scheduled_time - proposal.time) <= _ROUNDING_S
+            for stop in schedule[team]
+        ]
         order.append((team, is_new.index(True)))
     return tuple(order)

@@ -14,6 +14,7 @@ from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.schedule import Schedule, drop_sightings, get_first_stop, group_sightings
 from coobs_bullet.security.analysis import find_legs
 from coobs_bullet.security.legs import Leg
+from coobs_bullet.security.sight_risk import PLAN_SHARE, SightRisk
 from coobs_bullet.world.schema import Camera
 from coobs_bullet.world.site import TRACKING_ERROR
 from coobs_bullet.world.world import World
@@ -50,7 +51,7 @@ def require_coobservations(problem: PlanningProblem, schedule: Schedule) -> None
     stops = given[min(given, key=measure_fault_without)]
     names = " and ".join(repr(problem.teams[team].name) for team in stops)
     raise PlanError(
-        f"No plan was found. {names} cannot reach their co-observation at {get_first_stop(stops).time:g} s and keep to "
+        f"No plan was found. {names} cannot reach their co-observation at {get_first_stop(stops).scheduled_time:g} s and keep to "
         "their routes. Give it another time, allow more time, or drop it."
     )
 
@@ -60,6 +61,15 @@ def describe_conflict(problem: PlanningProblem, conflict: Conflict) -> str:
     names = f"{problem.teams[conflict.first].name!r} and {problem.teams[conflict.second].name!r}"
     fix = "Move a route, or widen the way."
     return f"{names} cannot be kept clear of each other at about {conflict.time:.1f} s. {fix}"
+
+
+def describe_false_alarms(risk: SightRisk) -> str:
+    """Say why plans with no exposed leg would raise too many false alarms, and what would help."""
+    return (
+        f"In the best one, the sensor's misses would raise about {risk.plan_rate:.3g} false alarms in a robot-hour, and "
+        f"sensing.false_alarms leaves {PLAN_SHARE * risk.budget:.3g} for them. Most arise because {risk.worst}. "
+        "Try another --seed, keep further from the forbidden regions, or raise sensing.depth or sensing.false_alarms."
+    )
 
 
 def find_tight_legs(world: World, least_margin: float) -> list[Leg]:

@@ -12,7 +12,8 @@ from coobs_bullet.planning.bends import TeamPaths
 from coobs_bullet.planning.coobservations import CoobservationScheduler
 from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.refinement import PathRefiner
-from coobs_bullet.planning.schedule import Origin, Schedule, get_first_stop, group_sightings
+from coobs_bullet.planning.schedule import Origin, Schedule, get_first_stop, group_sightings, list_holds
+from coobs_bullet.security.sight_risk import estimate_sight_risk
 from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.world.loading import WorldLike, build_spec, load_document
 from coobs_bullet.world.robot_models import override_robot_model
@@ -116,10 +117,10 @@ class _Search:
         problem.unwatched = {
             index for index, team in enumerate(problem.teams) if problem.has_route[index] and len(team.robots) == 1
         }
-        planned = None if any(problem.has_route) else self._refine(explore, self._seed)
+        planned = None if any(problem.has_route) else self._keep_given_plans(explore)
         if planned is not None:
             problem.unwatched = _find_exposed_teams(planned, least_margin=0.0)
-            if not problem.unwatched:
+            if not problem.unwatched and self._is_within_budget(planned):
                 return planned
 
         for attempt in range(len(problem.teams) + _SPARE_ATTEMPTS):
@@ -127,10 +128,9 @@ class _Search:
             planned = self._refine(explore, self._seed + attempt) if problem.is_in_time(self.schedule) else None
             if planned is not None:
                 exposed = _find_exposed_teams(planned, diagnostics.LEAST_MARGIN_M)
-                if not exposed:
+                if not exposed and self._is_within_budget(planned):
                     return planned
-                if exposed - problem.unwatched:
-                    problem.unwatched |= exposed
+                if self._ask_for_more(planned, exposed):
                     continue
             if self._scheduler.effort >= self._effort or not problem.compute_cost(self.schedule).is_sound:
                 break
@@ -141,6 +141,29 @@ class _Search:
         """Build the world of the latest schedule if that can be driven, and otherwise of the first."""
         is_in_time = self._problem.is_in_time(self.schedule)
         return World(self._write_spec(self.schedule if is_in_time else self._first_schedule))
+
+    def _keep_given_plans(self, explore: bool) -> World | None:
+        """Return the world with its given plans, which are bent only if they must be. No hold is forced on them."""
+        problem = self._problem
+        if problem.site.sensor is None:
+            return self._refine(explore, self._seed)
+        return problem.world if not explore else None
+
+    def _is_within_budget(self, planned: World) -> bool:
+        """Test whether a real sensor's misses would raise few enough false alarms. If not, note the hindrance."""
+        risk = estimate_sight_risk(planned)
+        if risk is None or not any(risk.list_problems()):
+            return True
+        self.hindrance = diagnostics.describe_false_alarms(risk)
+        return False
+
+    def _ask_for_more(self, planned: World, exposed: set[int]) -> bool:
+        """Make the problem stricter where the check has found a plan wanting, and return whether that is a change."""
+        problem = self._problem
+        shortfalls = dict.fromkeys(exposed, 0.0)
+        newly_exposed = exposed - problem.unwatched
+        problem.unwatched |= exposed
+        return bool(newly_exposed)
 
     def _refine(self, explore: bool, seed: int) -> World | None:
         """Bend the schedule's paths, and return the world with those plans. If that fails, note the hindrance."""
@@ -164,7 +187,7 @@ class _Search:
         keys = problem.world.spec.model_dump(mode="json")
         for team, chain in enumerate(schedule):
             is_unmoved = all(stop.origin == Origin(stop.time, stop.point) for stop in chain[1:-1])
-            is_untouched = is_unmoved or chain == self._first_schedule[team]
+            is_untouched = not list_holds(chain) and (is_unmoved or chain == self._first_schedule[team])
             if problem.has_route[team] or not is_untouched:
                 rows = problem.get_plan(team, chain).rows.round(_ROW_DECIMALS).tolist()
                 keys["teams"][team] |= {"plan": rows, "route": None}
@@ -172,7 +195,7 @@ class _Search:
             stop = get_first_stop(stops)
             if len(stops) > 1 and not stop.is_given:
                 names = [problem.teams[team].name for team in stops]
-                keys["coobservations"].append({"time": round(stop.time, _TIME_DECIMALS), "teams": names})
+                keys["coobservations"].append({"time": round(stop.scheduled_time, _TIME_DECIMALS), "teams": names})
         keys["coobservations"].sort(key=lambda coobservation: coobservation["time"])
         return WorldSpec.model_validate(keys)
 

@@ -14,8 +14,10 @@ from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms
 from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.planning import costs
 from coobs_bullet.planning.costs import Cost
-from coobs_bullet.planning.schedule import Chain, Origin, Schedule, Stop, group_sightings, list_legs, split_stretches
+from coobs_bullet.planning.holds import choose_ranges, list_moments_in_holds
+from coobs_bullet.planning.schedule import Chain, Origin, Schedule, Stop, group_sightings, list_holds, list_legs, split_stretches
 from coobs_bullet.world.plan import Plan
+from coobs_bullet.world.planned_sight import compute_turn_time
 from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR
 from coobs_bullet.world.world import World
 
@@ -80,6 +82,8 @@ class PlanningProblem:
         self.has_route = [bool(team.route) for team in world.spec.teams]
         self.unwatched: set[int] = set()
         self.speeds = [max(costs.PACE * team.slowest, team.plan.top_speed) for team in self.teams]
+        self._must_face = self.site.sensor is not None and not self.site.sensor.sees_all_round
+        self._extra_margins = [0.0] * len(self.teams)
         self._roadmaps = [self._choose_roadmap(team) for team in range(len(self.teams))]
         self._wall_gaps = [float(self.site.solid.distance(team.plan.at(world.times)).min()) for team in self.teams]
         self.get_way = lru_cache(maxsize=_CACHED_PAIRS)(self._find_way)
@@ -110,8 +114,35 @@ class PlanningProblem:
 
     def measure_margin(self, team: int, first: Stop, last: Stop) -> float:
         """Measure by how much the shortest trespass on a leg is too long [m]. It is negative if one fits."""
-        budget = self.site.compute_max_path_length(last.time - first.time, self.teams[team].fastest)
+        budget = self.compute_budget(team, first, last)
         return self._get_detour(first.point, last.point).length - budget - self.site.plan_allowance
+
+    def compute_budget(self, team: int, first: Stop, last: Stop) -> float:
+        """Compute the longest trespass [m] that fits in one of the gaps that `list_gaps` gives."""
+        seconds = last.time - first.time
+        sensor = self.site.sensor
+        if sensor is not None and last.kind == "release":  # The anchor turns away, waits, and turns back.
+            seconds = 2 * (self.site.wait + compute_turn_time(sensor, self.teams[team]))
+        elif sensor is not None:  # A team is not yet seen while it turns.
+            seconds += max(last.lead - self.site.wait, 0.0)
+        return self.site.compute_max_path_length(seconds, self.teams[team].fastest) + self._extra_margins[team]
+
+    def list_gaps(self, team: int, chain: Chain, is_unwatched: bool) -> list[tuple[Stop, Stop]]:
+        """List the stops between which a robot is unseen: the legs, and holds in which spare robots are not faced."""
+        gaps = list_legs(chain) if is_unwatched else []
+        if self._must_face and len(self.teams[team].robots) > 1:
+            gaps += [(first, last) for first, last in list_holds(chain) if first.camera is None]
+        return gaps
+
+    def widen_margin(self, team: int, length: float) -> None:
+        """Ask for more margin [m] in each of a team's gaps from now on."""
+        self._extra_margins[team] += length
+        self._get_chain_cost.cache_clear()
+
+    def get_speed(self, team: int, stretch: Chain) -> float:
+        """Return the speed [m/s] at which a team may drive a stretch. It stands while it faces another."""
+        is_facing = self._must_face and stretch[-1].kind == "release" and stretch[-1].camera is None
+        return 0.0 if is_facing else self.speeds[team]
 
     def compute_separation(self, first: int, second: int) -> Separation:
         """Compute how far apart two teams may be in a co-observation."""
@@ -119,24 +150,29 @@ class PlanningProblem:
         sight_range = self.site.visibility.range
         greatest = sight_range - 2 * TRACKING_ERROR - _SIGHT_RESERVE_M
         least = min(touching + _WANTED_GAP_M, max(greatest - _LEAST_PLAY_M, touching + _LEAST_GAP_M))
+        if self.site.sensor is not None:
+            least, greatest = choose_ranges(self.site, (self.teams[first], self.teams[second]), least, greatest)
         return Separation(least, greatest)
 
     def compute_camera_reach(self, camera: int) -> float:
         """Compute how far from a camera [m] a stop may be that it is to see."""
-        return self.site.cameras[camera].range - TRACKING_ERROR - _CAMERA_RESERVE_M
+        reach = self.site.cameras[camera].range - TRACKING_ERROR - _CAMERA_RESERVE_M
+        return reach if self.site.confirmation is None else min(reach, self.site.confirmation.good_range)
 
     def compute_cost(self, schedule: Schedule, with_exposure: bool = True) -> Cost:
         """Price a schedule, with or without the margins of its legs."""
-        unwatched = self.unwatched if with_exposure else ()
-        chains = [self._get_chain_cost(team, chain, team in unwatched) for team, chain in enumerate(schedule)]
-        sightings = group_sightings(schedule).values()
+        chains = [
+            self._get_chain_cost(team, chain, team in self.unwatched, with_exposure)
+            for team, chain in enumerate(schedule)
+        ]
+        sightings = [*group_sightings(schedule).values(), *list_moments_in_holds(schedule)]
         out_of_sight = sum(self._get_sighting_fault(tuple(stops.items())) for stops in sightings)
         fault = sum(cost.fault for cost in chains) + costs.OUT_OF_SIGHT_PRICE * out_of_sight
         return Cost(fault, sum(cost.discomfort for cost in chains))
 
     def compute_chain_cost(self, team: int, chain: Chain) -> float:
         """Price one team's chain in total, leaving out whether its sightings can be held."""
-        return self._get_chain_cost(team, chain, team in self.unwatched).total
+        return self._get_chain_cost(team, chain, team in self.unwatched, True).total
 
     def is_in_time(self, schedule: Schedule) -> bool:
         """Test whether every stop can be reached, and every sighting held."""
@@ -179,13 +215,13 @@ class PlanningProblem:
             return False
         return not self.site.forbidden.intersects_segments(*ends, self.site.compute_keep_out(radius))
 
-    def _price_chain(self, team: int, chain: Chain, is_unwatched: bool) -> Cost:
+    def _price_chain(self, team: int, chain: Chain, is_unwatched: bool, with_exposure: bool) -> Cost:
         speed = self.speeds[team]
         fault = 0.0
         discomfort = 0.0
         for stretch in split_stretches(chain):
             length = self.measure_length(team, stretch)
-            excess = length - speed * (stretch[-1].time - stretch[0].time)
+            excess = length - self.get_speed(team, stretch) * (stretch[-1].time - stretch[0].time)
             fault += costs.LATE_PRICE * max(excess - _SOLVER_TOLERANCE_M, 0)
             if self.has_route[team]:
                 discomfort += costs.LENGTH_PRICE * length
@@ -193,8 +229,8 @@ class PlanningProblem:
             if stop.origin:
                 shift = math.dist(stop.point, stop.origin.point) + speed * abs(stop.time - stop.origin.time)
                 discomfort += costs.CHANGE_PRICE * shift
-        if is_unwatched:
-            for first, last in list_legs(chain):
+        if with_exposure:
+            for first, last in self.list_gaps(team, chain, is_unwatched):
                 margin = self.measure_margin(team, first, last)
                 fault += costs.EXPOSED_PRICE * max(costs.MARGIN_M - margin, 0)
                 if self.has_route[team]:
