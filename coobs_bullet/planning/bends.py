@@ -11,7 +11,15 @@ import numpy as np
 
 from coobs_bullet.geometry.points import Array, Point, compute_norms
 from coobs_bullet.planning.problem import PlanningProblem
-from coobs_bullet.planning.schedule import Chain, Schedule, Stop, list_holds, list_insertions, replace_chains, split_stretches
+from coobs_bullet.planning.schedule import (
+    Chain,
+    Schedule,
+    Stop,
+    list_holds,
+    list_insertions,
+    replace_chains,
+    split_stretches,
+)
 
 WANTED_GAP_M = 0.14  # Between two teams' footprints.
 NEGLIGIBLE_INTRUSION_M = 0.01

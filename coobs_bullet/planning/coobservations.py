@@ -226,7 +226,9 @@ class CoobservationScheduler:
         hold = self._choose_hold(proposal)
         chains = {}
         for team, point in proposal.places.items():
-            stop = self._place_stop(team, Stop("sighting", point, proposal.time, number, proposal.camera, None, is_given))
+            stop = self._place_stop(
+                team, Stop("sighting", point, proposal.time, number, proposal.camera, None, is_given)
+            )
             if hold is None:
                 choices = list_insertions(schedule[team], stop)
             else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 
@@ -10,6 +11,7 @@ import numpy as np
 from coobs_bullet.errors import PlanError
 from coobs_bullet.planning.bends import Conflict
 from coobs_bullet.planning.costs import MARGIN_M, PACE
+from coobs_bullet.planning.holds import choose_hold
 from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.schedule import Schedule, drop_sightings, get_first_stop, group_sightings
 from coobs_bullet.security.analysis import find_legs
@@ -52,7 +54,27 @@ def require_coobservations(problem: PlanningProblem, schedule: Schedule) -> None
     names = " and ".join(repr(problem.teams[team].name) for team in stops)
     raise PlanError(
         f"No plan was found. {names} cannot reach their co-observation at {get_first_stop(stops).scheduled_time:g} s and keep to "
-        "their routes. Give it another time, allow more time, or drop it."
+        f"their routes. Give it another time, allow more time, or drop it. {describe_sensor(problem)}".rstrip()
+    )
+
+
+def describe_sensor(problem: PlanningProblem) -> str:
+    """Say what a real sensor asks of a co-observation. For an ideal one, or for one team, there is nothing to say."""
+    sensor = problem.site.sensor
+    hold = choose_hold(problem.site, problem.teams)
+    if sensor is None or hold is None or len(problem.teams) < 2:
+        return ""
+    pairs = [problem.compute_separation(*pair) for pair in itertools.combinations(range(len(problem.teams)), 2)]
+    least, greatest = max(pairs, key=lambda pair: pair.greatest - pair.least)
+    if least > greatest:
+        return (
+            f"With this sensor no two teams can see each other surely: they must be at least {least:.2f} m apart, and "
+            f"at most {greatest:.2f} m. It needs a longer range, a shorter min_range or a wider field_of_view."
+        )
+    verb = "stay in view" if sensor.sees_all_round else "stand and face each other"
+    return (
+        f"With this sensor, two teams must {verb} for {hold.before + hold.after:.1f} s in each co-observation, "
+        f"{least:.2f} to {greatest:.2f} m apart."
     )
 
 
@@ -82,12 +104,15 @@ def find_tight_legs(world: World, least_margin: float) -> list[Leg]:
     return tight
 
 
-def explain_failure(best: World, hindrance: str, has_plan_with: Callable[[float], bool] | None) -> str:
+def explain_failure(
+    best: World, hindrance: str, sensor_note: str, has_plan_with: Callable[[float], bool] | None
+) -> str:
     """Write the message of a search that has failed.
 
     Args:
         best: The world with the best plans that were found.
         hindrance: What stood in the way of the last sound schedule, or nothing.
+        sensor_note: What `describe_sensor` says.
         has_plan_with: Tells whether there is a plan with another horizon [s]. It is None if no team has a route.
     """
     lines = ["No secure plan was found."]
@@ -99,6 +124,8 @@ def explain_failure(best: World, hindrance: str, has_plan_with: Callable[[float]
         fixes += _suggest_fixes(best, legs, worst)
     else:
         lines.append(hindrance or "The search ran out of effort. Try another --seed, or more --effort.")
+    if sensor_note:
+        lines.append(sensor_note)
     if has_plan_with is not None:
         for word, factor in _HORIZON_FACTORS.items():
             horizon = math.ceil(factor * best.horizon)
@@ -145,6 +172,10 @@ def _suggest_cameras(world: World, legs: Sequence[Leg]) -> list[str]:
         cameras += placed
     if not cameras or len(cameras) > _MOST_CAMERAS:
         return []
+    if world.site.sensor is not None:  # A real sensor needs time in view, for which the places do not allow.
+        watched = World(world.spec.model_copy(update={"cameras": (*world.spec.cameras, *cameras)}))
+        if {leg.name for leg in legs} & {leg.name for leg in find_tight_legs(watched, LEAST_MARGIN_M)}:
+            return []
     entries = ", ".join("{{at: [{:g}, {:g}], range: {:g}}}".format(*camera.at, camera.range) for camera in cameras)
     return [f"{'a camera' if len(cameras) == 1 else 'cameras'} on the way: cameras: [{entries}]"]
 

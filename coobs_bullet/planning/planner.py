@@ -14,6 +14,7 @@ from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.refinement import PathRefiner
 from coobs_bullet.planning.schedule import Origin, Schedule, get_first_stop, group_sightings, list_holds
 from coobs_bullet.security.sight_risk import estimate_sight_risk
+from coobs_bullet.security.warnings import find_conflicts
 from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.world.loading import WorldLike, build_spec, load_document
 from coobs_bullet.world.robot_models import override_robot_model
@@ -81,7 +82,10 @@ def plan_world(
     has_plan_with = None
     if any(problem.has_route):
         has_plan_with = partial(_has_plan, spec, seed, effort // _ADVICE_EFFORT_DIVISOR, progress)
-    raise PlanError(diagnostics.explain_failure(search.build_best_world(), search.hindrance, has_plan_with))
+    best = search.build_best_world()
+    raise PlanError(
+        diagnostics.explain_failure(best, search.hindrance, diagnostics.describe_sensor(problem), has_plan_with)
+    )
 
 
 def _has_plan(spec: WorldSpec, seed: int, effort: int, progress: Progress, horizon: float) -> bool:
@@ -117,12 +121,23 @@ class _Search:
         problem.unwatched = {
             index for index, team in enumerate(problem.teams) if problem.has_route[index] and len(team.robots) == 1
         }
-        planned = None if any(problem.has_route) else self._keep_given_plans(explore)
-        if planned is not None:
-            problem.unwatched = _find_exposed_teams(planned, least_margin=0.0)
-            if not problem.unwatched and self._is_within_budget(planned):
-                return planned
+        if any(problem.has_route):
+            return self._search(explore)
+        # A real sensor's holds would change the given plans, so those are first judged as they are.
+        is_real = problem.site.sensor is not None
+        given = problem.world if is_real else self._refine(explore, self._seed)
+        if given is None:
+            return self._search(explore)
+        problem.unwatched = _find_exposed_teams(given, least_margin=0.0)
+        if problem.unwatched or not self._is_within_budget(given):
+            return self._search(explore)
+        if is_real and (explore or any(find_conflicts(given))):
+            return self._search(explore) or given
+        return given
 
+    def _search(self, explore: bool) -> World | None:
+        """Add sightings and bends until the check accepts the plans, and return None if the effort runs out."""
+        problem = self._problem
         for attempt in range(len(problem.teams) + _SPARE_ATTEMPTS):
             self.schedule = self._scheduler.secure(self.schedule, until=self._effort)
             planned = self._refine(explore, self._seed + attempt) if problem.is_in_time(self.schedule) else None
@@ -130,7 +145,7 @@ class _Search:
                 exposed = _find_exposed_teams(planned, diagnostics.LEAST_MARGIN_M)
                 if not exposed and self._is_within_budget(planned):
                     return planned
-                if self._ask_for_more(planned, exposed):
+                if self._ask_for_more(exposed):
                     continue
             if self._scheduler.effort >= self._effort or not problem.compute_cost(self.schedule).is_sound:
                 break
@@ -142,13 +157,6 @@ class _Search:
         is_in_time = self._problem.is_in_time(self.schedule)
         return World(self._write_spec(self.schedule if is_in_time else self._first_schedule))
 
-    def _keep_given_plans(self, explore: bool) -> World | None:
-        """Return the world with its given plans, which are bent only if they must be. No hold is forced on them."""
-        problem = self._problem
-        if problem.site.sensor is None:
-            return self._refine(explore, self._seed)
-        return problem.world if not explore else None
-
     def _is_within_budget(self, planned: World) -> bool:
         """Test whether a real sensor's misses would raise few enough false alarms. If not, note the hindrance."""
         risk = estimate_sight_risk(planned)
@@ -157,13 +165,18 @@ class _Search:
         self.hindrance = diagnostics.describe_false_alarms(risk)
         return False
 
-    def _ask_for_more(self, planned: World, exposed: set[int]) -> bool:
-        """Make the problem stricter where the check has found a plan wanting, and return whether that is a change."""
+    def _ask_for_more(self, exposed: set[int]) -> bool:
+        """Make the problem stricter where the check has found plans wanting, and return whether that changes it."""
         problem = self._problem
-        shortfalls = dict.fromkeys(exposed, 0.0)
-        newly_exposed = exposed - problem.unwatched
-        problem.unwatched |= exposed
-        return bool(newly_exposed)
+        if exposed - problem.unwatched:
+            problem.unwatched |= exposed
+            return True
+        if problem.site.sensor is None or not problem.compute_cost(self.schedule).is_sound:
+            return False
+        # The outline knows nothing of slots, of robots that hide one another, or of runs of misses.
+        for team in exposed or range(len(problem.teams)):
+            problem.widen_margin(team, problem.site.wait_allowance / 2)
+        return not problem.compute_cost(self.schedule).is_sound
 
     def _refine(self, explore: bool, seed: int) -> World | None:
         """Bend the schedule's paths, and return the world with those plans. If that fails, note the hindrance."""

@@ -15,7 +15,16 @@ from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.planning import costs
 from coobs_bullet.planning.costs import Cost
 from coobs_bullet.planning.holds import choose_ranges, list_moments_in_holds
-from coobs_bullet.planning.schedule import Chain, Origin, Schedule, Stop, group_sightings, list_holds, list_legs, split_stretches
+from coobs_bullet.planning.schedule import (
+    Chain,
+    Origin,
+    Schedule,
+    Stop,
+    group_sightings,
+    list_holds,
+    list_legs,
+    split_stretches,
+)
 from coobs_bullet.world.plan import Plan
 from coobs_bullet.world.planned_sight import compute_turn_time
 from coobs_bullet.world.site import PATH_GAP, TRACKING_ERROR

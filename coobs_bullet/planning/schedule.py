@@ -71,7 +71,9 @@ def list_holds(chain: Chain) -> list[tuple[Stop, Stop]]:
     return [(first, last) for first, last in itertools.pairwise(chain) if last.kind == "release"]
 
 
-def group_sightings(schedule: Schedule, kind: Literal["sighting", "release"] = "sighting") -> dict[int, dict[int, Stop]]:
+def group_sightings(
+    schedule: Schedule, kind: Literal["sighting", "release"] = "sighting"
+) -> dict[int, dict[int, Stop]]:
     """Return, by the number of each sighting, the stop of this kind of each team in it."""
     sightings: dict[int, dict[int, Stop]] = {}
     for team, chain in enumerate(schedule):
@@ -117,7 +119,8 @@ def list_hold_insertions(chain: Chain, sighting: Stop, release: Stop) -> list[Ch
             later = []
     visits = len(list(itertools.takewhile(lambda stop: stop.kind == "visit", later)))
     return [
-        (chain[0], *earlier, *later[:count], sighting, release, *later[count:], chain[-1]) for count in range(visits + 1)
+        (chain[0], *earlier, *later[:count], sighting, release, *later[count:], chain[-1])
+        for count in range(visits + 1)
     ]
 
 
