@@ -122,8 +122,7 @@ class SightMarks:
         if self.sensor.sees_all_round:
             self._draw_edges_of_view(time)
         else:
-            for outline, colour in zip(self._trace_fields(time), self._playback.robot_colours, strict=True):
-                symbols.draw_field_of_view(self._canvas, self._camera.project(outline), colour)
+            self._draw_wedges(time)
         # Two robots that see each other share one line.
         by_strength = sorted(self.list_sightings(time).items(), key=lambda item: (item[1].strength, item[0]))
         for sighting in {frozenset(view): sighting for view, sighting in by_strength}.values():
@@ -146,6 +145,16 @@ class SightMarks:
         walls = playback.world.site.solid
         poses = zip(positions, aims, strict=True)
         return [trace_field_of_view(walls, self.sensor, as_point(position), aim) for position, aim in poses]
+
+    def _draw_wedges(self, time: float) -> None:
+        """Draw each robot's field of view, with its two sides extended to the robot, to show whose it is."""
+        playback = self._playback
+        positions = playback.interpolate_poses(time).positions
+        for position, outline, colour in zip(positions, self._trace_fields(time), playback.robot_colours, strict=True):
+            symbols.draw_field_of_view(self._canvas, self._camera.project(outline), colour)
+            if self.sensor.min_range > 0:
+                _, inner = np.split(outline[:-1], 2)
+                symbols.draw_edge_of_view(self._canvas, self._camera.project([inner[0], position, inner[-1]]), colour)
 
     def _draw_edges_of_view(self, time: float) -> None:
         """Draw one outline for each team, since a disc for each robot would bury the picture."""

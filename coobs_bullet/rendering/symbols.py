@@ -33,13 +33,14 @@ _SELF_REPORT_OUTLINE = Stroke(2, dashes=(2, 4))
 # The marks of a real sensor.
 SIGHT_LINE_STROKE = Stroke(1.2, alpha=0.55)
 _FIELD_ALPHA = 0.06
-_FIELD_OUTLINE = Stroke(0.8, alpha=0.35)
-_RANGE_OUTLINE = Stroke(1.2, alpha=0.5, dashes=(1, 3))
+_RANGE_OUTLINE = Stroke(1.4, alpha=0.7, dashes=(1.5, 3))
 _UNCERTAINTY_ALPHA = 0.15
 _UNCERTAINTY_WIDTH = 1.4
+_UNCERTAINTY_RIM_WIDTH = 3.4  # of the white line under the outline, which keeps it visible on top of a robot
 
 # The legend.
 _LEGEND_ROW_SHIFT = 8  # of each of two rows, from the middle
+_TWO_ROW_TASK_SCALE = 0.65
 _LEGEND_TEXT_SIZE = 13
 _LEGEND_MARK_SPACE = 46  # the width of an entry, less that of its text
 _LEGEND_INDENT = 22
@@ -91,17 +92,18 @@ def draw_false_self_report(canvas: Canvas, outline: Array, colour: Colour) -> No
 def draw_field_of_view(canvas: Canvas, outline: Array, colour: Colour) -> None:
     """Draw the floor that a sensor with a narrow field of view sees."""
     canvas.fill_polygon(outline, colour, _FIELD_ALPHA)
-    canvas.draw_line(outline, colour, _FIELD_OUTLINE)
+    draw_edge_of_view(canvas, outline, colour)
 
 
 def draw_edge_of_view(canvas: Canvas, outline: Array, colour: Colour) -> None:
-    """Draw the edge of the floor that some all-round sensors see."""
+    """Draw the edge of what sensors see. It is dotted, so that it differs from the edge of a reachable region."""
     canvas.draw_line(outline, colour, _RANGE_OUTLINE)
 
 
 def draw_uncertainty(canvas: Canvas, outline: Array, colour: Colour, strength: float = 1.0) -> None:
     """Draw the region for which a sighting vouches. It fades as `strength` falls from 1 to 0."""
     canvas.fill_polygon(outline, colour, _UNCERTAINTY_ALPHA * strength)
+    canvas.draw_line(outline, palette.WHITE, Stroke(_UNCERTAINTY_RIM_WIDTH, strength))
     canvas.draw_line(outline, colour, Stroke(_UNCERTAINTY_WIDTH, strength))
 
 
@@ -112,7 +114,7 @@ def draw_legend(canvas: Canvas, y: float, width: int, is_attacked: bool, sensor:
         "plan": lambda at: canvas.draw_line(_SAMPLE_LINE + at, ink, PLAN_STROKE),
         "path driven": lambda at: canvas.draw_line(_SAMPLE_LINE + at, ink, _SAMPLE_STROKE),
         "teams must see each other": lambda at: draw_coobservation(canvas, _SAMPLE_BAR + at, _SAMPLE_STROKE),
-        "task": lambda at: draw_task(canvas, at, "admitted"),
+        "task": lambda at: draw_task(canvas, at, "admitted", scale=1.0 if sensor is None else _TWO_ROW_TASK_SCALE),
         "reachable before its deadline": lambda at: draw_reachable_region(
             canvas, _SAMPLE_ELLIPSE + at, ink, _SAMPLE_ELLIPSE_ALPHA
         ),
