@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from coobs_bullet.geometry.points import Array, compute_norms
+from coobs_bullet.geometry.points import Array, Point, compute_norms
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.world.key_checks import Issue
 from coobs_bullet.world.schema import WorldSpec
@@ -41,7 +41,8 @@ def check_routes(world: World) -> Iterator[Issue]:
             if site.solid.distance((x, y)) < from_wall - _ROUNDING or not site.free.intersects(shapely.Point(x, y)):
                 yield Issue(path, f"{where} is in or too near a wall or the bounds. Keep it {from_wall:g} m away.")
             if site.forbidden.distance((x, y)) < from_forbidden - _ROUNDING:
-                yield Issue(path, f"{where} is in or too near a forbidden region. Keep it {from_forbidden:g} m away.")
+                message = f"{where} is in or too near a forbidden region. Keep it {from_forbidden:g} m away."
+                yield Issue(path, message + _explain_keep_out(world, team.radius, (x, y)))
             if place > 0 and math.isinf(site.roadmap(team.radius).route(route[place - 1], (x, y)).length):
                 message = f"no way that is wide enough leads to {where} from the point before. Move it, or open a way."
                 yield Issue(path, message)
@@ -120,4 +121,18 @@ def check_starts(world: World) -> Iterator[Issue]:
         else:
             cause = f"would start on top of {world.robots[overlaps[index].argmax()].name}"
         team = world.teams.index(world.team(robot.team))
-        yield Issue(("teams", team, "plan", 0), f"{robot.name} {cause}. Start the team in a more open place.")
+        message = f"{robot.name} {cause}. Start the team in a more open place."
+        start = world.teams[team].plan.get_point(0.0)
+        yield Issue(("teams", team, "plan", 0), message + _explain_keep_out(world, robot.radius, start))
+
+
+def _explain_keep_out(world: World, radius: float, point: Point) -> str:
+    """Return sentences to append to a message if a real sensor keeps robots away from a point, or else nothing."""
+    site = world.site
+    keep_out = site.compute_keep_out(radius)
+    if site.sensor is None or not radius + PATH_GAP < site.forbidden.distance(point) < keep_out + PATH_GAP:
+        return ""
+    return (
+        f" This sensor may take {site.wait:.3g} s to confirm a robot, and with its errors that keeps robots "
+        f"{keep_out:.2f} m from forbidden regions. Use a better sensor, or lower v_max, or raise sensing.depth."
+    )

@@ -46,7 +46,7 @@ def describe_shipped_sensor(name: str) -> str:
 
 def resolve_sensing_path(name_or_path: str, folder: Path) -> str:
     """Return a shipped sensor's name as it is, or the path of a sensor file as seen from `folder`."""
-    return name_or_path if name_or_path in list_shipped_sensors() else str(folder / name_or_path)
+    return _match_shipped_sensor(name_or_path, folder) or str(folder / name_or_path)
 
 
 def load_sensing(name_or_path: SensingLike) -> Sensing:
@@ -70,6 +70,9 @@ def load_sensing(name_or_path: SensingLike) -> Sensing:
     if "teams" in document.data:
         raise document.error((), "this is a world, and not a sensor file. Copy its `sensing` into a file of its own.")
     if "sensing" in document.data:
+        for key in document.data:
+            if key in Sensing.model_fields:
+                raise document.error((key,), "this key is beside `sensing`. Indent it, so that it is under `sensing`.")
         return validate_document(_NestedSensorFile, document).sensing
     return Sensing.model_validate(validate_document(_SensorFile, document).model_dump(exclude={"format"}))
 
@@ -100,6 +103,12 @@ def write_sensing_keys(sensing: SensingLike) -> dict[str, object]:
     return load_sensing(sensing).model_dump(mode="json", exclude_none=True)
 
 
+def _match_shipped_sensor(name: str, folder: Path) -> str | None:
+    """Return the shipped sensor of a name. It may have capitals, unless a file in `folder` has that name."""
+    is_shipped = name.lower() in list_shipped_sensors() and (name.islower() or not os.path.lexists(folder / name))
+    return name.lower() if is_shipped else None
+
+
 def _names_sensor(key: str, value: object) -> bool:
     return key.lower() == "sensing" and isinstance(read_override(key, value), str | os.PathLike)
 
@@ -122,7 +131,10 @@ def _read_source(source: SensingLike) -> Document:
     if not isinstance(source, str | os.PathLike):
         raise WorldError(f"expected a sensor's name, its path or its keys, not {type(source).__name__}.")
     shipped = list_shipped_sensors()
-    path = _SENSORS / f"{source}.yaml" if source in shipped else Path(source)
+    if source == "":
+        raise WorldError(f"the sensor's name is empty. Give a sensor file, or one of: {', '.join(shipped)}.")
+    name = _match_shipped_sensor(source, Path()) if isinstance(source, str) else None
+    path = Path(source) if name is None else _SENSORS / f"{name}.yaml"
     if not os.path.lexists(path):
         raise WorldError(f"{source}: no such file, and no shipped sensor. {suggest_names(source, shipped)}")
     return read_document(path, os.fspath(source))

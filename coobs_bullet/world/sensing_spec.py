@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Annotated
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from coobs_bullet.files.fields import NonNegative, Positive, Probability
 from coobs_bullet.files.sections import Section
@@ -131,6 +131,13 @@ class Sensing(Section):
     def is_real(self) -> bool:
         """Whether any key of a real sensor is set."""
         return any(value is not None for key, value in self if key not in _IDEAL_KEYS)
+
+    @field_validator("misses", "range_error", "bearing_error", mode="before")
+    @classmethod
+    def _refuse_one_value(cls, given: object) -> object:
+        if isinstance(given, str | int | float):
+            raise ValueError("one value is not enough here. Write it as {near: 0.02}, or as {near: 0.02, far: 0.1}.")
+        return given
 
     @model_validator(mode="after")
     def _check_ranges(self) -> Sensing:
