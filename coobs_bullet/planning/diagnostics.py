@@ -52,9 +52,10 @@ def require_coobservations(problem: PlanningProblem, schedule: Schedule) -> None
 
     stops = given[min(given, key=measure_fault_without)]
     names = " and ".join(repr(problem.teams[team].name) for team in stops)
+    time = get_first_stop(stops).scheduled_time
     raise PlanError(
-        f"No plan was found. {names} cannot reach their co-observation at {get_first_stop(stops).scheduled_time:g} s and keep to "
-        f"their routes. Give it another time, allow more time, or drop it. {describe_sensor(problem)}".rstrip()
+        f"No plan was found. {names} cannot reach their co-observation at {time:g} s and keep to their routes. "
+        f"Give it another time, allow more time, or drop it. {describe_sensor(problem)}".rstrip()
     )
 
 
@@ -72,10 +73,17 @@ def describe_sensor(problem: PlanningProblem) -> str:
             f"at most {greatest:.2f} m. It needs a longer range, a shorter min_range or a wider field_of_view."
         )
     verb = "stay in view" if sensor.sees_all_round else "stand and face each other"
-    return (
+    note = (
         f"With this sensor, two teams must {verb} for {hold.before + hold.after:.1f} s in each co-observation, "
         f"{least:.2f} to {greatest:.2f} m apart."
     )
+    crowded = [each for each in problem.world.spec.coobservations if len(each.teams) > 2]
+    if crowded and not sensor.sees_all_round:
+        note += (
+            f" It may not have all the teams of the co-observation at {crowded[0].time:g} s in view at once. "
+            "Split that into co-observations of two teams."
+        )
+    return note
 
 
 def describe_conflict(problem: PlanningProblem, conflict: Conflict) -> str:
@@ -88,8 +96,8 @@ def describe_conflict(problem: PlanningProblem, conflict: Conflict) -> str:
 def describe_false_alarms(risk: SightRisk) -> str:
     """Say why plans with no exposed leg would raise too many false alarms, and what would help."""
     return (
-        f"In the best one, the sensor's misses would raise about {risk.plan_rate:.3g} false alarms in a robot-hour, and "
-        f"sensing.false_alarms leaves {PLAN_SHARE * risk.budget:.3g} for them. Most arise because {risk.worst}. "
+        f"In the best one, the sensor's misses would raise about {risk.plan_rate:.3g} false alarms in a robot-hour, "
+        f"and sensing.false_alarms leaves {PLAN_SHARE * risk.budget:.3g} for them. Most arise because {risk.worst}. "
         "Try another --seed, keep further from the forbidden regions, or raise sensing.depth or sensing.false_alarms."
     )
 
