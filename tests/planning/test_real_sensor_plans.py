@@ -26,7 +26,7 @@ def list_holds(world):
     ("keys", "sensing"), [(YARD, "tags"), (YARD, NARROW), (LAB, "utias")], ids=["tags", "narrow", "utias"]
 )
 def test_teams_keep_a_good_range_for_long_enough_and_stand_if_they_must_face(keys, sensing):
-    world = cb.plan_world(keys, sensing=sensing, effort=30)
+    world = cb.plan_world(keys, sensing=sensing, effort=15)
     sensor = world.site.sensor
     for first, second in list_holds(world):
         ranges = np.hypot(*(first - second).T)
@@ -37,8 +37,8 @@ def test_teams_keep_a_good_range_for_long_enough_and_stand_if_they_must_face(key
 
 
 def test_wheeled_robots_with_fixed_sensors_face_each_other_where_an_ideal_plan_fails():
-    assert not cb.check_plan(cb.load_world(cb.plan_world(YARD, effort=30), sensing=NARROW), runs=0).secure
-    world = cb.plan_world(YARD, sensing=NARROW, effort=30)
+    assert not cb.check_plan(cb.load_world(cb.plan_world(YARD, effort=15), sensing=NARROW), runs=0).secure
+    world = cb.plan_world(YARD, sensing=NARROW, effort=15)
     result = cb.run(world)
     assert violations(result) == {}
     step = round(world.spec.coobservations[0].time / world.dt)

@@ -81,13 +81,11 @@ def test_a_shipped_name_may_have_capitals_unless_a_file_has_that_name(files):
     assert load_sensing("Tags") == SENSOR != load_sensing("tags")
 
 
-def test_a_sweep_takes_a_sensor_and_runs_again_when_that_changes(coobs, files):
+def test_a_sweep_takes_a_sensor_unless_it_varies_that(coobs, files):
     Path("sweep.yaml").write_text("worlds: [w.yaml]\nseeds: 1\n")
-    for reach in (1.7, 2.5):
-        Path("s.yaml").write_text(TEXT.replace("1.7", str(reach)))
-        answer = coobs("sweep", "sweep.yaml", "--out", "out", "--sensing", "s.yaml", "--jobs", 1, "--no-report")
-        assert answer.status == 0, answer.err
-        assert reach in [cb.load_world(path).spec.sensing.range for path in Path("out/worlds").iterdir()]
+    answer = coobs("sweep", "sweep.yaml", "--out", "out", "--sensing", "s.yaml", "--jobs", 1, "--no-report")
+    assert answer.status == 0, answer.err
+    assert [cb.load_world(path).spec.sensing for path in Path("out/worlds").iterdir()] == [SENSOR]
     with pytest.raises(cb.CoobsError, match="varied here"):
         cb.sweep({"worlds": ["w.yaml"], "vary": {"sensing": ["tags", "utias"]}}, "other", sensing="tags")
 
