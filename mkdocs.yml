@@ -27,6 +27,7 @@ nav:
       - how-to/learning.md
       - how-to/own-site.md
       - how-to/sweeps.md
+      - how-to/paper.md
       - troubleshooting.md
   - Background:
       - method.md

@@ -30,7 +30,8 @@ def _sheet(results: list[cb.Result], times: list[float | None], name: str) -> No
 def main() -> None:
     rows, keys = run_sweep("paper"), (*_SHOWN, "tracking_error", "min_clearance", "peak_speed")
     print_table(("Metric", *(row["robot"] for row in rows)), [(k, *(round(row[k], 3) for row in rows)) for k in keys])
-    draw_site((figure := Figure(figsize=(5, 5), layout="constrained")).subplots(), cb.load_world("paper"))
+    figure = Figure(figsize=(5, 5), layout="constrained")
+    draw_site(figure.subplots(), cb.load_world("paper")).draw_own_tasks()
     save_figure(figure, "paper-plan")
     ideal, physical = (cb.run("paper", robot=robot) for robot in ("ideal", "diffdrive"))
     _sheet([ideal, physical], [3.0, 8.1, 14.1], "paper-snapshots")
@@ -38,6 +39,7 @@ def main() -> None:
     physical.render(IMAGES / "paper.png", overwrite=True)
     physical.render(IMAGES / "paper.gif", speed=2, overwrite=True)
     caught, hidden = cb.run("paper", attacker="bold"), cb.run("insecure", attacker="oracle")
+    caught.render(IMAGES / "figure.svg", overwrite=True)
     caught.render(IMAGES / "detected.png", time=caught.events_of("alarm")[0]["time"] + 2.5, overwrite=True)
     hidden.render(IMAGES / "undetected.png", time=hidden.events_of("trespass")[0]["time"] + 0.05, overwrite=True)
 

@@ -16,15 +16,16 @@ _OutFile = Annotated[
     Path | None,
     typer.Option(
         metavar="FILE",
-        help="The file to write: an .mp4 or .gif video, or a .png picture. By default, it is video.mp4 in RUN_DIR, or "
-        "with --time it is frame-SECONDS.png there.",
+        help="The file to write: an .mp4 or .gif video, a .png picture, or a .pdf or .svg figure, which is a view "
+        "from above for one column of a paper. By default, it is video.mp4 in RUN_DIR, or with --time it is "
+        "frame-SECONDS.png there.",
     ),
 ]
 _Gif = Annotated[bool, typer.Option("--gif", help="Write video.gif in RUN_DIR, in place of video.mp4.")]
 _Time = Annotated[
     float | None,
     typer.Option(
-        metavar="SECONDS", help="For a picture, the moment of the run to show. By default, it shows the whole run."
+        metavar="SECONDS", help="For a picture or a figure, the moment to show. By default, it shows the whole run."
     ),
 ]
 _Fps = Annotated[
@@ -56,7 +57,7 @@ def render_run(
     overwrite: arguments.Overwrite = False,
     as_json: arguments.AsJson = False,
 ) -> None:
-    """Make a video or a picture from a saved run.
+    """Make a video, a picture or a figure from a saved run.
 
     Nothing is simulated again, so it needs neither the run's policy nor its attacker.
 

@@ -2,135 +2,191 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Mapping
 from pathlib import Path
 
 import matplotlib.path
 import numpy as np
 import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, PathPatch
+from matplotlib.patches import Circle, Patch, PathPatch
 
 from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.geometry.region import list_rings
-from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.fonts import use_fonts_for
-from coobs_bullet.rendering.palette import Colour
+from coobs_bullet.rendering.plot_labels import Labels
+from coobs_bullet.rendering.plot_style import add_legend, assign_team_styles, save_figure, shorten
+from coobs_bullet.world.task_names import generate_task_names
 from coobs_bullet.world.world import World
 
-_MAX_LABELLED = 12  # with more teams or co-observations than this, they have no labels
-_MAX_NAME_LENGTH = 30
-_CROWDED_DISTANCE = 0.03  # of the site's width; labels that are nearer to each other are stacked
+MOST_LABELLED = 12  # Of a kind of thing that is more numerous, none has a label.
+_MOST_TEAMS_IN_LEGEND = 8
+_MOST_TEAM_LETTERS = 14
 
 # The figure, in inches.
 _MAX_PLOT_WIDTH = 12
 _MAX_PLOT_HEIGHT = 8
+_MIN_PLOT_WIDTH = 6
 _AXIS_WIDTH = 0.6
-_TITLE_AND_AXIS_HEIGHT = 0.8
-_MIN_ASPECT = 0.2  # height over width
-_MAX_ASPECT = 2
+_TITLE_AND_AXIS_HEIGHT = 1.3  # with the legend
+_ASPECTS = 0.2, 2  # the least and the most height over width
+_LEGEND_COLUMNS = 4
 _DPI = 110
 
-# Marks and labels, in points.
-_OBSTACLE_LINE_WIDTH = 0.3
-_CAMERA_MARKER_SIZE = 4
-_PATH_LINE_WIDTH = 1.2
-_COOBSERVATION_LINE_WIDTH = 2
-_COOBSERVATION_MARKER_SIZE = 3
-_TEAM_LABEL_OFFSET = (7, 8)
-_TIME_LABEL_OFFSET = 8  # to the right and down
-_TIME_LABEL_SPACING = 13
-_TIME_LABEL_SIZE = 9
-_LABEL_BOX = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
+# Marks, in points.
+_EDGE_WIDTH = 0.6
+_PLAN_WIDTH = 1.1
+_COOBSERVATION_WIDTH = 2.2
+_MARKER_SIZE = 4.5
+_MARKER_SPACING = 0.12  # along a plan, as a share of the plot's diagonal
 
-_FORBIDDEN_ALPHA = 0.2
-_CAMERA_ALPHA = 0.15
+_OBSTACLE_GREY = "0.6"
+_FORBIDDEN_TINT = "#fbe9df"
+_FORBIDDEN_INK = "#b5653a"
+_CAMERA_ALPHA = 0.07
 _GRID_ALPHA = 0.25
 
 
 def write_site_plot(world: World, path: Path) -> None:
     """Write a picture of a world, titled with its name."""
     xmin, ymin, xmax, ymax = world.spec.bounds
-    aspect = min(max((ymax - ymin) / (xmax - xmin), _MIN_ASPECT), _MAX_ASPECT)
-    width = min(_MAX_PLOT_WIDTH, _MAX_PLOT_HEIGHT / aspect) + _AXIS_WIDTH
+    aspect = float(np.clip((ymax - ymin) / (xmax - xmin), *_ASPECTS))
+    width = max(min(_MAX_PLOT_WIDTH, _MAX_PLOT_HEIGHT / aspect), _MIN_PLOT_WIDTH) + _AXIS_WIDTH
     height = min(_MAX_PLOT_WIDTH * aspect, _MAX_PLOT_HEIGHT) + _TITLE_AND_AXIS_HEIGHT
-    with use_fonts_for("".join([world.name, *(team.name for team in world.teams)])):
+    with use_fonts_for(join_names(world)):
         figure = Figure(figsize=(width, height), layout="constrained")
         axes = figure.subplots()
-        draw_site(axes, world)
+        plot = draw_site(axes, world)
+        plot.draw_own_tasks()
         axes.set_title(world.name, loc="left", parse_math=False)
-        figure.savefig(path, dpi=_DPI)
+        add_legend(figure, plot.keys, _LEGEND_COLUMNS)
+        save_figure(figure, path, path.suffix, _DPI)
 
 
-def draw_site(axes: Axes, world: World) -> None:
+def join_names(world: World) -> str:
+    """Return every name that a plot of a world may show, so that fonts can be found for them."""
+    spec = world.spec
+    names = [spec.name, *(team.name for team in spec.teams), *(task.name for task in spec.tasks)]
+    return "".join(name or "" for name in [*names, *(region.name for region in spec.obstacles + spec.forbidden)])
+
+
+def draw_site(axes: Axes, world: World) -> SitePlot:
     """Draw a world's walls, forbidden regions, cameras, routes or plans, and co-observations."""
-    _draw_regions(axes, world)
-    for camera in world.spec.cameras:
-        axes.add_artist(Circle(camera.at, camera.range, color=palette.MUTED, alpha=_CAMERA_ALPHA, linewidth=0))
-        axes.plot(*camera.at, "s", color=palette.INK, markersize=_CAMERA_MARKER_SIZE)
-    _draw_teams(axes, world)
-    _draw_coobservations(axes, world)
+    plot = SitePlot(axes, world)
+    plot.draw_regions()
+    plot.draw_cameras()
+    plot.draw_teams()
+    plot.draw_coobservations()
     xmin, ymin, xmax, ymax = world.spec.bounds
-    axes.set(xlim=(xmin, xmax), ylim=(ymin, ymax), aspect="equal", xlabel="x (m)", ylabel="y (m)")
+    axes.set(xlim=(xmin, xmax), ylim=(ymin, ymax), aspect="equal", xlabel="x (m)", ylabel="y (m)", axisbelow=True)
     axes.grid(alpha=_GRID_ALPHA)
+    return plot
 
 
-def _draw_regions(axes: Axes, world: World) -> None:
-    forbidden = _make_outline(world.site.forbidden.shape)
-    if forbidden is not None:
-        tint = (*palette.DANGER, _FORBIDDEN_ALPHA)
-        axes.add_artist(PathPatch(forbidden, facecolor=tint, edgecolor=palette.DANGER, hatch="///"))
-    obstacles = _make_outline(world.site.obstacles.shape)
-    if obstacles is not None:
-        grey = palette.MUTED
-        axes.add_artist(PathPatch(obstacles, facecolor=grey, edgecolor=grey, linewidth=_OBSTACLE_LINE_WIDTH))
+class SitePlot:
+    """The marks of one world on one plot.
 
+    Attributes:
+        labels: The plot's labels.
+        keys: A sample and the meaning of each kind of mark so far, for a legend.
+    """
 
-def _make_outline(shape: shapely.Geometry) -> matplotlib.path.Path | None:
-    rings = [matplotlib.path.Path(np.vstack([ring, ring[:1]]), closed=True) for ring in list_rings(shape)]
-    return matplotlib.path.Path.make_compound_path(*rings) if rings else None
+    def __init__(self, axes: Axes, world: World) -> None:
+        """Draw nothing yet."""
+        self.labels = Labels(axes)
+        self.keys: list[tuple[Artist, str]] = []
+        self._axes = axes
+        self._world = world
 
+    def draw_regions(self) -> None:
+        """Draw the forbidden regions hatched and the obstacles solid, and label those that have names."""
+        world = self._world
+        forbidden = Patch(facecolor=_FORBIDDEN_TINT, edgecolor=_FORBIDDEN_INK, hatch="////", linewidth=_EDGE_WIDTH)
+        obstacle = Patch(color=_OBSTACLE_GREY, linewidth=_EDGE_WIDTH)
+        for shape, regions, sample, meaning in (
+            (world.site.forbidden.shape, world.spec.forbidden, forbidden, "forbidden"),
+            (world.site.obstacles.shape, world.spec.obstacles, obstacle, "obstacle"),
+        ):
+            self.draw_area(shape, sample, meaning)
+            named = [region for region in regions if region.name]
+            for region in named if len(named) <= MOST_LABELLED else ():
+                inside = region.shape.intersection(shapely.box(*world.spec.bounds)).point_on_surface()
+                if not inside.is_empty:
+                    self.labels.add(str(region.name), (inside.x, inside.y), may_cover_place=True)
 
-def _draw_teams(axes: Axes, world: World) -> None:
-    colours = palette.assign_team_colours(world)
-    for team, team_spec in zip(world.teams, world.spec.teams, strict=True):
-        colour = colours[team.name]
-        if team_spec.route:
-            xs, ys = np.transpose(team_spec.route)
-            style = ":x"
-        else:
-            _, xs, ys = team.plan.rows.T
-            style = "--"
-        axes.plot(xs, ys, style, color=colour, linewidth=_PATH_LINE_WIDTH)
-        start = (xs[0], ys[0])
-        axes.plot(*start, "o", color=colour)
-        if len(world.teams) <= _MAX_LABELLED:
-            label = f"{team.name[:_MAX_NAME_LENGTH]} × {len(team.robots)}"
-            _add_label(axes, label, start, _TEAM_LABEL_OFFSET, colour)
+    def draw_area(self, shape: shapely.Geometry, sample: Patch, meaning: str) -> None:
+        """Draw a shape in the style of a sample, unless it is empty."""
+        rings = [matplotlib.path.Path(np.vstack([ring, ring[:1]]), closed=True) for ring in list_rings(shape)]
+        if rings:
+            patch = PathPatch(matplotlib.path.Path.make_compound_path(*rings))
+            patch.update_from(sample)
+            patch.set(transform=self._axes.transData, hatch=sample.get_hatch(), edgecolor=sample.get_edgecolor())
+            self._axes.add_artist(patch)
+            self.keys.append((sample, meaning))
 
+    def draw_cameras(self) -> None:
+        """Draw each camera in a disc of its range."""
+        cameras = self._world.spec.cameras
+        for camera in cameras:
+            self._axes.add_artist(Circle(camera.at, camera.range, color="black", alpha=_CAMERA_ALPHA, linewidth=0))
+        self.draw_marks([camera.at for camera in cameras], "P", "black", "camera")
 
-def _draw_coobservations(axes: Axes, world: World) -> None:
-    xmin, _, xmax, _ = world.spec.bounds
-    labelled: list[Point] = []
-    for coobservation in world.spec.coobservations:
-        points = np.array([world.team(name).plan.at(coobservation.time) for name in coobservation.teams])
-        axes.plot(
-            *points.T,
-            "-o",
-            color=palette.GOOD,
-            linewidth=_COOBSERVATION_LINE_WIDTH,
-            markersize=_COOBSERVATION_MARKER_SIZE,
-        )
-        if len(world.spec.coobservations) <= _MAX_LABELLED:
-            middle = as_point(points.mean(axis=0))
-            crowding = sum(math.dist(middle, other) < _CROWDED_DISTANCE * (xmax - xmin) for other in labelled)
-            offset = (_TIME_LABEL_OFFSET, -_TIME_LABEL_OFFSET - _TIME_LABEL_SPACING * crowding)
-            _add_label(axes, f"{coobservation.time:.3g} s", middle, offset, palette.GOOD, _TIME_LABEL_SIZE)
-            labelled.append(middle)
+    def draw_teams(self) -> None:
+        """Draw each team's plan or route, with hollow markers along it and a solid one at its start."""
+        world = self._world
+        styles = assign_team_styles(world)
+        for team, spec in zip(world.teams, world.spec.teams, strict=True):
+            colour, marker = styles[team.name]
+            points = np.array(spec.route) if spec.route else team.plan.rows[:, 1:]
+            is_still = not np.ptp(points, axis=0).any()
+            if not is_still:
+                line = shapely.LineString(points)
+                points = shapely.get_coordinates(line.segmentize(line.length * _MARKER_SPACING / 4))
+            (drawn,) = self._axes.plot(
+                *points.T,
+                linestyle=":" if spec.route else "--",
+                linewidth=_PLAN_WIDTH,
+                color=colour,
+                marker=marker,
+                markevery=None if is_still else _MARKER_SPACING,
+                markersize=_MARKER_SIZE - 1,
+                markerfacecolor="white",
+            )
+            self._axes.plot(*points[0], marker, color=colour, markersize=_MARKER_SIZE + 1, zorder=3)
+            if len(world.teams) <= _MOST_TEAMS_IN_LEGEND:
+                name = shorten(team.name, _MOST_TEAM_LETTERS)
+                self.keys.append((drawn, f"{'route' if spec.route else 'plan'} of {name}"))
+            if len(world.teams) <= MOST_LABELLED:
+                self.labels.add(f"{team.name} × {len(team.robots)}", as_point(points[0]))
 
+    def draw_coobservations(self) -> None:
+        """Join the plan points of each co-observation by a bar, and label it with its time."""
+        world = self._world
+        for number, coobservation in enumerate(world.spec.coobservations):
+            points = np.array([world.team(name).plan.at(coobservation.time) for name in coobservation.teams])
+            (bar,) = self._axes.plot(*points.T, color="black", linewidth=_COOBSERVATION_WIDTH, solid_capstyle="round")
+            if number == 0:
+                self.keys.append((bar, "co-observation"))
+            if len(world.spec.coobservations) <= MOST_LABELLED:
+                self.labels.add(f"{coobservation.time:.3g} s", as_point(points.mean(axis=0)))
 
-def _add_label(axes: Axes, text: str, at: Point, offset: Point, colour: Colour, size: float | None = None) -> None:
-    label = axes.annotate(text, at, offset, textcoords="offset points", color=colour, parse_math=False, bbox=_LABEL_BOX)
-    if size is not None:
-        label.set_fontsize(size)
+    def draw_own_tasks(self) -> None:
+        """Draw the tasks that the world lists."""
+        spec = self._world.spec
+        places = {name: task.at for task, name in zip(spec.tasks, generate_task_names(spec), strict=False)}
+        self.draw_marks(list(places.values()), "D", "white", "task")
+        self.label_tasks(places)
+
+    def label_tasks(self, places: Mapping[str, Point]) -> None:
+        """Label tasks by their names, if there are few enough."""
+        for name, place in places.items() if len(places) <= 2 * MOST_LABELLED else ():
+            self.labels.add(name, place)
+
+    def draw_marks(self, places: list[Point], marker: str, fill: str, meaning: str, size: float = _MARKER_SIZE) -> None:
+        """Draw a marker with a black edge at each place [m], if there are any."""
+        if places:
+            (marks,) = self._axes.plot(*np.transpose(places), marker, color="black", markerfacecolor=fill, zorder=4)
+            marks.set(markersize=size, markeredgewidth=_EDGE_WIDTH)
+            self.keys.append((marks, meaning))

@@ -20,6 +20,8 @@ from coobs_bullet.runner.folder import MAP_FILE, RUN_FOLDER, VIDEO_FILE, read_ru
 from coobs_bullet.runner.plugins import split_spec
 from coobs_bullet.utils.progress import Progress, ignore_progress
 
+_VIDEO_SUFFIXES = (".mp4", ".gif")
+_VECTOR_SUFFIXES = (".pdf", ".svg")
 _MP4_FPS = 30
 _GIF_FPS = 10
 _MIN_FPS = 1
@@ -92,11 +94,12 @@ class Result(Record):
         overwrite: bool = False,
         progress: Progress = ignore_progress,
     ) -> None:
-        """Write a video or a picture of the run.
+        """Write a video, a picture or a figure of the run.
 
         Args:
             out: The file. A name that ends in .mp4 or .gif gives a video, and one that ends in .png gives a picture.
-            time: For a picture, the moment to show [s]. By default, it shows the whole run at once.
+                One that ends in .pdf or .svg gives a figure: a view from above for one column of a paper.
+            time: For a picture or a figure, the moment to show [s]. By default, it shows the whole run at once.
             fps: For a video, the frames per second, from 1 to 240. By default 30, or 10 for a GIF.
             speed: For a video, how many times faster than real time it plays. It must be at least 0.01.
             view: The part of the floor to show, as (xmin, ymin, xmax, ymax) in the world's frame [m]. By default, all
@@ -115,6 +118,10 @@ class Result(Record):
         with write_file_atomically(path, overwrite) as draft:
             if path.suffix.lower() == ".png":
                 self._write_picture(draft, time, view)
+            elif path.suffix.lower() in _VECTOR_SUFFIXES:
+                from coobs_bullet.rendering.top_view import write_top_view
+
+                write_top_view(self, draft, time, view)
             else:
                 self._write_video(draft, fps, speed, view, progress)
 
@@ -124,10 +131,10 @@ class Result(Record):
 
     def _check_file_and_time(self, path: Path, time: float | None) -> None:
         suffix = path.suffix.lower()
-        if suffix not in (".mp4", ".gif", ".png"):
-            raise CoobsError(f"{path}: the name must end in .mp4, .gif or .png.")
-        if time is not None and not (suffix == ".png" and 0 <= time <= self._end_time):
-            raise CoobsError(f"a frame needs a .png file, and a time from 0 to {self._end_time:g} s.")
+        if suffix not in (*_VIDEO_SUFFIXES, ".png", *_VECTOR_SUFFIXES):
+            raise CoobsError(f"{path}: the name must end in .mp4, .gif, .png, .pdf or .svg.")
+        if time is not None and (suffix in _VIDEO_SUFFIXES or not 0 <= time <= self._end_time):
+            raise CoobsError(f"a frame needs a .png, .pdf or .svg file, and a time from 0 to {self._end_time:g} s.")
 
     def _check_view(self, view: Sequence[float]) -> None:
         bounds = self.world.spec.bounds

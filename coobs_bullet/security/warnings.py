@@ -75,7 +75,7 @@ def _warn_of_clearance(world: World, team: Team) -> Iterator[str]:
         if distance.min() < least - _ROUNDING:
             yield (
                 f"{team.name} passes {distance.min():.2f} m from {noun} at {world.times[distance.argmin()]:g} s; "
-                f"robots keep {least:g} m away, so they may leave the plan there."
+                f"robots keep {least:.3g} m away, so they may leave the plan there."
             )
 
 

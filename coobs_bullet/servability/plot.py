@@ -14,7 +14,8 @@ from coobs_bullet.files.atomic import write_file_atomically
 from coobs_bullet.interface.observation import Task
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.fonts import use_fonts_for
-from coobs_bullet.rendering.map_plot import draw_site
+from coobs_bullet.rendering.map_plot import draw_site, join_names
+from coobs_bullet.rendering.plot_style import add_legend, save_figure, shorten
 from coobs_bullet.servability.area import map_servable_area
 from coobs_bullet.servability.departures import Departures
 from coobs_bullet.servability.impossible import find_impossibility
@@ -27,8 +28,9 @@ _MOST_NAME_LETTERS = 24
 _WIDTH_IN = 12
 _MAP_WIDTH_IN = 5
 _ROW_HEIGHT_IN = 0.25
-_MARGIN_IN = 1.1  # for a panel's title and its axis
+_MARGIN_IN = 1.2  # for a panel's title and its axis
 _ASPECTS = 0.3, 1.5  # the least and the most height of a map over its width
+_LEGEND_COLUMNS = 7
 _DPI = 110
 _AREA_ALPHA = 0.55
 
@@ -45,30 +47,28 @@ def write_servability_plot(world: World, path: Path, overwrite: bool) -> None:
     if tasks:
         heights.append(len(tasks) * _ROW_HEIGHT_IN + _MARGIN_IN)
         layout.append(["tasks", "tasks"])
-    names = [world.name, *(team.name for team in world.teams), *(task.name for task in tasks)]
-    with use_fonts_for("".join(names)), write_file_atomically(path, overwrite) as draft:
+    with use_fonts_for(join_names(world)), write_file_atomically(path, overwrite) as draft:
         figure = Figure(figsize=(_WIDTH_IN, sum(heights)), layout="constrained")
         panels = figure.subplot_mosaic(layout, height_ratios=heights)  # type: ignore[arg-type]
         title = f"{world.name}: the policy coobs can serve a task securely within the coloured area"
         figure.suptitle(title, x=0.01, ha="left", parse_math=False)
-        _draw_maps(figure, [panels["earliest"], panels["latest"]], world, tasks)
+        _draw_maps(figure, [panels["earliest"], panels["latest"]], world)
         if tasks:
             _draw_windows(panels["tasks"], world, tasks, len(world.spec.tasks))
-        figure.savefig(draft, dpi=_DPI)
+        save_figure(figure, draft, path.suffix, _DPI)
 
 
-def _draw_maps(figure: Figure, panels: list[Axes], world: World, tasks: list[Task]) -> None:
+def _draw_maps(figure: Figure, panels: list[Axes], world: World) -> None:
     xmin, ymin, xmax, ymax = world.spec.bounds
     titles = "The first time at which a robot may leave for it", "The last time"
     for axes, times, title in zip(panels, map_servable_area(world), titles, strict=True):
         extent = xmin, xmax, ymin, ymax
         image = axes.imshow(times, origin="lower", extent=extent, vmin=0, vmax=world.horizon, alpha=_AREA_ALPHA)
-        draw_site(axes, world)
+        plot = draw_site(axes, world)
+        plot.draw_own_tasks()
         axes.set_title(title, loc="left")
-        for number, task in enumerate(tasks, start=1):
-            disc = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": palette.INK}
-            axes.annotate(str(number), tuple(task.at), ha="center", va="center", fontsize="small", bbox=disc)
     figure.colorbar(image, ax=panels, label="time of leaving (s)", shrink=0.8)
+    add_legend(figure, plot.keys, _LEGEND_COLUMNS)
 
 
 def _draw_windows(axes: Axes, world: World, tasks: list[Task], total: int) -> None:
@@ -79,7 +79,7 @@ def _draw_windows(axes: Axes, world: World, tasks: list[Task], total: int) -> No
             departures = departures or Departures(world)
             for first, last in departures.list_windows(task):
                 axes.barh(row, last - first, left=first, color=palette.GOOD, edgecolor=palette.GOOD)
-    labels = [f"{number}. {task.name[:_MOST_NAME_LETTERS]}" for number, task in enumerate(tasks, start=1)]
+    labels = [shorten(task.name, _MOST_NAME_LETTERS) for task in tasks]
     axes.set_yticks(range(len(tasks)), labels, parse_math=False)
     axes.set(xlim=(0, world.horizon), ylim=(len(tasks) - 0.5, -0.5), xlabel="time (s)")
     which = "The world's tasks" if len(tasks) == total else f"The first {len(tasks)} of the world's {total} tasks"

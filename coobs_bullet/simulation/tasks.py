@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,6 +16,7 @@ from coobs_bullet.interface.observation import Task
 from coobs_bullet.utils.random_streams import Stream, make_generator
 from coobs_bullet.world.region_spec import RegionSpec
 from coobs_bullet.world.schema import TaskSpec
+from coobs_bullet.world.task_names import generate_task_names
 from coobs_bullet.world.timing import TIME_ROUNDING_S
 from coobs_bullet.world.world import World
 
@@ -25,12 +25,10 @@ _Cell = dict[str, tuple[Point, Task]]  # The tasks that could be served from one
 
 def draw_tasks(world: World, seed: int) -> list[Task]:
     """Return all of a run's tasks, the world's own and the random ones, in the order in which they appear."""
-    taken = {task.name for task in world.spec.tasks}
-    numbered = (f"task {number}" for number in itertools.count(1))
-    unused_names = (name for name in numbered if name not in taken)
+    names = generate_task_names(world.spec)
     tasks = [
         Task(
-            name=task.name or next(unused_names),
+            name=next(names),
             at=make_readonly(task.at),
             appears=task.appears,
             expires=task.expires or math.inf,

@@ -19,6 +19,7 @@ from coobs_bullet.runner.fleet import PolicyFactory
 from coobs_bullet.runner.options import convert_options
 from coobs_bullet.runner.plugins import ATTACKERS, NO_ATTACKER, POLICIES, Registry
 from coobs_bullet.sweeps.case import Case
+from coobs_bullet.sweeps.measures import parse_metrics
 from coobs_bullet.sweeps.schema import MAX_RUNS, OPTION_PREFIXES, PluginEntry, SweepSpec, is_option_column
 from coobs_bullet.sweeps.worlds import find_faulty_key, load_variant, pack_world
 from coobs_bullet.workers.bundle import Dependencies, FileBundle
@@ -41,6 +42,8 @@ class ParameterGrid:
         bundle: The contents of the worlds and the plug-ins' files.
         varied: The names of the columns of the varied keys.
         cases: The runs, in the order of the results.
+        metrics: The metrics that the file asks to be shown.
+        world_names: The name that each world gives itself, by its entry in the file.
     """
 
     def __init__(
@@ -72,6 +75,9 @@ class ParameterGrid:
                 raise document.error(("vary", "sensing"), "the sensor is varied here. Leave out --sensing.")
             others = {key: value for key, value in self.spec.set.items() if key != "sensing"}
             self._fixed_keys = {"sensing": write_sensing_keys(sensing), **others}
+        with self._report_errors_at("metrics"):
+            self.metrics = parse_metrics(self.spec.metrics)
+        self.world_names: dict[str, str] = {}
         self._check_size()
         self._listed_files = self._add_listed_files()
         self._unused_options = set(filter(is_option_column, self.varied))
@@ -112,6 +118,7 @@ class ParameterGrid:
 
     def _make_cases(self, world_name: str, point: GridPoint) -> Iterator[Case]:
         world = self._load_world(world_name, point)
+        self.world_names.setdefault(world_name, world.name)
         world_file = pack_world(world, self.bundle)
         policies = self._pack_section("policies", point, world)
         attackers = self._pack_section("attackers", point, world)

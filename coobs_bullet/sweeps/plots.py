@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-from coobs_bullet.sweeps.estimates import estimate, group_by_name, grouped
-from coobs_bullet.sweeps.results import Cell, Row, Sweep
+from coobs_bullet.rendering.plot_style import Style, add_legend, assign_styles, shorten
+from coobs_bullet.sweeps.estimates import Estimate, estimate, group_by_name, grouped
+from coobs_bullet.sweeps.measures import ATTACK_METRICS, MEASURES, Measure, describe_key
+from coobs_bullet.sweeps.results import Cell, Row
+from coobs_bullet.sweeps.summary import Summary
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444")
-_MARKERS = "os^Dv<>PX"
 _MAX_PANELS = 6  # with more worlds than this, they share one panel
-_LEGEND_COLUMNS = 3
 _GRID_ALPHA = 0.25
 
 # Lengths of text, in letters.
-_MAX_LABEL_LENGTH = 40
 _MAX_TICK_LENGTH = 24
 _TICK_LINE_LENGTH = 12
 
 # Sizes of figures, in inches.
 _LEGEND_HEIGHT = 0.6
-_VARIED_FIGURE_WIDTH = 11
+_LEGEND_COLUMN_WIDTH = 2.8
+_VARIED_COLUMNS = 3
+_VARIED_PANEL_WIDTH = 3.6
 _VARIED_PANEL_HEIGHT = 2.6
 _TRADE_OFF_COLUMNS = 3
 _TRADE_OFF_PANEL_WIDTH = 3.7
@@ -45,8 +47,7 @@ _MIN_RING_SIZE = 4
 _RING_WIDTH = 1.5
 
 # Spaces, as shares of an axis's range.
-_BOTTOM_MARGIN = 0.04
-_LEFT_MARGIN = 0.08
+_MARGIN = 0.05
 _NUMBER_SHIFT = 0.012  # between policies, so that equal results do not hide each other
 
 # Spaces on an axis of categories, which are 1 apart.
@@ -60,13 +61,6 @@ class Plot(NamedTuple):
     name: str
     heading: str
     figure: Figure
-
-
-class _Style(NamedTuple):
-    """How one policy is drawn."""
-
-    colour: str
-    marker: str
 
 
 class _VariedAxis(NamedTuple):
@@ -87,18 +81,25 @@ class _VariedAxis(NamedTuple):
     policy_shift: float
 
 
-def make_plots(sweep: Sweep) -> Iterator[Plot]:
+def make_plots(summary: Summary) -> Iterator[Plot]:
     """Yield the plot of tasks against exposure, and one for each varied key. Yield none if every run failed."""
-    if not sweep.finished:
+    if not summary.sweep.finished:
         return
-    yield Plot("service-and-exposure", "Tasks served against exposure", _plot_trade_off(sweep))
-    for key in sweep.varied:
-        yield Plot(key, f"Against {key}", _plot_against_key(sweep, key))
+    varied = summary.sweep.varied
+    heading = "Tasks served against exposure" + _describe_pooling(varied)
+    yield Plot("service-and-exposure", heading, _plot_trade_off(summary))
+    for key in varied:
+        heading = describe_key(key) + _describe_pooling([other for other in varied if other != key])
+        yield Plot(key, heading, _plot_against_key(summary, key))
 
 
-def _plot_trade_off(sweep: Sweep) -> Figure:
-    panels = _split_into_panels(sweep)
-    styles = _assign_styles(sweep)
+def _describe_pooling(keys: Sequence[str]) -> str:
+    return f" (averaged over: {'; '.join(map(describe_key, keys))})" if keys else ""
+
+
+def _plot_trade_off(summary: Summary) -> Figure:
+    panels = _split_into_panels(summary)
+    styles = _assign_styles(summary)
     column_count = min(len(panels), _TRADE_OFF_COLUMNS)
     row_count = math.ceil(len(panels) / column_count)
     width = max(_TRADE_OFF_PANEL_WIDTH * column_count, _TRADE_OFF_MIN_WIDTH)
@@ -111,7 +112,7 @@ def _plot_trade_off(sweep: Sweep) -> Figure:
     return figure
 
 
-def _draw_trade_off(axes: Axes, rows: Sequence[Row], styles: Mapping[str, _Style]) -> None:
+def _draw_trade_off(axes: Axes, rows: Sequence[Row], styles: Mapping[str, Style]) -> None:
     for number, (policy, runs) in enumerate(group_by_name(rows, "policy").items()):
         gaps = estimate(runs, "exposed_gaps")
         tasks = estimate(runs, "tasks_fulfilled")
@@ -119,8 +120,8 @@ def _draw_trade_off(axes: Axes, rows: Sequence[Row], styles: Mapping[str, _Style
         axes.errorbar(
             gaps.mean,
             tasks.mean,
-            xerr=gaps.error or 0,
-            yerr=tasks.error or 0,
+            xerr=np.transpose([_measure_bar(gaps, MEASURES["exposed_gaps"])]),
+            yerr=np.transpose([_measure_bar(tasks, MEASURES["tasks_fulfilled"])]),
             color=styles[policy].colour,
             marker=styles[policy].marker,
             capsize=_CAP_SIZE,
@@ -128,33 +129,49 @@ def _draw_trade_off(axes: Axes, rows: Sequence[Row], styles: Mapping[str, _Style
             markerfacecolor="none",
             markeredgewidth=_RING_WIDTH,
         )
-    _, right = axes.get_xlim()
-    right = max(right, 1)
-    axes.set(xlabel="exposed gaps per run", ylabel="tasks fulfilled per run", xlim=(-_LEFT_MARGIN * right, right))
+    axes.set_xlim(_fit_range(axes.get_xlim(), MEASURES["exposed_gaps"]))
+    axes.set_ylim(_fit_range(axes.get_ylim(), MEASURES["tasks_fulfilled"]))
+    axes.set(xlabel="Exposed gaps per run", ylabel="Tasks served per run")
 
 
-def _plot_against_key(sweep: Sweep, key: str) -> Figure:
-    metrics = ["tasks_fulfilled", "exposed_gaps", "alarms"]
-    if _select_attacked(sweep.finished):
-        metrics.append("attacks_undetected")
-    panels = _split_into_panels(sweep)
-    styles = _assign_styles(sweep)
-    axis = _make_varied_axis(sweep, key, len(styles))
-    height = _LEGEND_HEIGHT + _VARIED_PANEL_HEIGHT * len(panels)
-    figure = Figure(figsize=(_VARIED_FIGURE_WIDTH, height), layout="constrained")
-    grid = figure.subplots(len(panels), len(metrics), squeeze=False)
-    for axes_row, (title, rows) in zip(grid, panels.items(), strict=True):
-        _set_title(axes_row[0], title)
-        for axes, metric in zip(axes_row, metrics, strict=True):
-            runs = _select_attacked(rows) if metric == "attacks_undetected" else _select_honest(rows)
+def _measure_bar(found: Estimate, measure: Measure) -> tuple[float, float]:
+    """Return how far an interval reaches down and up from its mean, within what the metric can be."""
+    error = found.error or 0
+    return max(min(error, found.mean - measure.least), 0), max(min(error, measure.most - found.mean), 0)
+
+
+def _fit_range(limits: tuple[float, float], measure: Measure) -> tuple[float, float]:
+    """Return an axis's limits. For a metric that cannot be negative, they start just under 0 and include 1."""
+    if measure.least < 0:
+        return limits
+    _, top = limits
+    top = max(top, 1 + _MARGIN)
+    return -_MARGIN * top, top
+
+
+def _plot_against_key(summary: Summary, key: str) -> Figure:
+    metrics = summary.metrics
+    panels = _split_into_panels(summary)
+    styles = _assign_styles(summary)
+    axis = _make_varied_axis(summary.rows, key, len(styles))
+    columns = min(len(metrics), _VARIED_COLUMNS)
+    rows_per_world = math.ceil(len(metrics) / columns)
+    height = _LEGEND_HEIGHT + _VARIED_PANEL_HEIGHT * len(panels) * rows_per_world
+    figure = Figure(figsize=(_VARIED_PANEL_WIDTH * columns, height), layout="constrained")
+    for number, (title, rows) in enumerate(panels.items()):
+        for place, metric in enumerate(metrics, start=1):
+            axes = figure.add_subplot(len(panels) * rows_per_world, columns, number * rows_per_world * columns + place)
+            runs = _select_attacked(rows) if metric in ATTACK_METRICS else _select_honest(rows)
             _draw_curves(axes, runs, metric, axis, styles)
             _label_axes(axes, metric, axis)
+            if place == 1:
+                _set_title(axes, title)
     _finish_figure(figure, styles)
     return figure
 
 
-def _make_varied_axis(sweep: Sweep, key: str, policy_count: int) -> _VariedAxis:
-    values = [value for (value,) in grouped(sweep.rows, key)]
+def _make_varied_axis(rows: Sequence[Row], key: str, policy_count: int) -> _VariedAxis:
+    values = [value for (value,) in grouped(rows, key)]
     numbers = [value for value in values if isinstance(value, int | float) and not isinstance(value, bool)]
     if len(numbers) < len(values):
         places = range(len(values))
@@ -163,7 +180,7 @@ def _make_varied_axis(sweep: Sweep, key: str, policy_count: int) -> _VariedAxis:
     return _VariedAxis(key, values, numbers, is_numeric=True, policy_shift=span * _NUMBER_SHIFT)
 
 
-def _draw_curves(axes: Axes, rows: Sequence[Row], metric: str, axis: _VariedAxis, styles: Mapping[str, _Style]) -> None:
+def _draw_curves(axes: Axes, rows: Sequence[Row], metric: str, axis: _VariedAxis, styles: Mapping[str, Style]) -> None:
     groups = grouped(rows, "policy", axis.key)
     middle = (len(styles) - 1) / 2
     for number, (policy, style) in enumerate(styles.items()):
@@ -172,14 +189,14 @@ def _draw_curves(axes: Axes, rows: Sequence[Row], metric: str, axis: _VariedAxis
         for value, place in zip(axis.values, axis.places, strict=True):
             found = estimate(groups.get((policy, value), ()), metric)
             if found is not None:
-                points.append((place + shift, found.mean, found.error or 0))
+                points.append((place + shift, found.mean, _measure_bar(found, MEASURES[metric])))
         if not points:
             continue
         places, means, errors = zip(*sorted(points), strict=True)
         axes.errorbar(
             places,
             means,
-            errors,
+            np.transpose(errors),
             linestyle="-" if axis.is_numeric else "",
             color=style.colour,
             marker=style.marker,
@@ -190,49 +207,40 @@ def _draw_curves(axes: Axes, rows: Sequence[Row], metric: str, axis: _VariedAxis
 
 def _label_axes(axes: Axes, metric: str, axis: _VariedAxis) -> None:
     if not axis.is_numeric:
-        labels = [textwrap.fill(_shorten(str(value), _MAX_TICK_LENGTH), _TICK_LINE_LENGTH) for value in axis.values]
+        labels = [textwrap.fill(shorten(str(value), _MAX_TICK_LENGTH), _TICK_LINE_LENGTH) for value in axis.values]
         axes.set_xticks(axis.places, labels, parse_math=False)
         axes.set_xlim(-_CATEGORY_MARGIN, axis.places[-1] + _CATEGORY_MARGIN)
-    axes.set_xlabel(_shorten(axis.key), parse_math=False)
-    axes.set_ylabel(f"{metric.replace('_', ' ')} per run")
+    elif all(isinstance(value, int) for value in axis.values):
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    axes.set_xlabel(shorten(describe_key(axis.key)), parse_math=False)
+    axes.set_ylabel(MEASURES[metric].title)
+    axes.set_ylim(_fit_range(axes.get_ylim(), MEASURES[metric]))
 
 
 def _set_title(axes: Axes, title: str) -> None:
     axes.set_title(title, loc="left", parse_math=False, weight="bold", size=_TITLE_SIZE)
 
 
-def _finish_figure(figure: Figure, styles: Mapping[str, _Style]) -> None:
-    """Give each panel a grid and a y range that includes 0 and 1, and give the figure its legend."""
+def _finish_figure(figure: Figure, styles: Mapping[str, Style]) -> None:
+    """Give each panel a grid, and give the figure its legend."""
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(axis="y", alpha=_GRID_ALPHA)
-        bottom, top = axes.get_ylim()
-        top = max(top, 1)
-        axes.set_ylim(min(bottom, -_BOTTOM_MARGIN * top), top)
-    handles = [Line2D([], [], color=style.colour, marker=style.marker) for style in styles.values()]
-    # The names are set afterwards, since a legend leaves out any that begins with an underscore.
-    placeholders = ["-"] * len(styles)
-    legend = figure.legend(handles, placeholders, loc="outside lower center", ncols=_LEGEND_COLUMNS, frameon=False)
-    for text, name in zip(legend.get_texts(), styles, strict=True):
-        text.set(text=_shorten(name), parse_math=False)
+    keys = [(Line2D([], [], color=style.colour, marker=style.marker), shorten(name)) for name, style in styles.items()]
+    add_legend(figure, keys, max(round(figure.get_figwidth() / _LEGEND_COLUMN_WIDTH), 1))
 
 
-def _shorten(text: str, length: int = _MAX_LABEL_LENGTH) -> str:
-    """Keep the end of a long text, which is what tells paths apart."""
-    return text if len(text) <= length else "…" + text[1 - length :]
+def _assign_styles(summary: Summary) -> dict[str, Style]:
+    return assign_styles(list(group_by_name(summary.rows, "policy")))
 
 
-def _assign_styles(sweep: Sweep) -> dict[str, _Style]:
-    styles = map(_Style, itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
-    return dict(zip(group_by_name(sweep.rows, "policy"), styles, strict=False))
-
-
-def _split_into_panels(sweep: Sweep) -> dict[str, list[Row]]:
-    """Return the rows of each panel, by its title."""
-    worlds = group_by_name(sweep.finished, "world")
+def _split_into_panels(summary: Summary) -> dict[str, list[Row]]:
+    """Return the finished runs of each panel, by its title."""
+    finished = [row for row in summary.rows if row["status"] == "ok"]
+    worlds = group_by_name(finished, "world")
     if len(worlds) > _MAX_PANELS:
-        return {f"all {len(worlds)} worlds": sweep.finished}
-    return {_shorten(name): rows for name, rows in worlds.items()}
+        return {f"all {len(worlds)} worlds": finished}
+    return {shorten(summary.name_world(world)): rows for world, rows in worlds.items()}
 
 
 def _select_honest(rows: Sequence[Row]) -> Sequence[Row]:

@@ -16,6 +16,8 @@ from coobs_bullet.utils.json_value import JsonValue
 from coobs_bullet.workers.jobs import collect_versions
 
 SWEEP_FOLDER = FolderFormat(marker="sweep.json", number=SWEEP_FORMAT)
+SUMMARY_CSV = "summary.csv"
+SUMMARY_TEX = "summary.tex"
 LABELS = ("world", "policy", "seed", "attacker")
 
 Cell = bool | int | float | str | None
@@ -80,9 +82,13 @@ def write_rows(sweep: Sweep, folder: Path) -> None:
 
 
 def remove_report(folder: Path) -> None:
-    """Remove an earlier report and its plots, which would no longer match the rows."""
-    plots = [*folder.glob("plots/[0-9]*-*.png"), *folder.glob("plots/[0-9]*-*.pdf")]
-    for path in (folder / "report.html", *plots):
+    """Remove an earlier report with its plots and replays, which would no longer match the rows."""
+    parts = [
+        *folder.glob("plots/[0-9]*-*.png"),
+        *folder.glob("plots/[0-9]*-*.pdf"),
+        *folder.glob("replays/worst-?.html"),
+    ]
+    for path in (folder / "report.html", *parts):
         path.unlink(missing_ok=True)
 
 

@@ -99,6 +99,7 @@ class SweepSpec(Section):
         set: World keys for every run.
         files: More files or folders that the plug-ins read.
         time_limit: The wall time that one run may take [s].
+        metrics: The metrics of the summary and the plots. They have no bearing on the runs.
     """
 
     format: Annotated[int, check_format_number(SWEEP_FORMAT)] = SWEEP_FORMAT
@@ -111,3 +112,4 @@ class SweepSpec(Section):
     set: dict[str, object] = Field(default_factory=dict)
     files: Annotated[tuple[str, ...], _ONE_OR_LIST] = ()
     time_limit: Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT_S)] = DEFAULT_TIME_LIMIT_S
+    metrics: Annotated[tuple[str, ...], _ONE_OR_LIST] = ()

@@ -5,18 +5,20 @@ from __future__ import annotations
 import contextlib
 import inspect
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.files.atomic import PathLike, write_file
 from coobs_bullet.files.document import read_document
 from coobs_bullet.files.sections import make_document
-from coobs_bullet.interface.record import Metrics
 from coobs_bullet.sweeps.entry_points import compute_run_metrics, draw_run
 from coobs_bullet.sweeps.grid import ParameterGrid
+from coobs_bullet.sweeps.measures import parse_metrics
 from coobs_bullet.sweeps.results import Row, Sweep, claim_folder, remove_report, write_rows
 from coobs_bullet.sweeps.schema import is_option_path
+from coobs_bullet.sweeps.summary import Summary
+from coobs_bullet.sweeps.summary_files import write_summary_files
 from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.workers.engines import Engine, open_engine
 from coobs_bullet.workers.jobs import JobResult
@@ -37,6 +39,7 @@ def sweep(
     report: bool = True,
     progress: Progress = ignore_progress,
     sensing: SensingLike | None = None,
+    metrics: str | Sequence[str] = (),
 ) -> Sweep:
     """Run every combination of worlds, policies, attackers, seeds and varied values, and write the results.
 
@@ -47,13 +50,14 @@ def sweep(
     Args:
         file: The path of a sweep file, or a mapping with its keys. In a mapping, paths are relative to the present
             folder, and a policy or an attacker may be a class from the top level of a .py file.
-        out: The folder for results.csv, the report and the stored runs. It must be new, empty or a sweep's.
+        out: The folder for the tables, the report and the stored runs. It must be new, empty or a sweep's.
         jobs: How many runs to make at a time on this machine. By default, one for each core.
         dask: The address of a Dask scheduler, whose workers then make the runs. It does not go with `jobs`.
         report: Whether to write report.html and its plots.
         progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
         sensing: A shipped sensor's name, a sensor file's path, or its keys. It replaces the whole `sensing` of every
             world, and any that the file gives under `set`. Keys such as `sensing.rate` are set on top of it.
+        metrics: The metrics of the summary and the plots, in place of the file's `metrics`.
 
     Returns:
         The sweep, with a row for each run.
@@ -62,22 +66,38 @@ def sweep(
         CoobsError: The input is bad, which is found before any run starts. Or `out` cannot be written, or the cluster
             fails.
     """
-    folder = Path(out)
+    return summarise_sweep(file, Path(out), jobs, dask, report, progress, sensing, metrics).sweep
+
+
+def summarise_sweep(
+    file: PathLike | Mapping[str, object],
+    folder: Path,
+    jobs: int | None,
+    dask: str | None,
+    report: bool,
+    progress: Progress,
+    sensing: SensingLike | None,
+    metrics: str | Sequence[str],
+) -> Summary:
+    """Do as `sweep` does, and return the sweep with its summary."""
+    chosen = parse_metrics([metrics] if isinstance(metrics, str) else metrics)
     with contextlib.closing(open_engine(jobs, dask)) as engine:
         grid = _make_grid(file, folder, sensing)
         claim_folder(folder)
         default_name = "sweep" if isinstance(file, Mapping) else Path(file).stem
         done = _run_grid(grid, grid.spec.name or default_name, folder, engine, progress)
+        summary = Summary(done, chosen or grid.metrics, grid.world_names)
         write_rows(done, folder)
+        write_summary_files(summary, folder)
         remove_report(folder)
         if not report:
-            return done
+            return summary
         # This is imported only when it is needed, since Matplotlib is slow to load.
         from coobs_bullet.sweeps.report import find_worst_runs, write_report
 
         pictures = _draw_runs(grid, find_worst_runs(done), folder, engine, progress)
-    write_report(done, pictures, folder)
-    return done
+    write_report(summary, grid.spec.name, pictures, folder)
+    return summary
 
 
 def _make_grid(file: PathLike | Mapping[str, object], out: Path, sensing: SensingLike | None) -> ParameterGrid:
@@ -132,8 +152,9 @@ def _draw_runs(
 
 
 def _make_rows(grid: ParameterGrid, results: list[JobResult], folder: Path) -> list[Row]:
-    first_metrics: Metrics = next((result.value for result in results if result.value), {})
-    metric_names = [name for name in first_metrics if name not in _UNLISTED_METRICS]
+    # Some metrics exist only in some worlds, such as those with a real sensor.
+    all_names = dict.fromkeys(name for result in results for name in result.value or ())
+    metric_names = [name for name in all_names if name not in _UNLISTED_METRICS]
     rows = []
     for case, result in zip(grid.cases, results, strict=True):
         metrics = result.value or {}

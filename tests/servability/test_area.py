@@ -5,7 +5,6 @@ import pytest
 from helpers import box, make_world, team
 
 import coobs_bullet as cb
-from coobs_bullet.cli import main
 from coobs_bullet.servability.area import map_servable_area
 from coobs_bullet.servability.departures import Departures
 
@@ -34,9 +33,9 @@ def test_lone_robots_can_serve_nothing():
 
 
 @pytest.mark.parametrize(("name", "start"), [("map.png", b"\x89PNG"), ("map.pdf", b"%PDF")])
-def test_the_check_draws_it_and_keeps_an_old_file(name, start, tmp_path):
+def test_the_check_draws_it_and_keeps_an_old_file(name, start, tmp_path, coobs):
     world = tmp_path / "world.yaml"
     world.write_text(make_world(tasks=[{"name": "$x", "at": [4, 5]}], teams=[team("a", 2, (0, 4, 4))]).to_yaml())
     arguments = ["check", str(world), "--out", str(tmp_path / name)]
-    assert (main(arguments), main(arguments)) == (0, 2)
+    assert (coobs(*arguments).status, coobs(*arguments).status) == (0, 2)
     assert (tmp_path / name).read_bytes().startswith(start)
