@@ -21,7 +21,6 @@ from .interface.observation import Task as Task
 from .interface.policy import Policy as Policy
 from .interface.record import Trace as Trace
 from .logs.audit import Audit as Audit
-from .logs.audit import audit as audit
 from .logs.calibration import Calibration as Calibration
 from .logs.calibration import calibrate as calibrate
 from .planning.planner import plan_world as plan_world
@@ -32,6 +31,7 @@ from .referee.detectors.detector import Detector as Detector
 from .referee.detectors.detector import Evidence as Evidence
 from .referee.detectors.detector import Finding as Finding
 from .referee.detectors.detector import StationBriefing as StationBriefing
+from .runner.audit import audit as audit
 from .runner.check import check_plan as check_plan
 from .runner.result import Result as Result
 from .runner.result import load_run as load_run

@@ -74,6 +74,7 @@ def audit_logs(
     logs: _Logs,
     sensing: _Sensing = None,
     world: _WorldForAudit = None,
+    detector: arguments.Detectors = None,
     overrides: arguments.Overrides = None,
     out: arguments.OutFolder = None,
     overwrite: arguments.Overwrite = False,
@@ -82,10 +83,12 @@ def audit_logs(
     """Run the referee over a fleet's log.
 
     It writes a folder with the alarms, the metrics and a picture with a timeline, and says what it could not check.
+    A run's folder needs no other argument, because it holds its world.
 
-    The exit status is 0 if there is no alarm, 1 if there is one, and 2 on bad input.
+    The exit status is 0 if there is no alarm, 1 if there is one, and 2 on bad input or if a detector fails.
     """
-    from coobs_bullet.logs.audit import EVENTS_FILE, METRICS_FILE, PICTURE_FILE, audit
+    from coobs_bullet.logs.audit_folder import EVENTS_FILE, METRICS_FILE, PICTURE_FILE
+    from coobs_bullet.runner.audit import audit
     from coobs_bullet.world.loading import load_world
 
     if overrides and world is None:
@@ -95,7 +98,9 @@ def audit_logs(
     loaded = None if world is None else load_world(world, arguments.parse_pairs(overrides, "--set"))
     out = out or arguments.choose_new_folder("audit", logs.resolve().name)
     with show_progress() as progress:
-        result = audit(logs, sensing, world=loaded, out=out, overwrite=overwrite, progress=progress)
+        result = audit(
+            logs, sensing, world=loaded, detectors=detector or (), out=out, overwrite=overwrite, progress=progress
+        )
     metrics = result.metrics
     if as_json:
         print_json(metrics | {"out": str(out)})

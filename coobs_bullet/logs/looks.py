@@ -1,4 +1,4 @@
-"""The looks at which one robot had another in its field. A log holds only those that saw it, so the rest are inferred."""
+"""The looks at which one robot had another in its field. A log holds those that saw it, and the rest are inferred."""
 
 from __future__ import annotations
 

@@ -33,7 +33,7 @@ _FAR_QUANTILE = 0.9  # The statistics call this share of the sightings near, fro
 
 
 class SensorFit(NamedTuple):
-    """A fitted sensor, the readings that are no misreads, the looks at robots in plain view, and the misreads' count."""
+    """A fitted sensor, the readings that are no misreads, the looks in plain view, and the count of misreads."""
 
     sensing: Sensing
     readings: Readings

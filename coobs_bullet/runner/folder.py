@@ -31,12 +31,12 @@ GIF_FILE = "video.gif"
 _METRICS_FILE = "metrics.json"
 _TRACE_FILE = "trace.npz"
 _EVENTS_FILE = "events.jsonl"
-_WORLD_FILE = "world.yaml"
+WORLD_FILE = "world.yaml"
 _LOG_FILES = (REPORTS_FILE, SIGHTINGS_FILE)
 RUN_FOLDER = FolderFormat(
     marker="run.json",
     number=RUN_FORMAT,
-    contents=(_METRICS_FILE, _TRACE_FILE, _EVENTS_FILE, _WORLD_FILE, VIDEO_FILE, GIF_FILE, MAP_FILE, *_LOG_FILES),
+    contents=(_METRICS_FILE, _TRACE_FILE, _EVENTS_FILE, WORLD_FILE, VIDEO_FILE, GIF_FILE, MAP_FILE, *_LOG_FILES),
 )
 
 _REQUIRED_SETTINGS = ("policy", "seed", "attacker")
@@ -78,7 +78,7 @@ def write_run(folder: Path, record: Record, settings: Mapping[str, object]) -> N
     texts = {
         _EVENTS_FILE: "".join(json.dumps(event, ensure_ascii=False) + "\n" for event in record.events),
         _METRICS_FILE: json.dumps(record.metrics, indent=2) + "\n",
-        _WORLD_FILE: record.world.to_yaml(),
+        WORLD_FILE: record.world.to_yaml(),
         RUN_FOLDER.marker: json.dumps(settings, indent=2, ensure_ascii=False, default=repr) + "\n",
     }
     for name, text in texts.items():
@@ -96,8 +96,8 @@ def read_run(folder: Path) -> tuple[Record, Mapping[str, object]]:
         metrics = dict(json.loads((folder / _METRICS_FILE).read_bytes()))
     with _report_damage(folder / _EVENTS_FILE):
         events = _read_events(folder / _EVENTS_FILE)
-    with _report_damage(folder / _WORLD_FILE):
-        world = load_world(folder / _WORLD_FILE)
+    with _report_damage(folder / WORLD_FILE):
+        world = load_world(folder / WORLD_FILE)
     with _report_damage(folder / _TRACE_FILE):
         trace = _read_checked_trace(folder / _TRACE_FILE, world)
     return Record(world, trace, events, metrics), required | stored
