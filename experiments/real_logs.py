@@ -24,16 +24,14 @@ from coobs_bullet.world.loading import load_world
 from coobs_bullet.world.sensing_files import load_sensing
 from coobs_bullet.world.sensing_spec import Sensing
 from experiments.study import print_table
+from experiments.worse_days import ALL_AT_ONCE, WORSE_DAYS
 
 LIE_S = 20.0
 MARGIN_S = 2.0  # of honest log before a lie, and after it
 LEAST_SEEN = 8
 OFFSETS_M = (0.5, 0.3, 0.2)
 RAMPS_S = {"at once": 0.0, "over 5 s": 5.0, "over all 20 s": 20.0}
-BUDGETS = (0.01, 1, 10, 100, 1000)
-MISREADS = 0.0016
-MISREAD_RUNS = (1, 2, 3, 4, 6)
-ERROR_FACTORS = (1.25, 1.5, 2)
+BUDGETS = (0.01, 1, 10, 100)
 SEEDS = 5
 CONTROL_RATE = 25
 
@@ -69,6 +67,10 @@ def list_involved(log: RobotLog, sensing: Sensing) -> list[list[str]]:
     return [alarm["involved"] for alarm in find_alarms(*brief_audit(log, sensing, None)[:2])]
 
 
+def count_alarms(halves: list[tuple[RobotLog, Sensing]]) -> int:
+    return sum(len(list_involved(*pair)) for pair in halves)
+
+
 def list_lies(log: RobotLog) -> Iterator[Lie]:
     """Yield a lie in a random direction for each robot and each 20 s in which others saw it often enough."""
     random = np.random.default_rng(0)
@@ -94,22 +96,6 @@ def is_caught(log: RobotLog, sensing: Sensing, lie: Lie, offset: float, ramp: fl
 def format_caught(halves: list[tuple[RobotLog, Sensing]], offset: float, ramp: float) -> str:
     caught = [is_caught(log, sensing, lie, offset, ramp) for log, sensing in halves for lie in list_lies(log)]
     return f"{np.mean(caught):.0%} ({sum(caught)} of {len(caught)})"
-
-
-def add_misreads(log: RobotLog, run: int, seed: int) -> RobotLog:
-    """Move runs of one view's consecutive sightings by 2 m, so that they are 0.16% of all, or at least one run."""
-    random = np.random.default_rng(seed)
-    _, observers, subjects, places = log.sightings
-    places = places.copy()
-    for first in random.integers(len(places), size=max(1, round(MISREADS * len(places) / run))):
-        same_view = np.flatnonzero((observers == observers[first]) & (subjects == subjects[first]))
-        places[same_view[same_view >= first][:run]] += 2 * np.array([math.cos(first), math.sin(first)])
-    return replace(log, sightings=log.sightings._replace(places=places))
-
-
-def enlarge_errors(log: RobotLog, factor: float) -> RobotLog:
-    true = locate_robots(log.tracks, log.sightings.subjects, log.sightings.times).positions
-    return replace(log, sightings=log.sightings._replace(places=true + factor * (log.sightings.places - true)))
 
 
 def simulate_sightings(log: RobotLog, sensing: Sensing, seed: int) -> RobotLog:
@@ -159,18 +145,15 @@ def main(logs: Path) -> None:
     rows = []
     for budget in BUDGETS:
         loose = [(half, sensing.model_copy(update={"false_alarms": budget})) for half, sensing in halves]
-        false_alarms = sum(len(list_involved(*pair)) for pair in loose)
-        rows.append((budget, false_alarms, *(format_caught(loose, size, 0) for size in OFFSETS_M[1:])))
+        rows.append(
+            (budget, count_alarms(loose), *(format_caught(loose, size, RAMPS_S["over 5 s"]) for size in OFFSETS_M[1:]))
+        )
     print_table(("Budget", "False alarms", *(f"{size} m" for size in OFFSETS_M[1:])), rows)
 
-    rows = []
-    for factor in ERROR_FACTORS:
-        alarms = sum(len(list_involved(enlarge_errors(half, factor), sensing)) for half, sensing in halves)
-        rows.append((f"Every error is {factor} times as large", alarms))
-    for run in MISREAD_RUNS:
-        alarms = sum(len(list_involved(add_misreads(half, run, 0), sensing)) for half, sensing in halves)
-        rows.append((f"Misreads come in runs of {run}", alarms))
-    print_table(("A worse day", "False alarms"), rows)
+    days = {name: [(worsen(half), sensing) for half, sensing in halves] for name, worsen in WORSE_DAYS.items()}
+    print_table(("A worse day", "False alarms"), [(name, count_alarms(day)) for name, day in days.items()])
+    rows = [(ALL_AT_ONCE, *(format_caught(days[ALL_AT_ONCE], size, RAMPS_S["over 5 s"]) for size in OFFSETS_M))]
+    print_table(("An offset that comes over 5 s", *(f"{size} m" for size in OFFSETS_M)), rows)
 
     utias = load_sensing("utias")
     fits = [fit_sensor(simulate_sightings(log, utias, seed)) for seed in range(SEEDS)]
