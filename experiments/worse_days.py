@@ -21,6 +21,12 @@ def move_sightings(log: RobotLog, places: Array) -> RobotLog:
     return replace(log, sightings=log.sightings._replace(places=places))
 
 
+def replace_tracks(log: RobotLog, tracks: tuple[Track, ...]) -> RobotLog:
+    """Return the log with other reports, and with only the sightings that fall among them."""
+    is_known = [locate_robots(tracks, robots, log.sightings.times).is_known for robots in log.sightings[1:3]]
+    return replace(log, tracks=tracks, sightings=log.sightings.select(is_known[0] & is_known[1]))
+
+
 def add_misreads(log: RobotLog, run: int) -> RobotLog:
     """Move runs of one view's consecutive sightings by 2 m, so that they are 0.16% of all, or at least one run."""
     _, observers, subjects, places = log.sightings
@@ -59,8 +65,27 @@ def lose_reports(log: RobotLog, seconds: float, period: float) -> RobotLog:
     for robot, track in enumerate(log.tracks):
         rows = (track.times + period * robot / len(log.robots)) % period < period - seconds
         tracks.append(Track(track.times[rows], track.positions[rows], track.aims[rows]))
-    is_known = [locate_robots(tuple(tracks), robots, log.sightings.times).is_known for robots in log.sightings[1:3]]
-    return replace(log, tracks=tuple(tracks), sightings=log.sightings.select(is_known[0] & is_known[1]))
+    return replace_tracks(log, tuple(tracks))
+
+
+def thin_reports(log: RobotLog, share: float) -> RobotLog:
+    """Keep about this share of the reports, at random."""
+    random = np.random.default_rng(0)
+    tracks = []
+    for track in log.tracks:
+        rows = random.random(len(track.times)) < share
+        tracks.append(Track(track.times[rows], track.positions[rows], track.aims[rows]))
+    return replace_tracks(log, tuple(tracks))
+
+
+def delay_sightings(log: RobotLog, seconds: float) -> RobotLog:
+    """Stamp each range and bearing so much later than it was read."""
+    times, observers, _, places = log.sightings
+    origins, aims, _ = locate_robots(log.tracks, observers, times)
+    ranges, bearings = measure_rays(places - origins, aims)
+    origins, aims, _ = locate_robots(log.tracks, observers, times + seconds)
+    late = log.sightings._replace(times=times + seconds, places=place_at(origins, ranges, aims + bearings))
+    return replace_tracks(replace(log, sightings=late), log.tracks)
 
 
 def worsen_everything(log: RobotLog) -> RobotLog:
@@ -74,5 +99,7 @@ WORSE_DAYS: dict[str, Callable[[RobotLog], RobotLog]] = {
     **{f"Each camera is turned by {turn} rad": partial(shift_biases, turn=turn) for turn in (0.02, 0.04)},
     **{f"Each camera is blind for {s} s in 120": partial(lose_sightings, seconds=s, period=120) for s in (20, 60)},
     "Each robot's reports stop for 20 s in 120": partial(lose_reports, seconds=20, period=120),
+    "Only a fifth of the reports arrive": partial(thin_reports, share=0.2),
+    **{f"Sightings are stamped {s} s late": partial(delay_sightings, seconds=s) for s in (0.1, 0.3)},
     ALL_AT_ONCE: worsen_everything,
 }

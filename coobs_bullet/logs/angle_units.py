@@ -17,7 +17,6 @@ from coobs_bullet.logs.table import DEGREE
 _FULL_TURN_RAD = 6.3
 _GOOD_FIT_RAD = 0.15
 _BETTER_FIT = 3.0  # Degrees must fit this many times better than radians.
-_EXACT_FIT_RAD = 1e-6
 _MOST_LARGE_SHARE = 0.05  # of angles in radians that may be over a full turn
 
 
@@ -40,33 +39,37 @@ def choose_angle_units(
 ) -> tuple[float, float]:
     """Return the units [rad] of the headings and of the bearings.
 
-    They are radians, unless the bearings point at their subjects far better in degrees. `is_named` says, for each of
-    the two, whether its header has settled that.
+    They are degrees only if some are over a full turn in radians, and the bearings point at their subjects in degrees
+    and not in radians. A better fit alone is not enough: a sensor that follows its subject has bearings near 0, so
+    reading them as degrees would shrink every error, and every lie. `is_named` says, for each of the two, whether its
+    header has settled the unit.
 
     Raises:
         CoobsError: Angles are too large for radians, and the sightings do not show their unit.
     """
+    aims = np.concatenate([track.aims for track in tracks])
+    columns = (REPORTS_FILE, "heading", aims), (SIGHTINGS_FILE, "bearing", bearings.values)
+    is_large = [np.abs(values) > _FULL_TURN_RAD for _, _, values in columns]
     choices = list(itertools.product(*[(1.0,) if named else (1.0, DEGREE) for named in is_named]))
     errors = {units: _measure_misfit(scale_aims(tracks, units[0]), bearings, units[1]) for units in choices}
     best = choices[0]
     for units in choices[1:]:
-        if _BETTER_FIT * errors[units] + _EXACT_FIT_RAD < errors[best]:
+        is_possible = all(unit != DEGREE or large.any() for unit, large in zip(units, is_large, strict=True))
+        if is_possible and max(_BETTER_FIT * errors[units], _GOOD_FIT_RAD) < errors[best]:
             best = units
     if errors[best] > _GOOD_FIT_RAD:
         best = choices[0]
-    columns = (
-        (REPORTS_FILE, "heading", np.concatenate([track.aims for track in tracks])),
-        (SIGHTINGS_FILE, "bearing", bearings.values),
-    )
-    for (file, column, values), unit, named in zip(columns, best, is_named, strict=True):
-        is_large = np.count_nonzero(np.abs(values) > _FULL_TURN_RAD) > _MOST_LARGE_SHARE * len(values)
-        if unit == DEGREE:
+    is_bad_fit = errors[best] > _GOOD_FIT_RAD
+    closest = min(choices, key=errors.__getitem__)
+    for index, (file, column, values) in enumerate(columns):
+        advice = f"Name the column {column}_deg if they are, or {column}_rad if they are in radians."
+        fits_as_degrees = closest[index] == DEGREE and _BETTER_FIT * errors[closest] < errors[best]
+        if best[index] == DEGREE:
             notes.append(f"The {column}s were read as degrees, because the sightings fit the reports only then.")
-        elif is_large and not named and errors[best] > _GOOD_FIT_RAD:
-            raise CoobsError(
-                f"{file}: {column}s reach {np.abs(values).max():g}, so they may be in degrees. "
-                f"Name the column {column}_deg if they are, or {column}_rad if they are in radians."
-            )
+        elif is_bad_fit and not is_named[index] and is_large[index].sum() > _MOST_LARGE_SHARE * len(values):
+            raise CoobsError(f"{file}: {column}s reach {np.abs(values).max():g}, so they may be in degrees. {advice}")
+        elif fits_as_degrees and (is_bad_fit or is_large[index].any()):
+            notes.append(f"The {column}s were read as radians, but they may be in degrees. {advice}")
     return best[0], best[1]
 
 

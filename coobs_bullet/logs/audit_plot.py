@@ -33,11 +33,7 @@ _NAME_LENGTH = 30
 _LINE_LENGTH = 170
 _RED_INDEX = 3  # in Matplotlib's colours; red is kept for alarms
 _COLOURS = [colour for index, colour in enumerate(matplotlib.color_sequences["tab10"]) if index != _RED_INDEX]
-_ON_TOP = {
-    "clip_on": False,
-    "in_layout": False,
-    "zorder": 5,
-}  # An empty, unclipped line would wreck the layout.
+_ON_TOP = {"clip_on": False, "in_layout": False, "zorder": 5}  # An empty, unclipped line would wreck the layout.
 _SUBJECT = _ON_TOP | {"color": palette.DANGER, "marker": "X", "markersize": 11, "linestyle": ""}
 _INVOLVED = _SUBJECT | {"marker": "o", "markersize": 8, "markerfacecolor": "none"}
 _SIGHTING = {"marker": ".", "markersize": 3, "linestyle": ""}

@@ -16,6 +16,7 @@ from coobs_bullet.logs.table import Table
 
 _LARGEST_VALUE = 1e9  # in metres, radians or degrees
 _LARGEST_TIME = 1e20  # Unix time in nanoseconds is under this
+_EMPTY_CELLS = ("", "nan", "na", "null")  # as NumPy, MATLAB, R and databases write them
 _PLAIN_SIGNS = str.maketrans({",": ".", "−": "-"})
 _DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]|\d{8}T")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?P<mark>[,.' \u00a0\u202f])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?")
@@ -30,7 +31,7 @@ def parse_numbers(table: Table, column: str, may_be_empty: bool = False) -> Arra
         return np.full(len(table.lines), math.nan)
     values = _parse_floats(table.columns[column])
     for row in np.flatnonzero(~(np.abs(values) < _LARGEST_VALUE)):
-        if table.columns[column][row] or not may_be_empty:
+        if table.columns[column][row].lower() not in _EMPTY_CELLS or not may_be_empty:
             raise table.blame(row, column, "Expected a number, of less than 1e9 in size. Mend or remove the row.")
     return values * table.units.get(column, 1.0)
 

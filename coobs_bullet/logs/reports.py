@@ -20,6 +20,7 @@ _STRAY_GAP_S = 3600.0  # A few reports this far before or after all the others h
 _MOST_STRAY_SHARE = 0.01
 _SLOWEST_INTERVAL_S = 30.0  # Reports that are usually further apart were probably not timed in seconds,
 _SLOWEST_WHOLE_INTERVAL_S = 4.0  # and nor were these, if every time is a whole number.
+_QUICKEST_INTERVAL_S = 5e-4  # Reports that are usually closer were probably timed in days, as spreadsheets do.
 _MOST_CLASH_SHARE = 0.25
 _CLOCK_TIME_S = 1e6  # A later start is a clock's time, whose last digits are rounding errors.
 _CLOCK_DIGITS = 5
@@ -133,11 +134,16 @@ def _check_clashes(table: Table, rows: list[int], notes: list[str]) -> None:
 
 
 def _check_intervals(table: Table, tracks: list[Track]) -> None:
-    """Refuse times that look like milliseconds from the start, unless the header says that they are seconds."""
+    """Refuse times that look like days, or milliseconds from the start, unless the header says that they are seconds."""
     intervals = np.concatenate([np.diff(track.times) for track in tracks])
     if "time" in table.units or not len(intervals) or ":" in table.columns["time"][0]:
         return
     usual = float(np.median(intervals))
+    if usual < _QUICKEST_INTERVAL_S:
+        raise CoobsError(
+            f"{table.path}: a robot's reports are usually {usual:.2g} apart, so the times may be in days. "
+            "Save them as seconds or as ISO dates. If they are seconds, name the column time_s."
+        )
     if usual >= (_SLOWEST_INTERVAL_S if np.any(intervals % 1) else _SLOWEST_WHOLE_INTERVAL_S):
         raise CoobsError(
             f"{table.path}: a robot's reports are usually {usual:g} apart, so the times may be in milliseconds. "

@@ -56,8 +56,8 @@ def fit_sensor(log: RobotLog, world: World | None = None) -> SensorFit:
     if np.median(errors) > _MOST_ERROR_SHARE * np.median(readings.ranges) or is_misread.mean() > _MOST_MISREADS:
         raise CoobsError(
             f"the sightings do not fit the reports: a tenth are off by {np.quantile(errors, 0.9):.2f} m or more. "
-            "Check that the log is honest, that lengths are in metres and angles anticlockwise, and that the files "
-            "share a clock."
+            "Check that the log is honest, that lengths are in metres, that angles are anticlockwise and in radians, "
+            "and that the files share a clock."
         )
     good = readings.select(~is_misread)
     keys = _fit_field(log, good)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from coobs_bullet.world.schema import WorldSpec
 from coobs_bullet.world.world import World
 
 _NEVER_S = -1e9  # the time of the one report of a robot that is not in the log
+_LAST_NUMBER = re.compile(r"[-_ ]?0{0,9}(\d{1,9})$")
 
 
 class _LoggedWorld(World):
@@ -32,18 +34,24 @@ class _LoggedWorld(World):
 
 def match_robots(log: RobotLog, world: World) -> RobotLog:
     """Return the log with the world's robots, in its order. Raise `CoobsError` if the log has another."""
-    folded = {fold_name(name): index for name, index in world.robot_index.items()}
-    indices = []
+    indices: list[int] = []
     for name in log.robots:
-        index = world.robot_index.get(name, folded.get(fold_name(name)))
-        if index is None or index in indices:
+        index = _find_robot(name, world)
+        if index is None:
             raise CoobsError(
                 f"the log's robot {name!r} is not in the world {world.name!r}. {suggest_names(name, world.robot_index)}"
-                " A robot is named after its team and its place in it."
+                f" To add it, give the world a team of one robot that is named {name!r}."
             )
+        if index in indices:
+            other, both = log.robots[indices.index(index)], world.robots[index].name
+            raise CoobsError(f"the log's robots {other!r} and {name!r} both match the world's {both!r}. Rename one.")
         indices.append(index)
     tracks = dict(zip(indices, log.tracks, strict=True))
     notes = list(log.notes)
+    pairs = [(name, world.robots[index].name) for name, index in zip(log.robots, indices, strict=True)]
+    renamed = [f"{name} is {new}" for name, new in pairs if name != new]
+    if renamed:
+        notes.append(f"Robots have the world's names here: {', '.join(renamed)}.")
     for name, index in world.robot_index.items():
         if index not in tracks:
             tracks[index] = Track(np.array([_NEVER_S]), world.starts[index, None], np.zeros(1))
@@ -54,6 +62,19 @@ def match_robots(log: RobotLog, world: World) -> RobotLog:
     sightings = log.sightings._replace(observers=observers, subjects=renumbered[log.sightings.subjects])
     in_order = tuple(tracks[index] for index in range(len(tracks)))
     return RobotLog(tuple(world.robot_index), in_order, sightings, log.pans, tuple(notes))
+
+
+def _find_robot(name: str, world: World) -> int | None:
+    """Return the index of the robot that a log's name stands for.
+
+    Whatever their case, `blue2` and `blue_2` stand for `blue-2`, and a team's name stands for its only robot.
+    """
+    if name in world.robot_index:
+        return world.robot_index[name]
+    aliases = {fold_name(team.name): team.robots[0].name for team in world.teams if len(team.robots) == 1}
+    aliases |= {fold_name(robot.name): robot.name for robot in world.robots}
+    found = aliases.get(fold_name(name)) or aliases.get(_LAST_NUMBER.sub(r"-\1", fold_name(name), count=1))
+    return None if found is None else world.robot_index[found]
 
 
 def drop_unknown_cameras(log: RobotLog, cameras: int) -> RobotLog:
