@@ -23,6 +23,8 @@ nav:
   - How to:
       - how-to/policy.md
       - how-to/attacker.md
+      - how-to/detector.md
+      - how-to/real-logs.md
       - how-to/learning.md
       - how-to/own-site.md
       - how-to/sweeps.md
@@ -39,6 +41,7 @@ nav:
       - reference/robots.md
       - reference/check.md
       - reference/metrics.md
+      - reference/detectors.md
       - Events: reference/events.md
       - reference/video.md
       - reference/values.md

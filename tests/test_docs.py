@@ -19,7 +19,17 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S)
 
 
-@pytest.mark.parametrize("page", ["../README.md", "how-to/policy.md", "how-to/attacker.md", "how-to/learning.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "../README.md",
+        "how-to/policy.md",
+        "how-to/attacker.md",
+        "how-to/learning.md",
+        "how-to/detector.md",
+        "how-to/real-logs.md",
+    ],
+)
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "assert " in "".join(blocks(page, "python"))
