@@ -134,7 +134,7 @@ def _check_clashes(table: Table, rows: list[int], notes: list[str]) -> None:
 
 
 def _check_intervals(table: Table, tracks: list[Track]) -> None:
-    """Refuse times that look like days, or milliseconds from the start, unless the header says that they are seconds."""
+    """Refuse times that look like days, or like milliseconds from the start, unless the header names their unit."""
     intervals = np.concatenate([np.diff(track.times) for track in tracks])
     if "time" in table.units or not len(intervals) or ":" in table.columns["time"][0]:
         return
