@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 
@@ -10,10 +11,12 @@ import numpy as np
 from coobs_bullet.errors import PlanError
 from coobs_bullet.planning.bends import Conflict
 from coobs_bullet.planning.costs import MARGIN_M, PACE
+from coobs_bullet.planning.holds import choose_hold
 from coobs_bullet.planning.problem import PlanningProblem
 from coobs_bullet.planning.schedule import Schedule, drop_sightings, get_first_stop, group_sightings
 from coobs_bullet.security.analysis import find_legs
 from coobs_bullet.security.legs import Leg
+from coobs_bullet.security.sight_risk import PLAN_SHARE, SightRisk
 from coobs_bullet.world.schema import Camera
 from coobs_bullet.world.site import TRACKING_ERROR
 from coobs_bullet.world.world import World
@@ -49,10 +52,38 @@ def require_coobservations(problem: PlanningProblem, schedule: Schedule) -> None
 
     stops = given[min(given, key=measure_fault_without)]
     names = " and ".join(repr(problem.teams[team].name) for team in stops)
+    time = get_first_stop(stops).scheduled_time
     raise PlanError(
-        f"No plan was found. {names} cannot reach their co-observation at {get_first_stop(stops).time:g} s and keep to "
-        "their routes. Give it another time, allow more time, or drop it."
+        f"No plan was found. {names} cannot reach their co-observation at {time:g} s and keep to their routes. "
+        f"Give it another time, allow more time, or drop it. {describe_sensor(problem)}".rstrip()
     )
+
+
+def describe_sensor(problem: PlanningProblem) -> str:
+    """Say what a real sensor asks of a co-observation. For an ideal one, or for one team, there is nothing to say."""
+    sensor = problem.site.sensor
+    hold = choose_hold(problem.site, problem.teams)
+    if sensor is None or hold is None or len(problem.teams) < 2:
+        return ""
+    pairs = [problem.compute_separation(*pair) for pair in itertools.combinations(range(len(problem.teams)), 2)]
+    least, greatest = max(pairs, key=lambda pair: pair.greatest - pair.least)
+    if least > greatest:
+        return (
+            f"With this sensor no two teams can see each other surely: they must be at least {least:.2f} m apart, and "
+            f"at most {greatest:.2f} m. It needs a longer range, a shorter min_range or a wider field_of_view."
+        )
+    verb = "stay in view" if sensor.sees_all_round else "stand and face each other"
+    note = (
+        f"With this sensor, two teams must {verb} for {hold.before + hold.after:.1f} s in each co-observation, "
+        f"{least:.2f} to {greatest:.2f} m apart."
+    )
+    crowded = [each for each in problem.world.spec.coobservations if len(each.teams) > 2]
+    if crowded and not sensor.sees_all_round:
+        note += (
+            f" It may not have all the teams of the co-observation at {crowded[0].time:g} s in view at once. "
+            "Split that into co-observations of two teams."
+        )
+    return note
 
 
 def describe_conflict(problem: PlanningProblem, conflict: Conflict) -> str:
@@ -60,6 +91,15 @@ def describe_conflict(problem: PlanningProblem, conflict: Conflict) -> str:
     names = f"{problem.teams[conflict.first].name!r} and {problem.teams[conflict.second].name!r}"
     fix = "Move a route, or widen the way."
     return f"{names} cannot be kept clear of each other at about {conflict.time:.1f} s. {fix}"
+
+
+def describe_false_alarms(risk: SightRisk) -> str:
+    """Say why plans with no exposed leg would raise too many false alarms, and what would help."""
+    return (
+        f"In the best one, the sensor's misses would raise about {risk.plan_rate:.3g} false alarms in a robot-hour, "
+        f"and sensing.false_alarms leaves {PLAN_SHARE * risk.budget:.3g} for them. Most arise because {risk.worst}. "
+        "Try another --seed, keep further from the forbidden regions, or raise sensing.depth or sensing.false_alarms."
+    )
 
 
 def find_tight_legs(world: World, least_margin: float) -> list[Leg]:
@@ -72,12 +112,15 @@ def find_tight_legs(world: World, least_margin: float) -> list[Leg]:
     return tight
 
 
-def explain_failure(best: World, hindrance: str, has_plan_with: Callable[[float], bool] | None) -> str:
+def explain_failure(
+    best: World, hindrance: str, sensor_note: str, has_plan_with: Callable[[float], bool] | None
+) -> str:
     """Write the message of a search that has failed.
 
     Args:
         best: The world with the best plans that were found.
         hindrance: What stood in the way of the last sound schedule, or nothing.
+        sensor_note: What `describe_sensor` says.
         has_plan_with: Tells whether there is a plan with another horizon [s]. It is None if no team has a route.
     """
     lines = ["No secure plan was found."]
@@ -89,6 +132,8 @@ def explain_failure(best: World, hindrance: str, has_plan_with: Callable[[float]
         fixes += _suggest_fixes(best, legs, worst)
     else:
         lines.append(hindrance or "The search ran out of effort. Try another --seed, or more --effort.")
+    if sensor_note:
+        lines.append(sensor_note)
     if has_plan_with is not None:
         for word, factor in _HORIZON_FACTORS.items():
             horizon = math.ceil(factor * best.horizon)
@@ -135,6 +180,10 @@ def _suggest_cameras(world: World, legs: Sequence[Leg]) -> list[str]:
         cameras += placed
     if not cameras or len(cameras) > _MOST_CAMERAS:
         return []
+    if world.site.sensor is not None:  # A real sensor needs time in view, for which the places do not allow.
+        watched = World(world.spec.model_copy(update={"cameras": (*world.spec.cameras, *cameras)}))
+        if {leg.name for leg in legs} & {leg.name for leg in find_tight_legs(watched, LEAST_MARGIN_M)}:
+            return []
     entries = ", ".join("{{at: [{:g}, {:g}], range: {:g}}}".format(*camera.at, camera.range) for camera in cameras)
     return [f"{'a camera' if len(cameras) == 1 else 'cameras'} on the way: cameras: [{entries}]"]
 
