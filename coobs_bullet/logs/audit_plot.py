@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -33,10 +34,11 @@ _NAME_LENGTH = 30
 _LINE_LENGTH = 170
 _RED_INDEX = 3  # in Matplotlib's colours; red is kept for alarms
 _COLOURS = [colour for index, colour in enumerate(matplotlib.color_sequences["tab10"]) if index != _RED_INDEX]
-_ON_TOP = {"clip_on": False, "in_layout": False, "zorder": 5}  # An empty, unclipped line would wreck the layout.
-_SUBJECT = _ON_TOP | {"color": palette.DANGER, "marker": "X", "markersize": 11, "linestyle": ""}
-_INVOLVED = _SUBJECT | {"marker": "o", "markersize": 8, "markerfacecolor": "none"}
-_SIGHTING = {"marker": ".", "markersize": 3, "linestyle": ""}
+# An empty, unclipped line would wreck the layout, so these are left out of it.
+_ON_TOP: dict[str, Any] = {"clip_on": False, "in_layout": False, "zorder": 5}
+_SUBJECT: dict[str, Any] = _ON_TOP | {"color": palette.DANGER, "marker": "X", "markersize": 11, "linestyle": ""}
+_INVOLVED: dict[str, Any] = _SUBJECT | {"marker": "o", "markersize": 8, "markerfacecolor": "none"}
+_SIGHTING: dict[str, Any] = {"marker": ".", "markersize": 3, "linestyle": ""}
 
 
 def write_audit_plot(log: RobotLog, briefing: StationBriefing, alarms: Sequence[AlarmEvent], path: Path) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,9 +25,16 @@ _RANGE_BINS = 12
 _CURVE_POINTS = 200
 _BAND_SIGMAS = 2
 _LEAST_SIGMA = 1e-9
-_DOTS = {"color": palette.MUTED, "marker": ".", "markersize": 3, "linestyle": "", "alpha": 0.35, "label": "log"}
-_POINTS = {"color": palette.MUTED, "marker": "o", "markersize": 5, "linestyle": "", "label": "log"}
-_FIT = {"color": palette.GOOD, "linewidth": 2}
+_DOTS: dict[str, Any] = {
+    "color": palette.MUTED,
+    "marker": ".",
+    "markersize": 3,
+    "linestyle": "",
+    "alpha": 0.35,
+    "label": "log",
+}
+_POINTS: dict[str, Any] = {"color": palette.MUTED, "marker": "o", "markersize": 5, "linestyle": "", "label": "log"}
+_FIT: dict[str, Any] = {"color": palette.GOOD, "linewidth": 2}
 
 
 def write_calibration_plot(fit: SensorFit, path: Path) -> None:

@@ -30,7 +30,7 @@ def parse_numbers(table: Table, column: str, may_be_empty: bool = False) -> Arra
     if column not in table.columns:
         return np.full(len(table.lines), math.nan)
     values = _parse_floats(table.columns[column])
-    for row in np.flatnonzero(~(np.abs(values) < _LARGEST_VALUE)):
+    for row in np.flatnonzero(~(np.abs(values) < _LARGEST_VALUE)).tolist():
         if table.columns[column][row].lower() not in _EMPTY_CELLS or not may_be_empty:
             raise table.blame(row, column, "Expected a number, of less than 1e9 in size. Mend or remove the row.")
     return values * table.units.get(column, 1.0)
@@ -45,7 +45,7 @@ def parse_times(table: Table) -> Array:
         typical = np.median(values[is_number])
         by_size = next((unit for unit, least in _SMALLEST_UNIX_TIMES.items() if typical >= least), 1.0)
         values /= round(1 / table.units.get("time", by_size))
-    for row in np.flatnonzero(~is_number):
+    for row in np.flatnonzero(~is_number).tolist():
         try:
             values[row] = _parse_date(cells[row])
         except (ValueError, OverflowError):
