@@ -25,6 +25,7 @@ API_GROUPS = {
     "Policies": ["Policy", "Briefing", "Observation", "Sighting", "Task"],
     "Building on the method": ["Coobs", "Goal", "AssignmentProblem", "Assigner", "ChoosingPolicy", "FilteredPolicy"],
     "Attackers": ["Hijacking", "Twin", "Report"],
+    "Detectors": ["Detector", "StationBriefing", "Evidence", "Finding", "compare_detectors"],
     "Learning": ["parallel_env", "Features", "PolicyDriver", "FilterActions", "ChooseTasks"],
     "Errors": ["CoobsError", "WorldError", "PluginError", "PlanError"],
 }
