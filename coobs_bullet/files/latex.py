@@ -49,7 +49,7 @@ def _escape_letter(letter: str) -> str:
     if letter in _GREEK_LETTERS:
         name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
         return f"$\\{name.capitalize() if letter.isupper() else name}$"
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
     return f"(U+{ord(letter):04X})"

@@ -22,7 +22,7 @@ _MOST_INK_POINTS = 20_000
 _ABOVE_ALL = 10
 
 # Lengths, in points.
-_GAPS = (4, 8, 14, 22, 32)  # between a place and its label
+_GAPS = (4, 8, 14, 22, 32, 45, 60)  # between a place and its label
 _LONGEST_GAP_WITHOUT_LINE = 8
 _PADDING = 1.5
 _INK_SPACING = 2
@@ -70,13 +70,13 @@ class Labels(Artist):
         """Place and draw each label whose place is in view."""
         scale = float(np.asarray(renderer.points_to_pixels(1.0)))
         ink, markers = self._find_ink(scale)
-        frame = self._plot.bbox.extents
+        frame = np.array(self._plot.bbox.extents)
         taken = np.empty((0, 4))
         for label in self._labels:
             at = self._plot.transData.transform(label.at)
             if not self._plot.bbox.contains(*at):
                 continue
-            half_size = label.text.get_window_extent(renderer).size / 2 + _PADDING * scale
+            half_size = np.array(label.text.get_window_extent(renderer).size) / 2 + _PADDING * scale
             centres, gaps = _list_places(at, half_size, scale, label.may_cover_place)
             boxes = np.hstack([centres - half_size, centres + half_size])
             costs = gaps + _COST_PER_INK_POINT * _count_inside(boxes, ink)

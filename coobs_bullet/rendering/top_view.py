@@ -44,7 +44,8 @@ _REACHABLE_TINT = (0, 0, 0, 0.05)
 
 def write_top_view(record: Record, path: Path, time: float | None, view: Sequence[float] | None) -> None:
     """Write a .pdf or .svg file of a whole run, or of the run up to a time [s], within a view or the bounds [m]."""
-    with use_fonts_for(join_names(record.world)), matplotlib.rc_context(_TEXT):
+    with use_fonts_for(join_names(record.world)), matplotlib.rc_context():
+        matplotlib.rcParams.update(_TEXT)
         save_figure(draw_top_view(record, time, view), path, path.suffix, _DPI)
 
 
