@@ -30,10 +30,12 @@ _LEGEND_ROW_HEIGHT = 0.145
 _ASPECTS = 0.15, 1.5  # the least and the most height over width
 _DPI = 300
 
-_TEXT = {"font.size": 8, "legend.fontsize": 7, "xtick.labelsize": 7, "ytick.labelsize": 7, "hatch.linewidth": 0.4}
 _LETTERS_IN_LEGEND_ROW = 48
 
-# Marks, in points.
+# Text and marks, in points.
+_TEXT_SIZE = 8
+_SMALL_TEXT_SIZE = 7
+_HATCH_WIDTH = 0.4
 _PATH_WIDTH = 0.6
 _ATTACK_WIDTH = 1.3
 _ROBOT_SIZE = 4.5
@@ -45,7 +47,10 @@ _REACHABLE_TINT = (0, 0, 0, 0.05)
 def write_top_view(record: Record, path: Path, time: float | None, view: Sequence[float] | None) -> None:
     """Write a .pdf or .svg file of a whole run, or of the run up to a time [s], within a view or the bounds [m]."""
     with use_fonts_for(join_names(record.world)), matplotlib.rc_context():
-        matplotlib.rcParams.update(_TEXT)
+        matplotlib.rc("font", size=_TEXT_SIZE)
+        matplotlib.rc(("xtick", "ytick"), labelsize=_SMALL_TEXT_SIZE)
+        matplotlib.rc("legend", fontsize=_SMALL_TEXT_SIZE)
+        matplotlib.rc("hatch", linewidth=_HATCH_WIDTH)
         save_figure(draw_top_view(record, time, view), path, path.suffix, _DPI)
 
 

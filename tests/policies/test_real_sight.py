@@ -1,5 +1,7 @@
 """The shipped policies and the environments under a real sensor."""
 
+from pathlib import Path
+
 import gymnasium
 import numpy as np
 import pytest
@@ -73,3 +75,10 @@ def test_an_environment_gives_observations_within_its_space():
         observation, *_ = env.step(np.zeros(env.action_space.shape, dtype=np.float32))
         assert env.observation_space.contains(observation)
     env.close()
+
+
+def test_a_robot_that_follows_another_team_leaves_room_for_it_to_brake_between_two_looks():
+    result = cb.run(
+        Path(__file__).parents[2] / "experiments" / "patrol.yaml", seed=11, sensing={"range": 1.5, "rate": 4.15}
+    )
+    assert violations(result) == {}

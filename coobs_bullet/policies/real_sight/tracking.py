@@ -21,6 +21,7 @@ from coobs_bullet.world.team import Robot
 _FRESH_S = 0.3  # A beacon that is no older beats a sighting, and a velocity that is no older still holds.
 _GAP_IN_SIGMAS = 2
 _ASSUMED_WITHIN_RADII = 12
+_MOST_STRAY_IN_RADII = 1.5  # More would keep two robots from passing each other in an aisle.
 _PASSING_IN_RADII = 8  # So far does a robot drive while it passes another.
 
 
@@ -47,6 +48,7 @@ class GatedTracker(NeighbourTracker):
         sigma = math.hypot(float(site.sensor.compute_position_sigma(close)), site.sensor.pose_error.position)
         self._gap = BODY_GAP_M + min(_GAP_IN_SIGMAS * sigma, BODY_GAP_M)
         self._position_gain, self._velocity_gain = compute_filter_gains(sigma, 1 / site.sensor.rate)
+        self._reaction_time = 2 / site.sensor.rate  # It takes two sightings to see a change of velocity.
         self._memory = max(site.wait, _FRESH_S)
         self._has_blind_spots = site.visibility.has_blind_spots(briefing.robot.radius)
         if self._has_blind_spots:  # A robot that passes close by is out of view just when it matters.
@@ -73,6 +75,9 @@ class GatedTracker(NeighbourTracker):
             self._take_sighting(name, as_point(position), here, is_heard=name in heard)
         self.tracks = self._assume_unknown(here) | self._known
         self._match_slots()
+        for name, track in self._known.items():
+            is_predictable = name in heard or track.off_slot < NEAR_SLOT_M
+            track.clearance = self._get_clearance(track.robot) + (0.0 if is_predictable else self._bound_stray(track))
         confirmed = tuple(self.confirmed.get(robot.name, 0.0) for robot in self._briefing.team.robots)
         self.relay.set_own(Beacon(obs.time, here, as_point(obs.velocity), confirmed))
 
@@ -151,7 +156,16 @@ class GatedTracker(NeighbourTracker):
         return assumed
 
     def _make_track(self, robot: Robot, position: Point, time: float) -> Track:
-        return Track(robot, position, time, self._briefing.robot.radius + robot.radius + self._gap, slot=robot.rank)
+        return Track(robot, position, time, self._get_clearance(robot), slot=robot.rank)
+
+    def _get_clearance(self, robot: Robot) -> float:
+        return self._briefing.robot.radius + robot.radius + self._gap
+
+    def _bound_stray(self, track: Track) -> float:
+        """Return how far [m] a robot may get from its track by braking or turning, before sightings show that."""
+        robot = track.robot
+        unseen = max(self._time - track.last_seen, self._reaction_time)
+        return min(robot.model.acceleration * unseen**2 / 2, robot.v_max * unseen, _MOST_STRAY_IN_RADII * robot.radius)
 
     def _get_slot_velocity(self, robot: Robot, slot: int) -> Point:
         return self._briefing.formation.slots[robot.team][slot].compute_velocity(self._time, self._briefing.dt)
