@@ -134,6 +134,10 @@ class Masquerade:
         """Return the honest policy's message."""
         return self.policy.talk(inbox) if hasattr(self.policy, "talk") else None
 
+    def broadcast(self, inbox: Inbox) -> object:
+        """Return the honest policy's message to other teams."""
+        return self.policy.broadcast(inbox) if hasattr(self.policy, "broadcast") else None
+
     def declare(self) -> list[Declaration]:
         """Return the honest policy's events."""
         return list(self.policy.declare() or ()) if hasattr(self.policy, "declare") else []

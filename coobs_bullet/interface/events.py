@@ -141,6 +141,26 @@ class RegroupEvent(TypedDict):
     margin: float | None
 
 
+class TransferEvent(TypedDict):
+    """A robot has asked to join another team, by declaring `join_team`. It is judged from the true state.
+
+    Attributes:
+        robot: The robot. Its name does not change.
+        left: The team that it was in.
+        joined: The team that it asked to join.
+        accepted: Whether it is in that team from now on.
+        reason: Why it is not, or null.
+    """
+
+    time: float
+    kind: Literal["transfer"]
+    robot: str
+    left: str
+    joined: str
+    accepted: bool
+    reason: str | None
+
+
 class ExposedGapEvent(TypedDict):
     """An honest robot has been sighted after a gap in which it could have trespassed.
 

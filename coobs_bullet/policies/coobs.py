@@ -119,9 +119,7 @@ class Coobs:
 
     def act(self, obs: Observation) -> Point:
         """Return the velocity for this step in the world's frame [m/s]."""
-        self._filter.update(obs)
-        self._now = TimedPosition(obs.time, self._filter.situation.position)
-        self._slots.update(self._now, self.protocol_node)
+        self._observe(obs)
         self._admit(obs)
         self._commit(obs)
         reference = self._steer(obs)
@@ -133,7 +131,7 @@ class Coobs:
 
     def aim(self, obs: Observation) -> float | None:
         """Return the direction [rad] in which to point a sensor that does not see all round, or None for ahead."""
-        if self._deviation is not None and self._deviation.is_outbound:
+        if self._is_outbound:
             return None
         return choose_aim(self.briefing, obs, self.protocol_node.holds_plan)
 
@@ -143,6 +141,19 @@ class Coobs:
         self._events = []
         self.protocol_node.events = []
         return events
+
+    @property
+    def _is_away(self) -> bool:
+        return self._deviation is not None
+
+    @property
+    def _is_outbound(self) -> bool:
+        return self._deviation is not None and self._deviation.is_outbound
+
+    def _observe(self, obs: Observation) -> None:
+        self._filter.update(obs)
+        self._now = TimedPosition(obs.time, self._filter.situation.position)
+        self._slots.update(self._now, self.protocol_node)
 
     # Admit
 
@@ -290,10 +301,9 @@ class Coobs:
         if retreat is not None:
             course = self._navigator.head_for_place(self._now.position, retreat)
         reference = parse_point(self.control(obs, course.goal), "a velocity")
-        is_outbound = self._deviation is not None and self._deviation.is_outbound
-        if self._uses_filter and not is_outbound:
+        if self._uses_filter and not self._is_outbound:
             reference = self._filter.clamp_to_tube(reference, course.goal)
-        return self._filter.avoid_robots(reference, course, holds_plan, is_away=self._deviation is not None)
+        return self._filter.avoid_robots(reference, course, holds_plan, self._is_away)
 
     def _choose_course(self) -> Course:
         time, position = self._now

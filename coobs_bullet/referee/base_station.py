@@ -11,6 +11,7 @@ from coobs_bullet.interface.events import AlarmEvent
 from coobs_bullet.referee.detectors import build_detectors
 from coobs_bullet.referee.detectors.detector import DetectorBuilder, Evidence, Finding, StationBriefing
 from coobs_bullet.referee.evidence import RawSighting
+from coobs_bullet.world.roster import Roster
 
 _REARM_S = 0.5  # After this long without it, the same cause is a new alarm.
 
@@ -34,6 +35,7 @@ class BaseStation:
         sightings: Sequence[RawSighting],
         aims: Sequence[float] = (),
         silent: Collection[int] = (),
+        roster: Roster | None = None,
     ) -> list[AlarmEvent]:
         """Return the alarms that one control step's reports raise.
 
@@ -43,11 +45,12 @@ class BaseStation:
             sightings: The reported sightings.
             aims: The reported direction of each robot's sensor [rad].
             silent: The robots that are not reporting.
+            roster: Who is in which team. By default, the teams are the world's own.
         """
         world = self._briefing.world
         time = step * self._briefing.dt if world is None else world.get_time(step)
         of_others = [(observer, subject, position) for observer, subject, position in sightings if observer != subject]
-        evidence = Evidence(step, time, reported, of_others, aims, silent)
+        evidence = Evidence(step, time, reported, of_others, aims, silent, roster)
         findings = [finding for detector in self._detectors for finding in detector.review(evidence)]
         alarms = []
         for finding in findings:

@@ -11,6 +11,7 @@ from coobs_bullet.geometry.points import Point
 from coobs_bullet.referee.confirmations import RepeatedSightings
 from coobs_bullet.referee.evidence import RawSighting
 from coobs_bullet.world.confirmation import ConfirmationRule
+from coobs_bullet.world.roster import Roster
 from coobs_bullet.world.schema import Coobservation
 from coobs_bullet.world.world import World
 
@@ -25,7 +26,9 @@ class Judgement(NamedTuple):
 class CoobservationJudge(Protocol):
     """Follows the co-observations of one run. It is called at every step, in order."""
 
-    def review(self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting]) -> Iterator[Judgement]:
+    def review(
+        self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting], roster: Roster
+    ) -> Iterator[Judgement]:
         """Yield a judgement on each co-observation that ends at this step, given all self-reports [m]."""
 
 
@@ -36,10 +39,10 @@ def build_judge(world: World, knows_truth: bool = False) -> CoobservationJudge:
     return WindowJudge(world, world.site.confirmation, knows_truth)
 
 
-def _map_teams(world: World, coobservation: Coobservation) -> dict[int, str]:
+def _map_teams(roster: Roster, coobservation: Coobservation) -> dict[int, str]:
     """Return the team of each robot that takes part."""
     time = coobservation.time
-    return {robot: team for team in coobservation.teams for robot in world.roster.list_members(team, time)}
+    return {robot: team for team in coobservation.teams for robot in roster.list_members(team, time)}
 
 
 class InstantJudge:
@@ -54,17 +57,19 @@ class InstantJudge:
         for coobservation in world.spec.coobservations:
             self._schedule.setdefault(world.get_step(coobservation.time), []).append(coobservation)
 
-    def review(self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting]) -> Iterator[Judgement]:
+    def review(
+        self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting], roster: Roster
+    ) -> Iterator[Judgement]:
         """Yield a judgement on each co-observation of this step."""
         for coobservation in self._schedule.get(step, ()):
             if self._knows_truth:
                 sightings = [(observer, subject, positions[subject]) for observer, subject, _ in sightings]
-            yield Judgement(coobservation, self._find_pairs(coobservation, sightings))
+            yield Judgement(coobservation, self._find_pairs(coobservation, sightings, roster))
 
     def _find_pairs(
-        self, coobservation: Coobservation, sightings: Sequence[RawSighting]
+        self, coobservation: Coobservation, sightings: Sequence[RawSighting], roster: Roster
     ) -> list[tuple[int, int] | None]:
-        team_of = _map_teams(self._world, coobservation)
+        team_of = _map_teams(roster, coobservation)
         points = {team: self._world.team(team).plan.get_point(coobservation.time) for team in coobservation.teams}
         in_place = {
             (observer, subject)
@@ -101,10 +106,12 @@ class WindowJudge:
             first, last = world.get_window(coobservation)
             self._schedule.setdefault(first, []).append((coobservation, last))
 
-    def review(self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting]) -> Iterator[Judgement]:
+    def review(
+        self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting], roster: Roster
+    ) -> Iterator[Judgement]:
         """Yield a judgement on each co-observation whose window ends at this step."""
         for coobservation, last in self._schedule.get(step, ()):
-            self._open.append(_Window(coobservation, last, _map_teams(self._world, coobservation), {}))
+            self._open.append(_Window(coobservation, last, _map_teams(roster, coobservation), {}))
         if not self._open:
             return
         self._note_confirmations(self._world.get_time(step), positions, sightings)

@@ -13,6 +13,7 @@ from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import RUN_FORMAT, Metrics, Trace
 from coobs_bullet.referee.motion import DECIMALS, measure_min_clearance, measure_tracking_error
 from coobs_bullet.referee.outcome import Verdict
+from coobs_bullet.world.roster import Roster
 from coobs_bullet.world.world import World
 
 
@@ -45,7 +46,9 @@ def sum_values(events: Iterable[Event], kind: str) -> float:
     return float(sum(event.get("value", 1.0) for event in events if event["kind"] == kind))
 
 
-def compute_metrics(world: World, events: Sequence[Event], trace: Trace, tallies: Mapping[str, float]) -> Metrics:
+def compute_metrics(
+    world: World, events: Sequence[Event], trace: Trace, tallies: Mapping[str, float], roster: Roster
+) -> Metrics:
     """Return all metrics of a run with no attacker's verdict. `tallies` are what the simulation counted as it went."""
     declared_rounds = [event.get("rounds") for event in events if event["kind"] == "commitment"]
     rounds = [count for count in declared_rounds if isinstance(count, int | float)]
@@ -59,7 +62,7 @@ def compute_metrics(world: World, events: Sequence[Event], trace: Trace, tallies
         "distance": float(compute_norms(np.diff(trace.position, axis=0)).sum()),
         "response_time": _average(waits),
         "regroup_margin": round(min(margins), DECIMALS) if margins else None,
-        "tracking_error": measure_tracking_error(world, trace),
+        "tracking_error": measure_tracking_error(world, trace, roster),
         "min_clearance": measure_min_clearance(world, trace),
         "coverage": world.coverage_grid.measure_coverage(trace.position.swapaxes(0, 1)),
         "rounds_to_commit": _average(rounds),

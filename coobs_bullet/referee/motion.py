@@ -8,16 +8,17 @@ from scipy.spatial import KDTree
 
 from coobs_bullet.geometry.points import compute_norms
 from coobs_bullet.interface.record import Trace
+from coobs_bullet.world.roster import Roster
 from coobs_bullet.world.world import World
 
 DECIMALS = 6  # of a metric in metres or seconds
 
 
-def measure_tracking_error(world: World, trace: Trace) -> float:
+def measure_tracking_error(world: World, trace: Trace, roster: Roster) -> float:
     """Return the root mean square, over steps and teams, of the distance [m] from plan point to nearest member."""
     errors = []
     for team in world.teams:
-        is_member = world.roster.mark_members(team.name, trace.time)
+        is_member = roster.mark_members(team.name, trace.time)
         ever = is_member.any(axis=0)
         distances = compute_norms(trace.position[:, ever] - team.plan.at(trace.time)[:, None])
         errors.append(distances.min(axis=1, where=is_member[:, ever], initial=np.inf))

@@ -10,6 +10,7 @@ from coobs_bullet.geometry.points import Point
 from coobs_bullet.interface.events import Event, RegroupEvent
 from coobs_bullet.referee.evidence import RawSighting
 from coobs_bullet.referee.motion import DECIMALS
+from coobs_bullet.referee.transfers import Transfers
 from coobs_bullet.world.timing import TIME_ROUNDING_S
 from coobs_bullet.world.world import World
 
@@ -42,9 +43,10 @@ class _Commitment:
 class Regroups:
     """The open commitments of one run. Each ends in one `regroup` event."""
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, transfers: Transfers) -> None:
         """Start with no commitment."""
         self._world = world
+        self._transfers = transfers
         self._open: list[_Commitment] = []
 
     def commit(self, robot: int, deadline: float, time: float, position: Point) -> None:
@@ -121,13 +123,13 @@ class Regroups:
         return list(dict.fromkeys(now + lately))
 
     def _is_teammate(self, observer: int, robot: int, time: float) -> bool:
-        return observer >= 0 and self._world.roster.are_teammates(observer, robot, time)
+        return observer >= 0 and self._transfers.roster.are_teammates(observer, robot, time)
 
     def _limit_deadline(self, commitment: _Commitment) -> float:
         """Return the declared deadline [s], or the last step at which a return would be secure if that is sooner."""
         world = self._world
         robot = world.robots[commitment.robot]
-        plan = world.team(world.roster.get_team(commitment.robot, commitment.deadline)).plan
+        plan = world.team(self._transfers.roster.get_team(commitment.robot, commitment.deadline)).plan
         since, start = commitment.gap_start
 
         def is_exposed(step: int) -> bool:

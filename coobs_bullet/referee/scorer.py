@@ -11,6 +11,7 @@ from coobs_bullet.referee.confirmations import build_confirmer
 from coobs_bullet.referee.coobservations import build_judge
 from coobs_bullet.referee.evidence import RawSighting
 from coobs_bullet.referee.gaps import SightingHistory
+from coobs_bullet.world.roster import Roster
 from coobs_bullet.world.world import World
 
 
@@ -31,11 +32,13 @@ class Scorer:
         sensor = world.site.sensor
         self._steps_per_look = 1 if sensor is None else math.ceil(world.spec.physics.control_rate / sensor.rate)
 
-    def review(self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting]) -> list[Event]:
+    def review(
+        self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting], roster: Roster
+    ) -> list[Event]:
         """Return the events of one control step, given the true positions [m] and the sightings that were made."""
         events: list[Event] = [*self._find_trespasses(step, positions)]
         events += self._find_exposed_gaps(step, positions, sightings)
-        events += self._judge_coobservations(step, positions, sightings)
+        events += self._judge_coobservations(step, positions, sightings, roster)
         return events
 
     def _find_trespasses(self, step: int, positions: Sequence[Point]) -> Iterator[TrespassEvent]:
@@ -82,10 +85,10 @@ class Scorer:
         return is_new
 
     def _judge_coobservations(
-        self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting]
+        self, step: int, positions: Sequence[Point], sightings: Sequence[RawSighting], roster: Roster
     ) -> Iterator[CoobservationEvent]:
         world = self._world
-        for coobservation, pairs in self._judge.review(step, positions, sightings):
+        for coobservation, pairs in self._judge.review(step, positions, sightings, roster):
             yield CoobservationEvent(
                 time=world.get_time(step),
                 kind="coobservation",

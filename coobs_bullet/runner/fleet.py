@@ -14,7 +14,7 @@ from coobs_bullet.runner.options import convert_options
 from coobs_bullet.runner.plugin_instance import PluginInstance
 from coobs_bullet.runner.plugins import POLICIES
 from coobs_bullet.simulation.log import parse_declaration
-from coobs_bullet.simulation.radio import serialize_message
+from coobs_bullet.simulation.radio import Channel, serialize_message
 from coobs_bullet.simulation.simulation import Simulation
 from coobs_bullet.world.team import Robot
 from coobs_bullet.world.world import World
@@ -57,6 +57,7 @@ class Fleet:
         self.simulation = simulation
         self.plugins = plugins
         self._talking = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_talk]
+        self._broadcasting = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_broadcast]
         has_narrow_view = simulation.world.site.visibility.half_angle < math.pi
         self._aiming = [(index, plugin) for index, plugin in enumerate(plugins) if has_narrow_view and plugin.can_aim]
         self._declaring = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_declare]
@@ -68,7 +69,10 @@ class Fleet:
         rounds_per_step = self.simulation.world.spec.radio.rounds
         first_round = self.simulation.step_index * rounds_per_step
         for radio_round in range(first_round, first_round + rounds_per_step):
-            self._exchange_messages(radio_round)
+            self._exchange_messages(self.simulation.radio, radio_round, self._talking, "talk")
+        if self.simulation.radio_between_teams is not None:
+            channel = self.simulation.radio_between_teams
+            self._exchange_messages(channel, self.simulation.step_index, self._broadcasting, "broadcast")
         self._collect_declarations()
         # Gymnasium's actions are float32, and a run must be the same through an environment as without one.
         return np.array(velocities, dtype=np.float32)
@@ -88,14 +92,15 @@ class Fleet:
             output = plugin.call("aim", plugin.instance.aim, self.simulation.observations[index])
             self.simulation.aim_sensor(index, plugin.parse_output("aim", parse_direction, output))
 
-    def _exchange_messages(self, radio_round: int) -> None:
-        radio = self.simulation.radio
+    def _exchange_messages(
+        self, radio: Channel, radio_round: int, plugins: list[tuple[int, PluginInstance]], method: str
+    ) -> None:
         inboxes = radio.receive(radio_round)
         outgoing = {}
-        for index, plugin in self._talking:
-            message = plugin.call("talk", plugin.instance.talk, inboxes.get(index) or {})
+        for index, plugin in plugins:
+            message = plugin.call(method, getattr(plugin.instance, method), inboxes.get(index) or {})
             if message is not None:
-                outgoing[index] = plugin.parse_output("talk", serialize_message, message)
+                outgoing[index] = plugin.parse_output(method, serialize_message, message)
         if outgoing:
             radio.send(radio_round, outgoing, self.simulation.positions)
 

@@ -21,6 +21,8 @@ class PluginInstance:
         time: The time of its latest observation [s].
         instance: The object itself.
         can_talk: Whether it has the optional method `talk`.
+        can_aim: The same for `aim`.
+        can_broadcast: The same for `broadcast`.
         can_declare: Whether it has the optional method `declare`.
     """
 
@@ -32,6 +34,7 @@ class PluginInstance:
         self.instance: Any = self.call("__init__", build)
         self.can_talk = hasattr(self.instance, "talk")
         self.can_aim = callable(getattr(self.instance, "aim", None))
+        self.can_broadcast = callable(getattr(self.instance, "broadcast", None))
         self.can_declare = hasattr(self.instance, "declare")
 
     def call(self, method: str, function: Callable[..., Value], *arguments: object) -> Value:

@@ -149,6 +149,7 @@ POLICIES = Registry(
     "coobs_bullet.policies",
     {
         "coobs": "coobs_bullet.policies.coobs:Coobs",
+        "coobs-plus": "coobs_bullet.policies.plus.policy:CoobsPlus",
         "hungarian": "coobs_bullet.policies.baselines:Hungarian",
         "auction": "coobs_bullet.policies.baselines:Auction",
         "greedy": "coobs_bullet.policies.baselines:Greedy",

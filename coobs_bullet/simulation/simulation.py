@@ -21,8 +21,9 @@ from coobs_bullet.referee.detectors.detector import DetectorBuilder, brief_stati
 from coobs_bullet.referee.metrics import compute_metrics
 from coobs_bullet.referee.regroups import Regroups
 from coobs_bullet.referee.scorer import Scorer
+from coobs_bullet.referee.transfers import Transfers
 from coobs_bullet.simulation.log import Log, Reports
-from coobs_bullet.simulation.radio import RadioChannel
+from coobs_bullet.simulation.radio import ChannelBetweenTeams, RadioChannel
 from coobs_bullet.simulation.sensing.kinds import build_sensor
 from coobs_bullet.simulation.sensing.mount import Mounts
 from coobs_bullet.simulation.tasks import TaskBoard
@@ -54,7 +55,8 @@ class Simulation:
         time: The present time [s].
         top_speeds: The speed at which each robot's commands saturate [m/s].
         bodies: The robots' bodies.
-        radio: The radio.
+        radio: The radio within the teams.
+        radio_between_teams: The one between them, if the world has one.
         tasks: The online tasks.
         log: The events and the trace so far.
     """
@@ -90,6 +92,8 @@ class Simulation:
             self.top_speeds[index] *= robot.speed_factor
         self.bodies = Bodies(world, seed, bullet, self.top_speeds)
         self.radio = RadioChannel(world, seed)
+        between = world.spec.radio.between_teams
+        self.radio_between_teams = None if between is None else ChannelBetweenTeams(world, between, seed)
         self.tasks = TaskBoard(world, seed)
         self.log = Log(world, is_compromised)
         self._keeps_reports = keeps_reports or world.site.sensor is not None
@@ -98,7 +102,8 @@ class Simulation:
         self._wanted_aims: list[float | None] = [None] * len(world.robots)
         self._station = BaseStation(brief_station(world), detectors)
         self._scorer = Scorer(world, honest=np.flatnonzero(~is_compromised).tolist())
-        self._regroups = Regroups(world)
+        self._transfers = Transfers(world)
+        self._regroups = Regroups(world, self._transfers)
         self._last_contact: dict[Contact, float] = {}
         self._peak_speed = 0.0
         self._solves: Counter[str] = Counter()
@@ -175,7 +180,7 @@ class Simulation:
         self._observe()
 
     def declare(self, robot: int, event: Declaration) -> None:
-        """Take a robot's word for the log. Only its deadlines bear on a score, and those are checked."""
+        """Take a robot's word for the log. Only its deadlines and transfers bear on a score, and are checked."""
         kind = event["kind"]
         signed = {**event, "time": self.time, "robot": self._names[robot], "declared": True}
         if kind in ("relaxed_solve", "failed_solve"):
@@ -188,6 +193,17 @@ class Simulation:
             self.log.events.append({"time": self.time} | signed)  # Every line of the log starts with its time.
             if kind == "commitment" and event.get("deadline") is not None:
                 self._regroups.commit(robot, event["deadline"], self.time, self.positions[robot])
+            elif kind == "join_team" and isinstance(event.get("team"), str):
+                self._transfer(robot, event["team"])
+
+    def _transfer(self, robot: int, team: str) -> None:
+        event = self._transfers.review(robot, team, self.step_index, self.positions)
+        if event["accepted"]:
+            roster = self._transfers.roster
+            self.radio.move(robot, [member for member in roster.list_members(team, self.time) if member != robot])
+            if self.radio_between_teams is not None:
+                self.radio_between_teams.link_teams(roster, self.time)
+        self.log.events.append(event)
 
     def make_partial_record(self) -> Record:
         """Return the record so far without its metrics, which are too slow to work out at every step."""
@@ -197,14 +213,17 @@ class Simulation:
         """Return the record so far, with its metrics."""
         trace = self.log.trace()
         events = list(self.log.events)
+        radios = [radio for radio in (self.radio, self.radio_between_teams) if radio is not None]
         tallies = {
             "peak_speed": self._peak_speed,
-            "messages": self.radio.messages,
-            "message_bytes": self.radio.bytes,
+            "messages": sum(radio.messages for radio in radios),
+            "message_bytes": sum(radio.bytes for radio in radios),
             "relaxed_solves": self._solves["relaxed_solve"],
             "failed_solves": self._solves["failed_solve"],
         }
-        return Record(self.world, trace, events, compute_metrics(self.world, events, trace, tallies))
+        return Record(
+            self.world, trace, events, compute_metrics(self.world, events, trace, tallies, self._transfers.roster)
+        )
 
     def _log_collisions(self, contacts: Iterable[Contact]) -> None:
         for contact in sorted(contacts):
@@ -227,9 +246,11 @@ class Simulation:
         self.log.add_step(self.bodies.states, reports.positions, sightings)
         if self._keeps_reports:
             self.log.add_reports(self._mounts.aims, reports)
-        self.log.events += self._scorer.review(step, positions, sightings)
+        roster = self._transfers.roster
+        self._transfers.note_sightings(step, sightings)
+        self.log.events += self._scorer.review(step, positions, sightings, roster)
         self.log.events += self._regroups.review(step, positions, sightings, task_events)
-        self.log.events += self._station.review(step, reports.positions, reports.sightings, reports.aims)
+        self.log.events += self._station.review(step, reports.positions, reports.sightings, reports.aims, roster=roster)
 
     def _collect_reports(self) -> Reports:
         """Return what the robots tell the base station. Honest robots report what they perceive."""

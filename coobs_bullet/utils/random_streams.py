@@ -31,6 +31,7 @@ class Stream(IntEnum):
     LOSS = 5
     SENSOR_FAULTS = 6
     SENSOR_LOOKS = 7
+    LOSS_BETWEEN_TEAMS = 8
 
 
 def make_generator(seed: int, stream: Stream) -> np.random.Generator:

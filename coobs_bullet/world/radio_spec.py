@@ -32,6 +32,34 @@ def _parse_graph(value: object) -> str | Links:
     return edges
 
 
+class RadioBetweenTeams(Section):
+    """The radio from each robot to all robots of other teams. It has one round in each control step.
+
+    Attributes:
+        range: How far a message carries [m], or None for no limit.
+        loss: The chance that one receiver misses one message.
+        delay: How long a message takes [s]. It takes at least one control step.
+        wall_loss: The chance that a message is lost besides, if an obstacle is between the two robots.
+    """
+
+    range: Positive | None = None
+    loss: Probability = 0.0
+    delay: NonNegative = 0.0
+    wall_loss: Probability | None = None
+
+    def count_latency(self, dt: float) -> int:
+        """Return the rounds that a message takes, given the length `dt` [s] of a control step."""
+        return max(1, math.ceil(self.delay / dt - TIME_ROUNDING_S))
+
+
+def _expand_switch(value: object) -> object:
+    """Read `true` as a perfect radio, and `false` as none."""
+    switch = value.lower() if isinstance(value, str) else value
+    if switch is True or switch == "true":
+        return {}
+    return None if switch is False or switch == "false" else value
+
+
 class Radio(Section):
     """The radio within each team.
 
@@ -41,6 +69,8 @@ class Radio(Section):
         loss: The chance that one receiver misses one message.
         delay: How long a message takes [s].
         rounds: The exchanges in each control step. A message takes at least one.
+        wall_loss: The chance that a message is lost besides, if an obstacle is between the two robots.
+        between_teams: The radio between the teams, or None if there is none.
     """
 
     graph: Annotated[str | Links, BeforeValidator(_parse_graph, GraphName | list[tuple[int, int]])] = "complete"
@@ -48,6 +78,10 @@ class Radio(Section):
     loss: Probability = 0.0
     delay: NonNegative = 0.0
     rounds: Annotated[int, Field(ge=1, le=1000)] = 5
+    wall_loss: Probability | None = None
+    between_teams: Annotated[
+        RadioBetweenTeams | None, BeforeValidator(_expand_switch, RadioBetweenTeams | bool | None)
+    ] = None
 
     def edges(self, size: int) -> Links:
         """Return the links in a team of `size` robots, as sorted pairs of ranks."""

@@ -28,7 +28,7 @@ class Roster(ReadOnly):
     """
 
     def __init__(self, teams: Sequence[Team], transfers: Sequence[Transfer] = ()) -> None:
-        """Start each robot in its team, and move it at each of its `transfers`. No shipped policy transfers any."""
+        """Start each robot in its team, and move it at each of its `transfers`."""
         self.robots = tuple(robot for team in teams for robot in team.robots)
         self._by_name = {robot.name: robot for robot in self.robots}
         self._latest_first = sorted(transfers, reverse=True)

@@ -7,6 +7,7 @@ import math
 from collections import deque
 
 from coobs_bullet.geometry.points import Point, compute_direction
+from coobs_bullet.geometry.region import Region
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.policies.navigation.tracking import NeighbourTracker, Track
 from coobs_bullet.policies.regroup_table import TimedPosition
@@ -21,10 +22,20 @@ _SIDESTEP_BACK_SHARE = 0.3
 _TRAIL_LENGTH = 200  # positions, a radius apart
 
 
+def is_narrow(walls: Region, point: Point, radius: float) -> bool:
+    """Return whether walls on opposite sides of a point [m] leave no room for two robots of this radius [m]."""
+    width = _PASSING_WIDTH_IN_RADII * radius
+    near = [(distance, compute_direction(point, wall)) for distance, wall in walls.find_closest_points(point, width)]
+    for (first, (first_x, first_y)), (second, (second_x, second_y)) in itertools.combinations(near, 2):
+        if first + second < width and first_x * second_x + first_y * second_y < _OPPOSITE_COSINE:
+            return True
+    return False
+
+
 class DeadlockResolver:
     """Decides when a robot backs out along its own trail.
 
-    Teams have no radio between them, so the rule uses only sight and the briefing: the robot with the later name backs
+    Teams may have no radio between them, so the rule uses only sight and the briefing: the robot with the later name backs
     out. One that holds a plan never does.
     """
 
@@ -69,14 +80,7 @@ class DeadlockResolver:
         return self._step_aside(now.position, other)
 
     def _is_narrow(self, point: Point) -> bool:
-        """Return whether walls on opposite sides of a point leave no room for two robots."""
-        width = _PASSING_WIDTH_IN_RADII * self._radius
-        near = self._walls.find_closest_points(point, width)
-        walls = [(distance, compute_direction(point, wall)) for distance, wall in near]
-        for (first, (first_x, first_y)), (second, (second_x, second_y)) in itertools.combinations(walls, 2):
-            if first + second < width and first_x * second_x + first_y * second_y < _OPPOSITE_COSINE:
-                return True
-        return False
+        return is_narrow(self._walls, point, self._radius)
 
     def _step_aside(self, position: Point, other: Track) -> Point:
         """Return a place out of the lane's mouth, to one side."""

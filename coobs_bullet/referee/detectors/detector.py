@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from coobs_bullet.geometry.points import Point
 from coobs_bullet.referee.evidence import RawSighting
+from coobs_bullet.world.roster import Roster
 from coobs_bullet.world.schema import Camera
 from coobs_bullet.world.sensor_model import SensorModel
 from coobs_bullet.world.world import World
@@ -59,6 +60,7 @@ class Evidence(NamedTuple):
             sensor sees all round.
         silent: The robots that are not reporting, which happens only in the audit of a log. Their self-reports are
             guesses, and sightings by them and of them are left out.
+        roster: Who is in which team, with the transfers so far. With None, the teams are the world's own.
     """
 
     step: int
@@ -67,6 +69,7 @@ class Evidence(NamedTuple):
     sightings: Sequence[RawSighting]
     aims: Sequence[float] = ()
     silent: Collection[int] = ()
+    roster: Roster | None = None
 
 
 class Finding(NamedTuple):

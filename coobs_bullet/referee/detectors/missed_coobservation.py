@@ -19,11 +19,11 @@ class MissedCoobservationDetector:
 
     def review(self, evidence: Evidence) -> Iterator[Finding]:
         """Yield a finding for each co-observation that ends at this step, and that two of its teams have missed."""
-        world = self._world
-        for coobservation, pairs in self._judge.review(evidence.step, evidence.reported, evidence.sightings):
+        roster = evidence.roster or self._world.roster
+        for coobservation, pairs in self._judge.review(evidence.step, evidence.reported, evidence.sightings, roster):
             if all(pairs):
                 continue
             teams = coobservation.teams
-            involved = tuple(robot for team in teams for robot in world.roster.list_members(team, evidence.time))
+            involved = tuple(robot for team in teams for robot in roster.list_members(team, evidence.time))
             reason = "did not see each other at their plan points"
             yield Finding("missed_coobservation", " + ".join(teams), involved, reason, may_last=False)

@@ -1,0 +1,1 @@
+"""The policy `coobs-plus`: chains of tasks, escorts, transfers, and claims between teams."""

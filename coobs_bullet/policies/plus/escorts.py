@@ -1,0 +1,159 @@
+"""Two teammates that travel together, and so see each other all the way.
+
+The leader leaves only once it has heard the escort accept, and goes off alone again only once it has heard that the
+escort is done. The escort follows by sight. So a lost message can keep the two together for too long, but cannot part
+them where either needs the other.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+from coobs_bullet.control.clf import Goal
+from coobs_bullet.geometry.points import Point, add_scaled
+from coobs_bullet.interface.briefing import Briefing
+from coobs_bullet.policies.navigation.navigator import Course, Navigator
+from coobs_bullet.policies.navigation.tracking import Track
+from coobs_bullet.policies.plus.intents import Intent, IntentBoard
+from coobs_bullet.policies.regroup_table import TimedPosition
+
+_FOLLOWING_IN_RADII = 3.5
+_ASKING_SHARE = 0.9  # of the sensing range. So near must a teammate be to be asked.
+_WAITING_SHARE = 0.8  # of the sensing range. The leader waits for an escort that is further behind.
+_SEARCH_AFTER_IN_RADII = 2  # A leader turns back for an escort that is unseen for the time to drive so far.
+_LOST_AFTER_IN_RADII = 20  # After the time to drive so far, a partner that is unseen has vanished.
+_ANSWER_S = 1.0  # A request that is not answered in this time, and the radio's delay, is withdrawn.
+
+
+class Pairing:
+    """One robot's side of a pair.
+
+    Attributes:
+        asks: The escort that it has asked for, and the request's serial number.
+        escorts: The leader that it follows, and that robot's serial number.
+        partner: The other robot of the pair, from the request until both know that it is over.
+        is_accepted: Whether the escort that it has asked for has agreed.
+    """
+
+    def __init__(self, briefing: Briefing, board: IntentBoard) -> None:
+        """Start alone."""
+        self.asks: tuple[str, int] | None = None
+        self.escorts: tuple[str, int] | None = None
+        self.partner: str | None = None
+        self.is_accepted = False
+        self._briefing = briefing
+        self._board = board
+        self._name = briefing.robot.name
+        self._serial = 0
+        self._asked_at = 0.0
+        self._done_with: dict[str, int] = {}
+        self._partner_seen = TimedPosition(0.0, (0.0, 0.0))
+        self._seconds_per_radius = briefing.robot.radius / briefing.robot.v_max
+
+    @property
+    def is_leading(self) -> bool:
+        """Whether another robot may be following this one."""
+        return self.partner is not None and self.escorts is None
+
+    def describe(self, intent: Intent) -> Intent:
+        """Return an intent with this robot's part in a pair."""
+        return intent._replace(asks=self.asks, escorts=self.escorts, done_with=tuple(self._done_with.items()))
+
+    def find_candidate(self, position: Point, tracks: Mapping[str, Track]) -> Track | None:
+        """Return the nearest teammate in sight that has said that it is free."""
+        reach = _ASKING_SHARE * self._briefing.site.visibility.range
+        free = [
+            track
+            for name, track in tracks.items()
+            if track.robot.team == self._briefing.team.name
+            and (intent := self._board.get_fresh(name)) is not None
+            and intent.is_free
+            and math.dist(position, track.position) <= reach
+        ]
+        return min(free, key=lambda track: math.dist(position, track.position), default=None)
+
+    def ask(self, escort: Track, time: float) -> None:
+        """Ask a teammate to come along."""
+        self._serial += 1
+        self._asked_at = time
+        self.asks = escort.robot.name, self._serial
+        self.partner = escort.robot.name
+        self._partner_seen = TimedPosition(time, escort.position)
+
+    def release(self) -> None:
+        """Withdraw the request. The pair lasts until the escort is heard to be done."""
+        self.asks = None
+
+    def part(self) -> None:
+        """End the pair at once."""
+        if self.escorts is not None:
+            leader, serial = self.escorts
+            self._done_with[leader] = serial
+        self.asks = self.escorts = self.partner = None
+        self.is_accepted = False
+
+    def update(self, time: float, tracks: Mapping[str, Track], is_free: bool) -> None:
+        """Take in a step's sightings and what was heard. A robot that `is_free` accepts a request."""
+        if self.partner in tracks:
+            self._partner_seen = TimedPosition(time, tracks[self.partner].position)
+        if self.partner is not None:
+            heard = self._board.others[self.partner]
+            if self.escorts is None:
+                self._update_as_leader(time, heard)
+            elif heard.asks != (self._name, self.escorts[1]):
+                self.part()
+            if self._measure_absence(time) > _LOST_AFTER_IN_RADII:
+                self.part()
+        self._answer_requests(time, tracks, is_free)
+
+    def lead(self, course: Course, now: TimedPosition, navigator: Navigator) -> Course:
+        """Return the leader's course. It waits for an escort that lags, and turns back for one that it has lost."""
+        absence = self._measure_absence(now.time)
+        if absence > _SEARCH_AFTER_IN_RADII:
+            return navigator.head_for_place(now.position, self._partner_seen.position)
+        x, y = add_scaled(self._partner_seen.position, now.position, -1)
+        is_behind = x * course.goal.direction[0] + y * course.goal.direction[1] < 0
+        lags = is_behind and math.hypot(x, y) > _WAITING_SHARE * self._briefing.site.visibility.range
+        return navigator.head_for_place(now.position, now.position) if absence or lags else course
+
+    def follow(self, now: TimedPosition, tracks: Mapping[str, Track], navigator: Navigator) -> Course:
+        """Return the escort's course: with the leader and a little way off, or to where it was last seen."""
+        course = navigator.head_for_place(now.position, self._partner_seen.position)
+        if self.partner not in tracks:
+            return course
+        distance = max(course.goal.distance - _FOLLOWING_IN_RADII * self._briefing.team.radius, 0.0)
+        if distance > self._briefing.robot.radius:
+            return course
+        velocity = tracks[self.partner].velocity
+        goal = Goal(distance, course.goal.direction, velocity)
+        return Course(goal, lambda ahead: [complex(*add_scaled(now.position, velocity, each)) for each in ahead])
+
+    def _update_as_leader(self, time: float, heard: Intent) -> None:
+        if (self._name, self._serial) in heard.done_with:
+            self.part()
+        elif self.asks is not None and heard.escorts == (self._name, self._serial):
+            self.is_accepted = True
+        elif not self.is_accepted and time > self._asked_at + _ANSWER_S + 2 * self._briefing.radio.delay:
+            self.release()
+
+    def _answer_requests(self, time: float, tracks: Mapping[str, Track], is_free: bool) -> None:
+        """Accept or refuse each request for this robot. Of two that ask each other, the earlier name leads."""
+        for name, intent in self._board.others.items():
+            if intent.asks is None or intent.asks[0] != self._name:
+                continue
+            serial = intent.asks[1]
+            if self._done_with.get(name) == serial or self.escorts == (name, serial):
+                continue
+            asks_it_too = self.partner == name and not self.is_accepted and self.escorts is None
+            if name in tracks and ((is_free and self.partner is None) or (asks_it_too and name < self._name)):
+                self.part()
+                self.partner = name
+                self.escorts = name, serial
+                self._partner_seen = TimedPosition(time, tracks[name].position)
+            else:
+                self._done_with[name] = serial
+
+    def _measure_absence(self, time: float) -> float:
+        """Return for how long the partner has been unseen, as the radii that the robot can drive in that time."""
+        return (time - self._partner_seen.time) / self._seconds_per_radius
