@@ -31,8 +31,9 @@ class Declarations:
 
     @property
     def keeps_deadlines(self) -> bool:
-        """Whether no robot left for a task without a regroup deadline."""
-        return all(event.get("deadline") is not None for events in self._commitments.values() for event in events)
+        """Whether no robot left for a task without a regroup deadline, or its word that its gaps stay secure."""
+        commitments = (event for events in self._commitments.values() for event in events)
+        return all(event.get("deadline") is not None or event.get("keeps_gaps_secure") for event in commitments)
 
     def quote_policy(self, task: Task) -> Reason | None:
         """Return the policy's own last word on why it declined a task."""
@@ -49,14 +50,16 @@ class Declarations:
         world = self._record.world
         robot, left = commitments[-1]["robot"], commitments[-1]["time"]
         ends = min(task.expires, world.horizon)
-        turns = [each["time"] for each in self._by_task["task_given_up", task.name] if each["time"] >= left]
-        time = turns[-1] if turns else ends
+        turns = [each for each in self._by_task["task_given_up", task.name] if each["robot"] == robot]
+        turns = [each for each in turns if each["time"] >= left]
+        time = turns[-1]["time"] if turns else ends
         position = self._record.trace.position[world.get_step(time), world.robot_index[robot]]
         short = max(math.dist(position, task.at) - world.spec.task_radius, 0.0)
         where = f"{short:.2f} m short of it" if short else f"at it, but had not stayed for {task.duration:g} s"
         story = f"{robot} left at {left:.1f} s, and at {time:.1f} s it was {where}"
         if turns:
-            reason = f"It was given up on the way: {story}. It could no longer do the task and regroup in time."
+            why = turns[-1].get("why", "it could no longer do the task and regroup in time")
+            reason = f"It was given up on the way: {story}. It turned back because {why}."
             return Reason("given_up", reason, short)
         if task.expires <= world.horizon:
             return Reason("expired_on_the_way", f"It expired on the way: {story}.", short)

@@ -146,7 +146,7 @@ class _Explainer:
             off_slots = np.abs(path[:, None] - world.formation.complex_points[robot.team])
             columns[robot.name] = off_slots.min(axis=1) <= _WITH_TEAM_M
         left_at: dict[str, float] = {}
-        for event in self._record.events_of("commitment", "regroup"):
+        for event in self._record.events_of("commitment", "regroup", "rejoined"):
             name = event["robot"]
             if event["kind"] == "commitment":
                 left_at[name] = event["time"]

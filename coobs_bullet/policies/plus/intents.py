@@ -11,6 +11,7 @@ from coobs_bullet.interface.briefing import Briefing
 _REPEAT_S = 0.5  # On a perfect radio, what is known is repeated so often.
 _TRUSTED_S = 1.5  # A claim that is not renewed for so long has lapsed.
 _TAKEOVER_S = 1.5  # A robot takes a task from one that has left for it only if it is so much sooner.
+_TIE_S = 0.15  # Of two robots whose times differ by less, the earlier name wins, so that both cannot give way.
 _MOST_PATIENCE_S = 0.6
 _PATIENCE_IN_STEPS = 2
 
@@ -95,11 +96,11 @@ class IntentBoard:
         """
         times: dict[str, float] = {}
         for intent in filter(self._is_fresh, self.others.values()):
-            # Of two that are equally soon, the earlier name wins.
-            tie_break = math.copysign(1e-6, -1 if intent.robot < self._own.robot else 1)
+            tie_break = -_TIE_S if intent.robot < self._own.robot else _TIE_S
+            waited = 0.0 if intent.has_left else self._time - intent.time
             for place, (task, finishes) in enumerate(intent.claims):
                 advantage = int(intent.has_left and place == 0) - int(task in own_tasks)
-                times[task] = min(times.get(task, math.inf), finishes - advantage * _TAKEOVER_S + tie_break)
+                times[task] = min(times.get(task, math.inf), finishes + waited + tie_break - advantage * _TAKEOVER_S)
         return times
 
     def talk(self, heard: Iterable[Intent]) -> tuple[Intent, ...]:

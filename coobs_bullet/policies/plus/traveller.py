@@ -277,8 +277,6 @@ class Traveller:
         if first is not before:
             if before is not None and self.has_left:
                 self.events.append({"kind": "task_given_up", "task": before.name, "why": why})
-            if first is not None:
-                self.events.append({"kind": "task_admitted", "task": first.name})
             self.has_left = False
             self._claimed_at = time
         self._schedule = schedule
