@@ -2,6 +2,9 @@ from .assignment.assigner import Assigner as Assigner
 from .assignment.assigner import AssignmentProblem as AssignmentProblem
 from .attacks.hijacking import Hijacking as Hijacking
 from .attacks.hijacking import Twin as Twin
+from .benchmark.bench import bench as bench
+from .benchmark.bound import compute_task_bound as compute_task_bound
+from .benchmark.scores import Benchmark as Benchmark
 from .comparison.compare import compare_detectors as compare_detectors
 from .control.clf import Goal as Goal
 from .envs.driver import PolicyDriver as PolicyDriver

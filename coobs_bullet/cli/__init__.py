@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from coobs_bullet import __version__
-from coobs_bullet.cli import attack, check, importing, listing, logs, plan, render, roc, run, schema, sweep
+from coobs_bullet.cli import attack, bench, check, importing, listing, logs, plan, render, roc, run, schema, sweep
 from coobs_bullet.cli.exiting import BAD_INPUT_STATUS
 from coobs_bullet.errors import CoobsError, CoobsWarning
 
@@ -23,6 +23,7 @@ app.command("render")(render.render_run)
 app.command("attack")(attack.run_campaign)
 app.command("roc")(roc.draw_curves)
 app.command("sweep")(sweep.run_sweep)
+app.command("bench")(bench.run_benchmark)
 app.command("plan")(plan.plan_routes)
 app.command("import")(importing.import_map)
 app.command("calibrate")(logs.calibrate_sensor)

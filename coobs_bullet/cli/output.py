@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import json
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -12,6 +14,7 @@ from coobs_bullet.utils.progress import Advance, Progress, print_progress
 if TYPE_CHECKING:
     from coobs_bullet.security.analysis import PlanCheck
 
+_HEADING_LETTERS = 12
 _SPEED_WINDOW_S = 600  # the time left is estimated from the progress over this long
 
 
@@ -49,6 +52,12 @@ def print_table(rows: Sequence[Sequence[object]], indent: str = "  ") -> None:
     for row in rows:
         cells = [str(cell).ljust(width) for cell, width in zip(row, widths, strict=True)]
         print((indent + "  ".join(cells)).rstrip())
+
+
+def wrap_headings(titles: Sequence[str]) -> list[Sequence[object]]:
+    """Return a table's headings as rows, with each long one on several lines."""
+    wrapped = [textwrap.wrap(title, _HEADING_LETTERS, break_long_words=False) for title in titles]
+    return list(itertools.zip_longest(*wrapped, fillvalue=""))
 
 
 def print_json(value: object) -> None:

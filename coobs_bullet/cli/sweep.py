@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-import textwrap
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,13 +9,12 @@ import typer
 
 from coobs_bullet.cli import arguments
 from coobs_bullet.cli.exiting import FAILURE_STATUS, stop_on_signals
-from coobs_bullet.cli.output import print_json, print_table, show_progress
+from coobs_bullet.cli.output import print_json, print_table, show_progress, wrap_headings
 
 if TYPE_CHECKING:
     from coobs_bullet.sweeps.summary import Summary
 
 _MOST_LINES = 60  # A longer table is averaged over the varied keys.
-_HEADING_LETTERS = 12
 
 _SweepFile = Annotated[
     Path,
@@ -84,9 +80,7 @@ def _print_summary(summary: Summary) -> None:
     is_pooled = bool(done.varied) and sum(len(table.lines) for table in summary.tables) > _MOST_LINES
     tables = summary.compare((), summary.metrics) if is_pooled else summary.tables
     titles = [MEASURES[metric].title.lower() for metric in summary.metrics]
-    headings = [[column] for column in (*tables[0].labels, "policy")]
-    headings += [textwrap.wrap(title, _HEADING_LETTERS, break_long_words=False) for title in titles]
-    rows: list[Sequence[object]] = list(itertools.zip_longest(*headings, fillvalue=""))
+    rows = wrap_headings([*tables[0].labels, "policy", *titles])
     for table in tables:
         for line in table.lines:
             means = ["-" if mean is None else mean.text() for mean in line.means.values()]

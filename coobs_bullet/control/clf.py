@@ -25,7 +25,7 @@ class Goal(NamedTuple):
     velocity: Point = (0.0, 0.0)
 
 
-def build_clf_qp(goal: Goal, v_max: float) -> Qp:
+def build_clf_qp(goal: Goal, v_max: float, relaxation: float = 0.0) -> Qp:
     """Build the CLF-QP of Equation (32).
 
     With V̇ = −direction · (u − goal.velocity), the CLF condition V̇ + γ(V) ≤ 0 of Equation (23) gives the CLF row:
@@ -40,11 +40,12 @@ def build_clf_qp(goal: Goal, v_max: float) -> Qp:
     Args:
         goal: The CLF at the robot's position.
         v_max: The robot's speed limit [m/s].
+        relaxation: What is taken off the row's bound [m/s]. It is the paper's (1 − α) · M, for ablations.
 
     Returns:
         The QP, whose solution is the reference velocity u_ref.
     """
     decay = min(GAIN * goal.distance, 2 * v_max)  # No robot closes faster, and more only strains the solver.
     goal_speed_along = goal.direction[0] * goal.velocity[0] + goal.direction[1] * goal.velocity[1]
-    clf_row = Constraint(goal.direction, goal_speed_along + decay, _SLACK_WEIGHT)
+    clf_row = Constraint(goal.direction, goal_speed_along + decay - relaxation, _SLACK_WEIGHT)
     return Qp(goal.velocity, [clf_row], v_max, axis=add_scaled(goal.velocity, goal.direction, decay))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
@@ -22,7 +21,9 @@ from coobs_bullet.interface.events import Declaration
 from coobs_bullet.interface.observation import Observation, Task
 from coobs_bullet.interface.policy import Inbox
 from coobs_bullet.policies.admission import Admission, AdmittedTask
+from coobs_bullet.policies.barriers.printed_deadlines import DeadlineForm, build_deadline_barrier
 from coobs_bullet.policies.candidates import TaskCandidates
+from coobs_bullet.policies.deviation import Deviation
 from coobs_bullet.policies.navigation.deadlock import DeadlockResolver
 from coobs_bullet.policies.navigation.navigator import Course, Navigator
 from coobs_bullet.policies.navigation.tracking import NEAR_SLOT_M
@@ -37,32 +38,6 @@ from coobs_bullet.world.timing import TIME_ROUNDING_S
 _MIN_ADMM_WAIT_S = 0.25  # Wait this long for ADMM before asking directly for a task that is about to close.
 _CLOSING_S = 0.5  # A task is about to close if it could not be admitted so long after a grant would arrive.
 _GIVEN_UP_PENALTY_M = 100.0  # This puts a task that the robot once gave up after all others.
-
-
-@dataclass
-class Deviation:
-    """The paper's deviation: a robot's trip from its team to one task and back.
-
-    Attributes:
-        admitted: The task, with its regroup deadline.
-        serial: The serial number of the anchor's grant.
-        is_outbound: Whether the robot is still on its way to the task, or at it.
-        arrived: When it came within the task's radius [s], or None while it is outside.
-    """
-
-    admitted: AdmittedTask
-    serial: int
-    is_outbound: bool = True
-    arrived: float | None = None
-
-    def measure_stay(self, now: TimedPosition, radius: float) -> float:
-        """Take in this step's position, and return for how long [s] it has been within `radius` [m] of the task."""
-        if math.dist(now.position, self.admitted.task.at) > radius:
-            self.arrived = None
-            return 0.0
-        if self.arrived is None:
-            self.arrived = now.time
-        return now.time - self.arrived
 
 
 class Coobs:
@@ -84,6 +59,12 @@ class Coobs:
         inner_steps: int = 1,
         regroup_deadline: bool = True,
         security_filter: bool = True,
+        hurry: bool = True,
+        weight_distance: Literal["drivable", "straight"] = "drivable",
+        big_m: float = 0.0,
+        eventually: Literal["deadline", "printed"] = "deadline",
+        funnel: Literal["linear", "printed"] = "linear",
+        conjunction: Literal["separate", "smooth"] = "separate",
     ) -> None:
         """Build the policy of one robot.
 
@@ -96,10 +77,22 @@ class Coobs:
             inner_steps: The steps of the z-update in each iteration. Each takes one radio round.
             regroup_deadline: False drops the deadline, so that any task in reach is admitted. This is insecure.
             security_filter: False drops the CBF-QP. This is unsafe.
+            hurry: False makes a robot wait for α, as in the paper, even if the task closes meanwhile.
+            weight_distance: The d of the weights. The paper's is `straight`.
+            big_m: The paper's M [m/s]. A trip's CLF and deadline are relaxed by (1 − α) · M, with the α at which the
+                robot left. With 0, α is rounded at the commitment.
+            eventually: The barrier for F. The one that is `printed` in Equations (27) and (28) is due at once.
+            funnel: The barrier for G. The one that is `printed` in Equations (29) and (30) is exponential.
+            conjunction: With `smooth`, the two are joined by Equation (31).
         """
         if not (0 < rho < math.inf and inner_steps >= 1):
             raise CoobsError("the options rho and inner_steps must be positive.")
+        if not 0 <= big_m < math.inf:
+            raise CoobsError("the option big_m must be a number from 0 up.")
         self.briefing = briefing
+        self._may_hurry = hurry
+        self._weighs_straight_lines = weight_distance == "straight"
+        self._big_m = big_m
         self._solver = get_solver(solver)
         self._has_constant_shadows = shadow_weight == "constant"
         self._uses_filter = security_filter
@@ -108,6 +101,7 @@ class Coobs:
         self._tasks = TaskCandidates(briefing, self._admission)
         self._navigator = Navigator(briefing)
         self._filter = SecurityFilter(briefing, self._solver)
+        self._filter.deadlines = build_deadline_barrier(briefing, DeadlineForm(eventually, funnel, conjunction))
         self._slots = build_slot_keeper(briefing, self._filter.tracker)
         self._deadlocks = DeadlockResolver(briefing, self._filter.tracker)
         self.protocol_node = ProtocolNode(briefing, self.assigner, self._compute_weights, self._can_hand_over)
@@ -175,6 +169,8 @@ class Coobs:
 
     def _estimate_distance(self, admitted: AdmittedTask) -> float:
         """Return the d [m] of Equation (3): the drivable distance, with the way round any robots that stand in it."""
+        if self._weighs_straight_lines:
+            return math.dist(self._now.position, admitted.task.at) + self._convert_stay(admitted.task)
         distance = admitted.distance_out + self._convert_stay(admitted.task)
         if admitted.task.name in self._admission.given_up:
             distance += _GIVEN_UP_PENALTY_M
@@ -218,10 +214,10 @@ class Coobs:
         deviation = self._deviation
         if deviation is None:
             grant = self.protocol_node.grant
-            if grant is None:
-                self._request_task(obs)
-            else:
+            if grant is not None:
                 self._act_on_grant(grant)
+            elif self._may_hurry:
+                self._request_task(obs)
             return
         if deviation.is_outbound and deviation.admitted.task.name not in self._tasks.open:
             self._turn_back(deviation)
@@ -256,7 +252,7 @@ class Coobs:
             node.update_status(released=grant.serial, requested_task=None)
             self._tasks.review_soon()
             return
-        self._deviation = Deviation(admitted, grant.serial)
+        self._deviation = Deviation(admitted, grant.serial, self._big_m * (1 - node.get_alpha(grant.task)))
         self._tasks.clear()
         event: Declaration = {
             "kind": "commitment",
@@ -287,7 +283,8 @@ class Coobs:
         Returns:
             The reference velocity in the world's frame [m/s], shape (2,).
         """
-        reference = self._solver(build_clf_qp(goal, self.briefing.robot.v_max))
+        relaxation = self._deviation.relaxation if self._deviation and self._deviation.is_outbound else 0.0
+        reference = self._solver(build_clf_qp(goal, self.briefing.robot.v_max, relaxation))
         if reference is None:
             self._events.append({"kind": "failed_solve"})
             return 0.0, 0.0
@@ -333,7 +330,9 @@ class Coobs:
             deadline = deadlines.require_regroup(self._deviation.admitted.deadline)
         elif self.protocol_node.holds_plan:
             deadline = deadlines.require_coobservation(self._filter.situation)
-        velocity, status = self._filter.solve(reference, deadline)
+        velocity, status = self._filter.solve(
+            reference, deadline, self._deviation.relaxation if self._deviation else 0.0
+        )
         if status != "kept":
             self._events.append({"kind": f"{status}_solve"})
         return velocity

@@ -84,9 +84,13 @@ class SecurityFilter:
 
         return self.avoid_robots(velocity, Course(Goal(NEAR_SLOT_M, (1.0, 0.0)), predict), holds_plan=False)
 
-    def solve(self, reference: Point, deadline: Always | None) -> FilterResult:
-        """Solve the CBF-QP for a reference velocity, with the safety barriers and the barrier of a deadline."""
+    def solve(self, reference: Point, deadline: Always | None, relaxation: float = 0.0) -> FilterResult:
+        """Solve the CBF-QP for a reference velocity, with the safety barriers and the barrier of a deadline.
+
+        The `relaxation` [m/s] of that barrier is the paper's (1 − α) · M.
+        """
         constraints = self._constraints
         if deadline is not None:
-            constraints = constraints + self.deadlines.build_constraints(deadline, self.situation)
+            rows = self.deadlines.build_constraints(deadline, self.situation)
+            constraints = constraints + [row._replace(bound=row.bound - relaxation) for row in rows]
         return solve_cbf_qp(reference, constraints, self._v_max, self._solver)

@@ -21,7 +21,7 @@ from coobs_bullet.sweeps.summary import Summary
 from coobs_bullet.sweeps.summary_files import write_summary_files
 from coobs_bullet.utils.progress import Progress, ignore_progress
 from coobs_bullet.workers.engines import Engine, open_engine
-from coobs_bullet.workers.jobs import JobResult
+from coobs_bullet.workers.jobs import Job, JobResult
 from coobs_bullet.workers.store import Store
 from coobs_bullet.world.sensing_files import SensingLike, load_sensing
 
@@ -82,10 +82,11 @@ def summarise_sweep(
     """Do as `sweep` does, and return the sweep with its summary."""
     chosen = parse_metrics([metrics] if isinstance(metrics, str) else metrics)
     with contextlib.closing(open_engine(jobs, dask)) as engine:
-        grid = _make_grid(file, folder, sensing)
+        grid = make_grid(file, folder, sensing)
         claim_folder(folder)
         default_name = "sweep" if isinstance(file, Mapping) else Path(file).stem
-        done = _run_grid(grid, grid.spec.name or default_name, folder, engine, progress)
+        work = [case.make_job(compute_run_metrics) for case in grid.cases]
+        done = run_grid(grid, work, grid.spec.name or default_name, folder, engine, progress)
         summary = Summary(done, chosen or grid.metrics, grid.world_names)
         write_rows(done, folder)
         write_summary_files(summary, folder)
@@ -100,7 +101,8 @@ def summarise_sweep(
     return summary
 
 
-def _make_grid(file: PathLike | Mapping[str, object], out: Path, sensing: SensingLike | None) -> ParameterGrid:
+def make_grid(file: PathLike | Mapping[str, object], out: Path, sensing: SensingLike | None) -> ParameterGrid:
+    """Read a sweep file or a mapping with its keys, and check all of its runs."""
     sensor = None if sensing is None else load_sensing(sensing)
     if isinstance(file, Mapping):
         keys = {key: _replace_classes(value) for key, value in file.items()}
@@ -129,12 +131,14 @@ def _name_class(cls: type) -> str:
     return f"{place}:{name}"
 
 
-def _run_grid(grid: ParameterGrid, name: str, folder: Path, engine: Engine, progress: Progress) -> Sweep:
+def run_grid(
+    grid: ParameterGrid, jobs: Sequence[Job], name: str, folder: Path, engine: Engine, progress: Progress
+) -> Sweep:
+    """Run one job for each of a grid's cases, and return a row for each with the metrics that its job gave."""
     blobs = grid.bundle.blobs
     for world in {case.world for case in grid.cases}:
         write_file(world.get_path(folder), blobs[world.digest])
     store = Store(folder / "runs", engine)
-    jobs = [case.make_job(compute_run_metrics) for case in grid.cases]
     results = store.outcomes("running", jobs, blobs, grid.spec.time_limit, progress)
     return Sweep(name, grid.varied, _make_rows(grid, results, folder), store.run_count)
 

@@ -46,11 +46,7 @@ class DeadlineBarrier:
         if index == len(self._due_times):
             return None
         due = self._due_times[index]
-        # The plan itself is a way there, so the time in hand on it is a lower bound on h. No velocity lowers h faster
-        # than at 1 + v_max / speed, so if DEADLINE_GAIN · h is more than that, the constraint cannot bind.
-        off_plan = math.dist(situation.position, self._plan.get_point(situation.time))
-        time_in_hand = (due - situation.time) * (1 - self._plan.top_speed / self._speed) - off_plan / self._speed
-        if off_plan < TRACKING_ERROR and DEADLINE_GAIN * time_in_hand > 1 + self._briefing.robot.v_max / self._speed:
+        if self._cannot_bind(due, situation):
             return None
         return self._require_place(due, self._plan.get_point(due), _RADIUS_SHARE * self._briefing.meeting_radius)
 
@@ -62,6 +58,13 @@ class DeadlineBarrier:
         """Return the constraints that keep a formula at this step."""
         barriers = formula.list_barriers(situation.position, situation.time, self._speed)
         return [build_deadline_constraint(barrier) for barrier in barriers]
+
+    def _cannot_bind(self, due: float, situation: Situation) -> bool:
+        # The plan itself is a way there, so the time in hand on it is a lower bound on h. No velocity lowers h faster
+        # than at 1 + v_max / speed, so if DEADLINE_GAIN · h is more than that, the constraint cannot bind.
+        off_plan = math.dist(situation.position, self._plan.get_point(situation.time))
+        time_in_hand = (due - situation.time) * (1 - self._plan.top_speed / self._speed) - off_plan / self._speed
+        return off_plan < TRACKING_ERROR and DEADLINE_GAIN * time_in_hand > 1 + self._briefing.robot.v_max / self._speed
 
     def _require_place(self, due: float, place: Point, radius: float) -> Always:
         return Always(due, due, (Near(place, radius, self._roadmap.route),))

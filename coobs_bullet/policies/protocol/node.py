@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from coobs_bullet.assignment.assigner import Assigner, AssignmentProblem
 from coobs_bullet.assignment.network import build_network, count_hops
-from coobs_bullet.assignment.weights import TRAJECTORY
+from coobs_bullet.assignment.weights import FIRST_TASK, TRAJECTORY
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.events import Declaration
@@ -75,6 +75,7 @@ class ProtocolNode:
         self._assigner: Assigner | None = None
         self._problem: AssignmentProblem | None = None
         self._problem_number = 0
+        self._alphas: dict[str, float] = {}
         self._has_news = False
         self._is_busy = False
         # These are all counted in radio rounds.
@@ -116,6 +117,10 @@ class ProtocolNode:
     def has_settled(self) -> bool:
         """Whether α has settled in the present assignment round."""
         return math.isfinite(self._settled_round)
+
+    def get_alpha(self, task: str) -> float:
+        """Return this robot's α for a task, in the latest assignment of that task."""
+        return self._alphas.get(task, 0.0)
 
     def update_status(self, **changes: Any) -> None:
         """Change some fields of this robot's status, and tell the team if that is news."""
@@ -193,6 +198,7 @@ class ProtocolNode:
         }
         offer = self._assigner.talk(offers)
         if not self.has_settled:
+            self._alphas.update(zip(self._problem.tasks, self._assigner.alpha[0, FIRST_TASK:].tolist(), strict=False))
             self._declare_alpha(self._assigner, self._problem)
             if self._assigner.settled:
                 self._act_on_alpha(self._assigner.alpha, self._problem)
