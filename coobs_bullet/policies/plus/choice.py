@@ -21,6 +21,7 @@ _MOST_FIRST_TASKS = 5
 _MOST_EXTENDED = 2  # first tasks, for each of which second ones are tried
 _MOST_SECOND_TASKS = 2
 _MOST_HOSTS = 2
+_WELL_WITHIN_RADII = 4  # of the edge of a view
 _HALF_LIFE_IN_RADII = 40  # A task is worth half as much if it takes the time to drive so far.
 _RETRY_IN_RADII = 4  # A task that was not admitted is tried again after the time to drive so far.
 _TRANSFER_GAIN_IN_RADII = 10  # Another team must be so much nearer than its own for a robot to prefer it.
@@ -132,17 +133,29 @@ class ItineraryChooser:
         teams.sort(key=measure_distance)
         for name in teams:
             yield Itinerary(tasks, name)
-        if self._abilities.witnesses and briefing.site.cameras and briefing.site.sensor is None:
-            camera = min(briefing.site.cameras, key=lambda camera: math.dist(camera.at, place) - camera.range)
-            yield Itinerary(tasks, teams[0], self._find_place_in_view(camera.at, camera.range, place))
+        if self._abilities.witnesses and briefing.site.sensor is None:
+            view = self._find_nearest_view(place, time, teams[0])
+            if view is not None:
+                yield Itinerary(tasks, teams[0], (view,))
         if self._abilities.roll_call:
             yield Itinerary(tasks, None)
 
-    def _find_place_in_view(self, camera: Point, reach: float, place: Point) -> Point:
-        """Return a drivable place that is well within a camera's range, on its side towards another place."""
-        distance = math.dist(camera, place)
-        share = min(max(reach - 4 * self._radius, 0) / distance, 1) if distance else 0
-        x, y = (start + share * (end - start) for start, end in zip(camera, place, strict=True))
+    def _find_nearest_view(self, place: Point, time: float, team: str) -> Point | None:
+        """Return where a robot that sets off from a place [m] at a time [s] could be seen, other than by one team."""
+        briefing = self._briefing
+        views = [(camera.at, camera.range) for camera in briefing.site.cameras]
+        for other in briefing.teams:
+            if other.name != team:
+                arrives = time + math.dist(place, other.plan.get_point(time)) / self._admission.speed
+                views.append((other.plan.get_point(arrives), briefing.site.visibility.range))
+        nearest = min(views, key=lambda view: math.dist(view[0], place) - view[1], default=None)
+        return None if nearest is None else self._find_place_in_view(*nearest, place)
+
+    def _find_place_in_view(self, observer: Point, reach: float, place: Point) -> Point:
+        """Return a drivable place that is well within an observer's range, on its side towards another place."""
+        distance = math.dist(observer, place)
+        share = min(max(reach - _WELL_WITHIN_RADII * self._radius, 0) / distance, 1) if distance else 0
+        x, y = (start + share * (end - start) for start, end in zip(observer, place, strict=True))
         return self._briefing.site.roadmap(self._radius).find_nearest_free((x, y))
 
 

@@ -30,12 +30,12 @@ class Itinerary(NamedTuple):
     Attributes:
         tasks: The tasks that it serves, in order.
         team: The team whose anchor it then makes for. With None, it stays where it is until the roll call.
-        via: A place [m] in a camera's view that it passes on the way there, if any.
+        via: The places [m] that it passes on the way there, to be seen by a camera or by another team.
     """
 
     tasks: tuple[Task, ...]
     team: str | None
-    via: Point | None = None
+    via: tuple[Point, ...] = ()
 
 
 class Outset(NamedTuple):
@@ -112,15 +112,15 @@ class ItineraryTest:
     def _finish(self, path: TimedPath, itinerary: Itinerary) -> bool:
         """Add the part after the last task to a path, and return whether that is possible."""
         briefing = self._briefing
+        for place in itinerary.via:
+            path.drive_to(place, short_by=briefing.robot.radius)
+        if math.isinf(path.time):
+            return False
         if itinerary.team is None:
             later = np.arange(self._get_step(path.time), self._last_step + 1, self._stride)
             gaps = (compute_norms(points[later, 0] - path.corners[-1]) for points in briefing.formation.points.values())
             path.wait(briefing.horizon - path.time)
             return min(gap.min() for gap in gaps) >= _PARKING_GAP_IN_RADII * briefing.robot.radius
-        if itinerary.via is not None:
-            path.drive_to(itinerary.via)
-        if math.isinf(path.time):
-            return False
         home = self._paths[itinerary.team]
         if itinerary.team == briefing.team.name:
             way = (path.corners[-1], *self._roadmap.route(path.corners[-1], home.get_point(path.time)).points)

@@ -28,6 +28,7 @@ _REVIEW_IN_RADII = 1.5  # The itinerary is tested again after the time to drive 
 _SEARCH_IN_RADII = 4  # The same for the search for a better one, if nothing new has happened.
 _SWITCH_GAIN = 1.15  # Another first task must be worth so many times as much.
 _SPARE_TO_PART = 8.0  # radii, which a leader keeps in hand because its escort is not where it is
+_NO_SPARE = -1.0  # radii, which use up the margin of `coobs` for tracking error
 _AT_PLACE_IN_RADII = 1.5
 _JOINING_SHARE = 0.7  # of the sensing range. So near its new anchor, a robot has joined that team.
 
@@ -85,6 +86,7 @@ class Traveller:
         self._navigator = Navigator(briefing)
         self._seconds_per_radius = briefing.robot.radius / briefing.robot.v_max
         self._schedule = Schedule(Itinerary((), self.team), (), 0.0)
+        self._secure_route = self._schedule.itinerary  # The last that was found secure, with its tasks as mere places.
         self._known_tasks: Mapping[str, Task] = {}
         self._claimed_at = 0.0
         self._arrived_at = math.inf  # at the first task
@@ -125,8 +127,10 @@ class Traveller:
             return navigator.head_for_slot(position, time, slot)
         if self.has_left:
             course = navigator.head_for_place(position, as_point(self._tasks[0].at))
-        elif itinerary.via is not None or itinerary.team is None:
-            course = navigator.head_for_place(position, itinerary.via or position)
+        elif itinerary.via:
+            course = navigator.head_for_place(position, itinerary.via[0])
+        elif itinerary.team is None:
+            course = navigator.head_for_place(position, position)
         else:
             course = navigator.head_for_slot(position, time, self._test.get_path(itinerary.team))
         return self._pairing.lead(course, around.now, navigator) if self._has_escort else course
@@ -150,7 +154,7 @@ class Traveller:
         )
 
     def _note_progress(self, around: Surroundings) -> None:
-        """Strike out the tasks that have closed, and a camera's view once the robot is there."""
+        """Strike out the tasks that have closed, and the places that the robot has passed."""
         time, position = around.now
         itinerary = self._schedule.itinerary
         kept = [pair for pair in zip(self._tasks, self._schedule.finishes, strict=True) if pair[0].name in around.tasks]
@@ -164,8 +168,10 @@ class Traveller:
         else:
             self._arrived_at = min(self._arrived_at, time)
         near = _AT_PLACE_IN_RADII * self._briefing.robot.radius
-        if not self._tasks and itinerary.via is not None and math.dist(position, itinerary.via) < near:
-            self._schedule = self._schedule._replace(itinerary=itinerary._replace(via=None))
+        if not self._tasks and itinerary.via and math.dist(position, itinerary.via[0]) < near:
+            self._schedule = self._schedule._replace(itinerary=itinerary._replace(via=itinerary.via[1:]))
+        if self._secure_route.via and math.dist(position, self._secure_route.via[0]) < near:
+            self._secure_route = self._secure_route._replace(via=self._secure_route.via[1:])
 
     def _make_outset(self, around: Surroundings, partner: str | None) -> Outset:
         robot = self._briefing.robot
@@ -201,7 +207,7 @@ class Traveller:
     def _review_as_escort(self, around: Surroundings) -> None:
         """Leave a leader that would keep the anchor's guard away for too long."""
         outset = self._make_outset(around, self._pairing.partner)
-        if outset.anchor_seen is not None and self._chooser.find_ending((), outset, self.team, spare=-1.0) is None:
+        if outset.anchor_seen is not None and self._chooser.find_ending((), outset, self.team, _NO_SPARE) is None:
             self._pairing.part()
 
     def _can_part(self, around: Surroundings) -> bool:
@@ -258,17 +264,22 @@ class Traveller:
         return self._chooser.score(found, time) > gain * self._chooser.score(present, time)
 
     def _find_way_back(self, outset: Outset) -> Schedule:
-        """Return a secure itinerary with no task. If none is left, keep to the end that was last found secure."""
+        """Return a secure itinerary with no task. If no short one is, keep to the route that was last found secure.
+
+        That route may count on a sighting on the way to a task that has since closed.
+        """
         if not self.is_away:
             return Schedule(Itinerary((), self.team), (), outset.now.time)
-        present = self._schedule.itinerary._replace(tasks=())
-        if self._pairing.is_leading and present.team is not None:
-            present = Itinerary((), self.team)
-        # To stay until the roll call is the last resort, since a robot that is seen again can do more.
-        schedule = None if present.team is None else self._chooser.confirm(present, outset, spare=0.0)
-        for spare in (SPARE_TO_GO_ON, -1.0):
-            schedule = schedule or self._chooser.find_ending((), outset, self.team, spare)
-        return schedule or Schedule(present, (), math.inf)
+        team = self.team if self._pairing.is_leading else self._schedule.itinerary.team
+        # To stay until the roll call comes last, since a robot that is seen again can do more.
+        schedule = None if team is None else self._chooser.confirm(Itinerary((), team), outset, SPARE_TO_GO_ON)
+        return (
+            schedule
+            or self._chooser.find_ending((), outset, self.team, SPARE_TO_GO_ON)
+            or self._chooser.confirm(self._secure_route, outset, _NO_SPARE)
+            or self._chooser.find_ending((), outset, self.team, _NO_SPARE)
+            or Schedule(self._secure_route, (), math.inf)
+        )
 
     def _adopt(self, schedule: Schedule, time: float, why: str) -> None:
         """Take a new schedule. `why` says why the robot gives up its first task, if it does."""
@@ -280,6 +291,8 @@ class Traveller:
             self.has_left = False
             self._claimed_at = time
         self._schedule = schedule
+        tasks, team, via = schedule.itinerary
+        self._secure_route = Itinerary((), team, (*(as_point(task.at) for task in tasks), *via))
 
     def _leave_if_due(self, time: float) -> None:
         waits_for_escort = self._pairing.asks is not None and not self._pairing.is_accepted
@@ -298,7 +311,7 @@ class Traveller:
         if self._has_escort:
             self._pairing.release()
         self.is_away = False
-        self._schedule = self._schedule._replace(itinerary=itinerary._replace(via=None))
+        self._schedule = self._schedule._replace(itinerary=itinerary._replace(via=()))
         if itinerary.team != self.team:
             self.team = itinerary.team
             self.events.append({"kind": "join_team", "team": self.team})
