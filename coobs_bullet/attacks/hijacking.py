@@ -14,6 +14,7 @@ from coobs_bullet.geometry.points import Array, Point, make_readonly
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.events import AlarmEvent
 from coobs_bullet.interface.observation import Report, Sighting
+from coobs_bullet.interface.pairs import list_pairs
 from coobs_bullet.interface.policy import Policy
 from coobs_bullet.interface.record import Record
 from coobs_bullet.security.legs import Leg, cut_into_legs
@@ -76,6 +77,19 @@ class Twin:
         robot = self.record.world.robots[self.index]
         legs = cut_into_legs(self.record.world, robot.name, robot.v_max, self.path.rows[:, 1:], self.seen)
         return sorted(legs, key=lambda leg: math.inf if leg.margin is None else leg.margin)
+
+    @cached_property
+    def paired_legs(self) -> list[Leg]:
+        """The stretches in which it travelled with one partner, cut at the time at which a region is nearest."""
+        world = self.record.world
+        name = world.robots[self.index].name
+        legs = []
+        for pair in list_pairs(self.record.events):
+            first, last = world.get_step(pair.start), world.get_step(min(pair.end, world.horizon))
+            if name in (pair.leader, pair.escort) and first < last:
+                nearest = first + int(world.site.forbidden.distance(self.path.rows[first:last, 1:]).argmin())
+                legs += [Leg(name, world.get_time(step), world.get_time(last), True) for step in {first, nearest}]
+        return sorted(legs, key=lambda leg: leg.start)
 
     def report(self, time: float) -> Report:
         """Return what it reported at a time [s]. An ideal sensor's `noise` is left out."""

@@ -76,7 +76,8 @@ class LieGenerator:
         self._world = world
         first = min(world.get_step(earliest), world.steps - 1)
         grid = range(first, world.steps, max(world.steps // _DEPARTURES, 1))
-        gap_starts = (world.get_step(leg.start) for leg in twin.legs if not leg.watched)
+        openings = [*(leg for leg in twin.legs if not leg.watched), *twin.paired_legs]
+        gap_starts = (world.get_step(leg.start) for leg in openings)
         self._gap_starts = sorted({first, *(step for step in gap_starts if step >= first)})
         self._departures = list(grid)
         self._room = world.site.free.buffer(-world.robots[twin.index].radius - _WALL_GAP_M)

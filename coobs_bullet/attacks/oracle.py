@@ -63,9 +63,11 @@ class Oracle(Masquerade):
                 if found is not None:
                     self.start, self.waypoints = found
                     return
-        if gaps and self.briefing.site.sensor is not None:
+        # A dash in others' view may go unnoticed by a real sensor, or by a partner that is the only witness.
+        in_view = [*(gaps if self.briefing.site.sensor is not None else ()), *self.hijacking.twin.paired_legs]
+        if in_view:
             rehearsal = self.hijacking.rehearsal()
-            for gap in gaps:
+            for gap in in_view:
                 found = find_unnoticed_dash(self.hijacking.twin, self.driver, rehearsal, gap, self.start)
                 if found is not None:
                     self.start, self.waypoints = found
@@ -112,9 +114,12 @@ class Forced(Oracle):
     def variants(cls, hijacking: Hijacking, count: int) -> list[Options]:
         """Return the tightest gap, a one-way trip that ends at the horizon, and the other gaps, under two covers."""
         tightest, *others = (_choose_start(leg) for leg in hijacking.twin.legs)
+        paired = (leg.start for leg in hijacking.twin.paired_legs)
         latest = _find_latest_start(hijacking)
         spread = (np.arange(count) * _GOLDEN_SECTION % 1 * latest).tolist()
-        starts = dict.fromkeys(round(start, 2) for start in (tightest, latest, *others, *spread) if start <= latest)
+        starts = dict.fromkeys(
+            round(start, 2) for start in (tightest, *paired, latest, *others, *spread) if start <= latest
+        )
         pairs = itertools.product(starts, ("twin", "near"))
         return [{"start": start, "cover": cover} for start, cover in itertools.islice(pairs, count)]
 

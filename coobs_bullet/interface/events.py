@@ -245,3 +245,8 @@ class AttackEvent(TypedDict):
     trespassed: float | None
     alarm: AlarmEvent | None
     latency: float | None
+
+
+def is_accepted_transfer(event: Event) -> bool:
+    """Return whether an event is the referee's record of a transfer. A policy may declare a kind of the same name."""
+    return event["kind"] == "transfer" and not event.get("declared") and event["accepted"]

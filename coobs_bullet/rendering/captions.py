@@ -11,6 +11,8 @@ from coobs_bullet.rendering.palette import Colour
 
 _COLOURS = {  # by kind; for any other, red, unless it is a regroup or a co-observation that was met
     "commitment": palette.INK,
+    "escort_began": palette.INK,
+    "transfer": palette.INK,
     "task_fulfilled": palette.GOOD,
     "task_dropped": palette.MUTED,
     "task_given_up": palette.MUTED,
@@ -57,6 +59,10 @@ def _describe_event(event: Event) -> str | None:
             return f"no robot is spare for {task}"
         case "task_given_up":
             return f"{robot} gives up {task}"
+        case "escort_began":
+            return f"{robot} escorts {event.get('leader')}"
+        case "transfer" if not event.get("declared"):
+            return f"{robot} {'joins' if event['accepted'] else 'may not join'} {event['joined']}"
         case "regroup":
             return f"{robot} is back with its team" if event.get("met") else f"{robot} is not back in time"
         case "coobservation":

@@ -12,7 +12,7 @@ from PIL import Image
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.interface.events import AttackEvent
 from coobs_bullet.interface.record import Record
-from coobs_bullet.rendering import floor, palette, robot_marks, sight_marks, site_marks, symbols
+from coobs_bullet.rendering import cooperation_marks, floor, palette, robot_marks, sight_marks, site_marks, symbols
 from coobs_bullet.rendering.camera import PerspectiveCamera, PixelBox
 from coobs_bullet.rendering.canvas import Canvas
 from coobs_bullet.rendering.labels import LabelPlacer
@@ -162,6 +162,8 @@ class FrameRenderer:
         robot_marks.draw_alarms(overlay)
         robot_marks.draw_exposed_gaps(overlay)
         robot_marks.draw_countdowns(overlay)
+        cooperation_marks.draw_escorts(overlay)
+        cooperation_marks.draw_transfers(overlay)
         site_marks.label_coobservations(overlay)
         site_marks.draw_tasks(overlay, tasks)
         robot_marks.draw_dots(overlay)

@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from coobs_bullet.geometry.points import Array
-from coobs_bullet.interface.events import Event
+from coobs_bullet.interface.events import Event, is_accepted_transfer
+from coobs_bullet.interface.pairs import list_pairs
 from coobs_bullet.interface.record import Record
 from coobs_bullet.rendering import palette
 
@@ -87,6 +88,8 @@ class Playback:
         team_colours: Each team's colour, by name.
         robot_colours: Each robot's colour, by index.
         trips: Every absence of a robot from its team.
+        pairs: Every stretch in which a robot escorted another.
+        transfers: The events of the transfers that the referee accepted.
         has_admissions: Whether the policy ever declared that it admitted a task.
     """
 
@@ -99,6 +102,8 @@ class Playback:
         self.team_colours = palette.assign_team_colours(self.world)
         self.robot_colours = [self.team_colours[robot.team] for robot in self.world.robots]
         self.trips = list(self._find_trips())
+        self.pairs = list_pairs(record.events)
+        self.transfers = [event for event in record.events_of("transfer") if is_accepted_transfer(event)]
         self.has_admissions = bool(record.events_of("task_admitted"))
         self._event_times = [event["time"] for event in record.events]
 
@@ -164,7 +169,7 @@ class Playback:
         return step, min(step + 1, len(self.trace.time) - 1), min(max(time / self.world.dt - step, 0), 1)
 
     def _find_trips(self) -> Iterator[Trip]:
-        regroups = self.record.events_of("regroup")
+        regroups = self.record.events_of("regroup", "rejoined")
         for commitment in self.record.events_of("commitment"):
             name = commitment["robot"]
             left = commitment["time"]

@@ -109,6 +109,8 @@ class Traveller:
         if has_news or time >= self._next_review:
             self._next_review = time + _REVIEW_IN_RADII * self._seconds_per_radius
             self._review(around, searches=has_news or time >= self._next_search)
+        if pairing.escorts != leader:
+            self._declare_escort(leader)
         self._leave_if_due(time)
         self._rejoin_if_near(around)
         claims = tuple(map(Claim, (task.name for task in self._tasks), self._schedule.finishes))
@@ -294,14 +296,19 @@ class Traveller:
         tasks, team, via = schedule.itinerary
         self._secure_route = Itinerary((), team, (*(as_point(task.at) for task in tasks), *via))
 
+    def _declare_escort(self, before: tuple[str, int] | None) -> None:
+        if before is not None:
+            self.events.append({"kind": "escort_ended"})
+        if self._pairing.escorts is not None:
+            self.events.append({"kind": "escort_began", "leader": self._pairing.partner})
+
     def _leave_if_due(self, time: float) -> None:
         waits_for_escort = self._pairing.asks is not None and not self._pairing.is_accepted
         is_due = self.is_away or time >= self._claimed_at + self._board.patience
         if self._tasks and not self.has_left and is_due and not waits_for_escort:
             self.has_left = True
             self.is_away = True
-            event: Declaration = {"kind": "commitment", "task": self._tasks[0].name, "keeps_gaps_secure": True}
-            self.events.append(event | {"escort": self._pairing.partner} if self._has_escort else event)
+            self.events.append({"kind": "commitment", "task": self._tasks[0].name, "keeps_gaps_secure": True})
 
     def _rejoin_if_near(self, around: Surroundings) -> None:
         itinerary = self._schedule.itinerary
