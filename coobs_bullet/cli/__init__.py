@@ -12,13 +12,14 @@ from typing import Annotated
 import typer
 
 from coobs_bullet import __version__
-from coobs_bullet.cli import attack, check, importing, listing, logs, plan, render, roc, run, schema, sweep
+from coobs_bullet.cli import attack, check, importing, listing, logs, plan, render, roc, run, schema, sweep, view
 from coobs_bullet.cli.exiting import BAD_INPUT_STATUS
 from coobs_bullet.errors import CoobsError, CoobsWarning
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("run")(run.run_policy)
 app.command("check")(check.check_world)
+app.command("view")(view.view_run)
 app.command("render")(render.render_run)
 app.command("attack")(attack.run_campaign)
 app.command("roc")(roc.draw_curves)

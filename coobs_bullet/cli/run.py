@@ -98,6 +98,6 @@ def run_policy(
         print_json(result.metrics | {"out": str(out)})
     else:
         print_verdict(result)
-        pictures = "map.png" if no_video else "video.mp4, map.png"
+        pictures = "map.png" if no_video else "replay.html, video.mp4, map.png"
         tables = ", reports.csv, sightings.csv" if logs else ""
         print(f"Saved in {out}: {pictures}{tables}, metrics.json and the trace.")

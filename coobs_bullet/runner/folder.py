@@ -28,15 +28,17 @@ from coobs_bullet.world.world import World
 MAP_FILE = "map.png"
 VIDEO_FILE = "video.mp4"
 GIF_FILE = "video.gif"
+REPLAY_FILE = "replay.html"
 _METRICS_FILE = "metrics.json"
 _TRACE_FILE = "trace.npz"
 _EVENTS_FILE = "events.jsonl"
 _WORLD_FILE = "world.yaml"
 _LOG_FILES = (REPORTS_FILE, SIGHTINGS_FILE)
+_VIEW_FILES = (VIDEO_FILE, GIF_FILE, MAP_FILE, REPLAY_FILE)
 RUN_FOLDER = FolderFormat(
     marker="run.json",
     number=RUN_FORMAT,
-    contents=(_METRICS_FILE, _TRACE_FILE, _EVENTS_FILE, _WORLD_FILE, VIDEO_FILE, GIF_FILE, MAP_FILE, *_LOG_FILES),
+    contents=(_METRICS_FILE, _TRACE_FILE, _EVENTS_FILE, _WORLD_FILE, *_VIEW_FILES, *_LOG_FILES),
 )
 
 _REQUIRED_SETTINGS = ("policy", "seed", "attacker")

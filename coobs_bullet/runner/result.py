@@ -16,7 +16,9 @@ from coobs_bullet.files.atomic import PathLike, write_file_atomically
 from coobs_bullet.files.escaping import protect_path
 from coobs_bullet.interface.record import Record
 from coobs_bullet.logs.writing import write_logs
-from coobs_bullet.runner.folder import MAP_FILE, RUN_FOLDER, VIDEO_FILE, read_run, write_run
+from coobs_bullet.replay.document import format_frame, write_page
+from coobs_bullet.replay.recording import Recording, record_run
+from coobs_bullet.runner.folder import MAP_FILE, REPLAY_FILE, RUN_FOLDER, VIDEO_FILE, read_run, write_run
 from coobs_bullet.runner.plugins import split_spec
 from coobs_bullet.utils.progress import Progress, ignore_progress
 
@@ -45,6 +47,10 @@ class Result(Record):
     def __repr__(self) -> str:
         return f"<Result of {self.world.name!r}: {self._format_subtitle()}>"
 
+    def _repr_html_(self) -> str:
+        """Return the replay, which Jupyter shows."""
+        return format_frame([record_result(self)])
+
     def save(
         self,
         out: PathLike,
@@ -58,7 +64,7 @@ class Result(Record):
 
         Args:
             out: The folder. It must be new or empty, unless `overwrite` is set.
-            video: Whether to make video.mp4, which takes most of the time.
+            video: Whether to make replay.html and video.mp4. The video takes most of the time.
             logs: Whether to write reports.csv and sightings.csv. With an ideal sensor, the run must have been made
                 with `logs=True`.
             overwrite: Whether to replace an earlier run in the folder. Other files are never replaced.
@@ -75,11 +81,27 @@ class Result(Record):
             self._write_picture(draft / MAP_FILE, time=None, view=None)
         if not video:
             return
+        self.write_replay(Path(out) / REPLAY_FILE)
         try:
             self.render(Path(out) / VIDEO_FILE, progress=progress)
         except CoobsError as error:
             command = shlex.join(["coobs", "render", protect_path(os.fspath(out))])
             raise CoobsError(f"{error}\nThe run is saved in {out}, without its video. To make it: {command}") from error
+
+    def write_replay(self, out: PathLike, *, beside: Result | None = None, overwrite: bool = False) -> None:
+        """Write the interactive replay, which is one HTML file that works offline.
+
+        Args:
+            out: The file. Its name must end in .html.
+            beside: A second run to show in step with this one, such as an attack's honest twin.
+            overwrite: Whether to replace the file if it exists.
+
+        Raises:
+            CoobsError: The file cannot be written, or `beside` is not a `Result`.
+        """
+        if not isinstance(beside, Result | None):
+            raise CoobsError(f"`beside` is a Result, not {type(beside).__name__}. `load_run` reads one from a folder.")
+        write_page([record_result(result) for result in (self, beside) if result is not None], Path(out), overwrite)
 
     def render(
         self,
@@ -166,6 +188,11 @@ class Result(Record):
             parts.append(f"attacker {split_spec(str(self.settings['attacker'])).name}")
         parts.append(f"seed {self.settings['seed']}")
         return " · ".join(parts)
+
+
+def record_result(result: Result) -> Recording:
+    """Return a run as the replay takes it."""
+    return record_run(result, result._format_subtitle(), result.settings.get("error"))
 
 
 def _check_rates(fps: float | None, speed: float) -> None:

@@ -26,7 +26,7 @@ def world(tmp_path):
 def test_run_writes_the_folder_and_render_makes_the_video_again(coobs, world):
     done = coobs("run", world, "--out", "my run", "--seed", 3, "--set", "radio.loss=0.1", "--option", "rho=5e-1")
     folder = Path("my run")
-    assert (done.status, {file.name for file in folder.iterdir()}) == (0, DATA | {"video.mp4"})
+    assert (done.status, {file.name for file in folder.iterdir()}) == (0, DATA | {"video.mp4", "replay.html"})
     assert "Verdict: clean" in done.out
     meta = iio.immeta(folder / "video.mp4", plugin="FFMPEG")
     assert (meta["size"], meta["codec"], meta["fps"]) == ((1280, 720), "h264", 30)
