@@ -24,9 +24,12 @@ nav:
       - how-to/understand-a-run.md
       - how-to/policy.md
       - how-to/attacker.md
+      - how-to/detector.md
+      - how-to/real-logs.md
       - how-to/learning.md
       - how-to/own-site.md
       - how-to/sweeps.md
+      - how-to/paper.md
       - troubleshooting.md
   - Background:
       - method.md
@@ -41,6 +44,7 @@ nav:
       - reference/robots.md
       - reference/check.md
       - reference/metrics.md
+      - reference/detectors.md
       - Events: reference/events.md
       - reference/video.md
       - reference/values.md
