@@ -198,7 +198,8 @@ class _Case:
             self._join([origin, place], "sight")
         if len(rows) == 1:
             return f"Seen by {name} at {format_place(place)}, {errors[0]:.2f} m from the self-report."
-        return f"Seen by {name} {len(rows)} times in {_RECENT_S:g} s, a median {np.median(errors):.2f} m from it."
+        often = f"{len(rows)} times in the last {_RECENT_S:g} s"
+        return f"Seen by {name} {often}, at a median of {np.median(errors):.2f} m from the self-report."
 
     def _add_miss(self, observer: int, robot: int) -> str:
         origin, claim = self._get_claim(observer), self._get_claim(robot)

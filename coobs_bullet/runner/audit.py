@@ -39,7 +39,7 @@ def audit(
             `contradiction` is checked. If a run's folder is given with no sensor and no world, its own world is used.
         detectors: Detectors of your own, each a class, `file.py:Class` or `package.module:Class`. They act beside the
             built-in ones.
-        out: A folder for events.jsonl, metrics.json and timeline.png. By default, nothing is written.
+        out: A folder for the alarms, the metrics, a picture and the evidence. By default, nothing is written.
         overwrite: Whether to replace an earlier audit in `out`. Other files are never replaced.
         progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
 

@@ -1,20 +1,53 @@
-"""The recordings that `coobs view` shows: a saved run, and the honest twin of an attack."""
+"""The recordings that `coobs view` shows: a saved run, a saved audit, and the honest twin of an attack."""
 
 from __future__ import annotations
 
+import json
+import zipfile
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.formats import MARKER_ERRORS
+from coobs_bullet.logs.audit_folder import AUDIT_FOLDER, EVENTS_FILE, EVIDENCE_FILE, METRICS_FILE
+from coobs_bullet.logs.evidence_file import read_evidence
+from coobs_bullet.logs.log import REPORTS_FILE
+from coobs_bullet.replay.audited import record_audit
 from coobs_bullet.replay.recording import Recording
+from coobs_bullet.runner.folder import RUN_FOLDER
 from coobs_bullet.runner.result import load_run, record_result
 from coobs_bullet.runner.run import run
 from coobs_bullet.utils.progress import Progress
+from coobs_bullet.world.sensing_spec import Sensing
 
 
 def load_recording(folder: Path) -> Recording:
-    """Read a run's folder. Nothing in it is executed."""
-    return record_result(load_run(folder))
+    """Read the folder of a run or of an audit. Nothing in it is executed."""
+    if RUN_FOLDER.has_marker(folder):
+        return record_result(load_run(folder))
+    if AUDIT_FOLDER.has_marker(folder):
+        return _load_audit(folder)
+    if (folder / REPORTS_FILE).is_file():
+        raise CoobsError(f"{folder} holds logs. Give it to `coobs audit`, and view the folder which that writes.")
+    cause = f"it has neither {RUN_FOLDER.marker} nor {AUDIT_FOLDER.marker}" if folder.is_dir() else "it is no folder"
+    raise CoobsError(f"{folder} cannot be replayed: {cause}. Give a folder that `coobs run` or `coobs audit` wrote.")
+
+
+def _load_audit(folder: Path) -> Recording:
+    path = folder / AUDIT_FOLDER.marker
+    try:
+        sensing = Sensing.model_validate(AUDIT_FOLDER.read_marker(folder)["sensing"])
+        path = folder / METRICS_FILE
+        notes = json.loads(path.read_bytes())["notes"]
+        path = folder / EVENTS_FILE
+        alarms = [json.loads(line) for line in path.read_bytes().splitlines() if line.strip()]
+        path = folder / EVIDENCE_FILE
+        evidence = read_evidence(path)
+    except (*MARKER_ERRORS, EOFError, IndexError, zipfile.BadZipFile, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise CoobsError(f"{path}: missing or damaged ({cause}). Run `coobs audit` again.") from error
+    return record_audit(folder.resolve().name, evidence, sensing, alarms, notes)
 
 
 def record_twin(folder: Path, progress: Progress) -> Recording:

@@ -42,7 +42,7 @@ class Details {
     this.time = this.state.time;
     const { run, kind, index } = choice;
     const time = Math.min(this.time, run.end);
-    if (kind === "alarm") this.present.hidden = Math.abs(time - run.data.alarms[index].time) < TIME_ROUNDING_S;
+    if (kind === "alarm") this.present.hidden = this.state.findShownAlarm() !== null;
     else this.present.replaceChildren(makeFacts(kind === "robot" ? this.listRobotFacts(run, index, time) : this.listTaskFacts(run, index, time)));
   }
 

@@ -109,15 +109,16 @@ function drawTrails({ run, time, poses, pen, chosen }) {
 /** Return how a reachable set is drawn. It is dotted where it only bounds the referee's. @param {Run} run @param {string} colour @returns {Paint} */
 function getReachPaint(run, colour, isFilled = true) {
   if (run.data.site.reachability === "geodesic") return { stroke: colour, dash: [2, 3] };
-  return isFilled ? { fill: colour, alpha: 0.08, stroke: colour } : { stroke: colour, alpha: 0.4 };
+  return isFilled ? { fill: colour, alpha: 0.05, stroke: colour } : { stroke: colour, alpha: 0.45 };
 }
 
 /** @param {Scene} scene */
-function drawReaches({ run, time, poses, pen, chosen }) {
+function drawReaches({ run, time, poses, pen, chosen, showsAlarm }) {
+  if (showsAlarm) return;
   run.data.robots.forEach(({ colour }, robot) => {
     const reach = run.findReach(robot, time, poses[robot]);
     if (!reach || !pen.camera.shows(reach.start, reach.length)) return;
-    pen.drawEllipse(reach, getReachPaint(run, colour, poses.length <= MANY || robot === chosen.robot));
+    pen.drawEllipse(reach, getReachPaint(run, colour, robot === chosen.robot));
     if (robot !== chosen.robot) return;
     pen.drawDisc(reach.start, 3, { fill: colour });
     pen.addLabel(reach.start, "last seen", colour, 4, 1);
@@ -163,7 +164,7 @@ function drawTasks(scene) {
     if (!trip) return;
     const task = trip.task === null ? null : run.data.tasks[trip.task];
     if (task && run.getTaskState(task, time) === "open") pen.drawLines([[poses[robot].at, task.at]], { stroke: TASK, width: 1.5, dash: [2, 3] });
-    if (!trip.regroupAt || trip.deadline === null) return;
+    if (scene.showsAlarm || !trip.regroupAt || trip.deadline === null) return;
     pen.drawDisc(trip.regroupAt, size * 0.7, { stroke: colour, width: 1.5 });
     pen.addLabel(trip.regroupAt, `back by ${trip.deadline.toFixed(1)} s`, colour, 6, robot === chosen.robot ? 2 : -1);
   });
@@ -174,7 +175,8 @@ function drawTasks(scene) {
     pen.reserve(task.at, size - 1);
     const isChosen = index === chosen.task;
     if (isChosen) pen.drawDisc(task.at, size + 5, { stroke: INK, width: 2 });
-    const text = state === "served" || state === "expired" ? `${task.name}, ${state}` : task.name;
+    const remark = { future: `, from ${Number(task.appeared.toFixed(1))} s`, open: "", served: ", served", expired: ", expired" };
+    const text = task.name + remark[state];
     pen.addLabel(task.at, text, state === "open" || isChosen ? INK : MUTED, size + (isChosen ? 6 : 0), isChosen ? 2 : 0);
   });
 }
@@ -189,7 +191,7 @@ function drawClaims(scene) {
     pen.drawLines([[at, claim]], { stroke: INK, dash: [1, 4] });
     pen.drawDisc(claim, radius, { fill: colour, alpha: 0.2, stroke: INK, dash: [2, 2] });
     pen.reserve(claim, radius);
-    pen.addLabel(claim, `${name} claims`, INK, radius, 1);
+    if (!scene.showsAlarm) pen.addLabel(claim, `${name} claims`, INK, radius, 1);
   });
 }
 
@@ -219,7 +221,7 @@ const hasWorld = (/** @type {Run} */ run) => run.data.site.reachability !== null
 /** @type {Layer} */
 const VIEWS = { name: "Fields of view", key: { fill: MUTED, alpha: 0.15, stroke: FAINT }, draw: drawViews };
 /** @type {Layer} */
-const REACHES = { name: "Reachable sets", key: { fill: "#2172e0", alpha: 0.1, stroke: "#2172e0" }, draw: drawReaches, applies: hasWorld };
+const REACHES = { name: "Reachable sets", key: { fill: "white", stroke: "#2172e0" }, draw: drawReaches, applies: hasWorld };
 /** @type {Layer} */
 const TASKS = { name: "Tasks", key: TASK_PAINTS.open, draw: drawTasks, applies: (run) => run.data.tasks.length > 0 };
 /** @type {Layer} */

@@ -6,6 +6,7 @@ const PICK_PX = 8;
 const ZOOM_STEP = 1.5;
 const ZOOM_PER_WHEEL_PX = 0.002;
 const MOST_LABELS = 120; // With more, only the important ones are written.
+const ZOOM_BUTTONS_PX = [42, 102];
 const ALARM_MARGIN_M = 1.2;
 
 class MapView {
@@ -49,21 +50,16 @@ class MapView {
     const pen = new Pen(prepareCanvas(this.canvas, camera.width, camera.height), camera);
     const time = Math.min(state.time, run.end);
     const chosen = { robot: state.findChosen(run, "robot"), task: state.findChosen(run, "task") };
-    const scene = (this.scene = { run, time, poses: run.listPoses(time), pen, chosen });
+    const alarm = state.findShownAlarm();
+    const scene = (this.scene = { run, time, poses: run.listPoses(time), pen, chosen, showsAlarm: alarm !== null });
     this.reveal(scene);
     pen.context.fillStyle = "#eef1f5";
     pen.context.fillRect(0, 0, camera.width, camera.height);
     drawSite(scene);
-    const alarm = state.choice?.run === run && state.choice.kind === "alarm" ? run.data.alarms[state.choice.index] : null;
-    const showsAlarm = alarm && Math.abs(time - alarm.time) < TIME_ROUNDING_S;
-    for (const layer of LAYERS) {
-      if (!state.hiddenLayers.has(layer) && !(showsAlarm && layer === REACHES)) layer.draw?.(scene);
-    }
+    for (const layer of LAYERS) if (!state.hiddenLayers.has(layer)) layer.draw?.(scene);
     drawRobots(scene);
-    if (showsAlarm) {
-      pen.labels = pen.labels.filter(({ text }) => !text.endsWith(" claims") && !text.startsWith("back by"));
-      drawEvidence(scene, alarm);
-    }
+    if (alarm && state.choice?.run === run) drawEvidence(scene, alarm);
+    pen.taken.push([camera.width - ZOOM_BUTTONS_PX[0], 0, camera.width, ZOOM_BUTTONS_PX[1]]);
     drawRulers(pen);
     pen.drawLabels(state.hiddenLayers.has(NAMES) ? 2 : pen.labels.length > MOST_LABELS ? 1 : -1);
   }

@@ -48,14 +48,6 @@ class State {
     this.refresh();
   }
 
-  /** Go to an event, and choose what it is about. @param {Run} run @param {Moment} moment */
-  visit(run, moment) {
-    this.stopAt(moment.time);
-    if (moment.alarm !== null) this.choose({ run, kind: "alarm", index: moment.alarm });
-    else if (moment.robots.length) this.choose({ run, kind: "robot", index: moment.robots[0] });
-    else if (moment.task !== null) this.choose({ run, kind: "task", index: moment.task });
-  }
-
   /** Return the index in a run of the chosen robot or task, or of its namesake, or −1. @param {Run} run @param {"robot" | "task"} kind */
   findChosen(run, kind) {
     const choice = this.choice;
@@ -64,6 +56,12 @@ class State {
     if (kind === "robot") return run.data.robots.findIndex(({ name }) => name === choice.run.data.robots[choice.index].name);
     const chosen = choice.run.data.tasks[choice.index];
     return run.data.tasks.findIndex(({ name, at }) => name === chosen.name && measure(at, chosen.at) === 0);
+  }
+
+  /** Return the chosen alarm, if this is its time. */
+  findShownAlarm() {
+    const alarm = this.choice?.kind === "alarm" ? this.choice.run.data.alarms[this.choice.index] : null;
+    return alarm && Math.abs(this.time - alarm.time) < TIME_ROUNDING_S ? alarm : null;
   }
 
   /** Return "A" or "B" if there are two runs. @param {Run} run */

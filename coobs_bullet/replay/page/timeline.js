@@ -86,7 +86,7 @@ class Timeline {
     const used = MARK_ORDER.filter((mark) => moments.some((moment) => moment.mark === mark)).reverse();
     const keys = used.map((mark) => makeKey(MARKS[mark].label, (context) => drawMark(context, mark, 8, 8)));
     if (trips.flat().length) keys.push(makeKey("away", (context) => drawBar(context, 0, 14, 8, "#2172e0")));
-    if (gaps.flat().length) keys.push(makeKey("unseen", (context) => drawBar(context, 0, 14, 8)));
+    if (gaps.flat().length) keys.push(makeKey(this.run.data.sensor.isReal ? "unconfirmed" : "unseen", (context) => drawBar(context, 0, 14, 8)));
     return make("div", "legend", ...keys);
   }
 
@@ -147,7 +147,7 @@ class Timeline {
       const [{ robot }, moment] = [findRow(event.offsetY), listNear(event).at(-1)];
       if (moment) state.stopAt(moment.time);
       else if (event.offsetX >= NAME_PX - SNAP_PX) state.stopAt(this.toTime(event.offsetX));
-      if (moment && moment.alarm !== null) state.visit(run, moment);
+      if (moment && moment.alarm !== null) state.choose({ run, kind: "alarm", index: moment.alarm });
       else if (robot >= 0) state.choose({ run, kind: "robot", index: robot });
       else if (moment && moment.task !== null) state.choose({ run, kind: "task", index: moment.task });
       canvas.setPointerCapture(event.pointerId);

@@ -67,8 +67,8 @@ class Transport {
     const moment = ahead.at(direction > 0 ? 0 : -1);
     if (!moment) return;
     this.state.stopAt(moment.time);
-    const alarm = ahead.find((other) => other.time === moment.time && other.alarm !== null);
-    if (alarm && robot < 0) this.state.visit(listed, alarm);
+    const alarm = listed.data.alarms.findIndex((other) => other.time === moment.time);
+    if (alarm >= 0 && robot < 0) this.state.choose({ run: listed, kind: "alarm", index: alarm });
   }
 
   /** @param {number} places How far to move in the list of speeds. */

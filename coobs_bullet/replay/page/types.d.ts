@@ -111,5 +111,13 @@ interface Sighting { observer: number; subject: number; at: Point }
 interface Choice { run: Run; kind: "robot" | "task" | "alarm"; index: number }
 interface Paint { fill?: string; stroke?: string; width?: number; dash?: number[]; alpha?: number }
 /** All that a layer needs to draw one run at one time. `chosen` is the robot or the task to single out, or −1. */
-interface Scene { run: Run; time: number; poses: Pose[]; pen: Pen; chosen: { robot: number; task: number } }
+interface Scene {
+  run: Run;
+  time: number;
+  poses: Pose[];
+  pen: Pen;
+  chosen: { robot: number; task: number };
+  /** Whether an alarm's marks are shown, which some others give way to. */
+  showsAlarm: boolean;
+}
 interface Layer { name: string; key: Paint; draw?: (scene: Scene) => void; applies?: (run: Run) => boolean }
