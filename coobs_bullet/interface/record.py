@@ -39,7 +39,7 @@ class Trace:
         compromised: Whether each robot was compromised, shape (N,).
         drawings: The `alpha` events that policies declared for the video.
         aim: The true direction of each robot's sensor [rad], shape (S, N). This and the arrays after it are None
-            unless the sensor is real, or the run was asked for its logs.
+            unless the sensor is real, or the run was attacked or asked for its logs.
         reported_heading: The headings that the robots report [rad], shape (S, N).
         reported_aim: The directions of their sensors that they report [rad], shape (S, N).
         reported_sightings: A row of step, observer, subject, x [m] and y [m] for each sighting that is reported,

@@ -84,8 +84,12 @@ class _Case:
             return
         place = as_point(self._recording.truth[self._step, robot])
         error = math.dist(place, self._get_claim(robot))
-        who = "It was compromised, and" if robot in self._recording.compromised else "It was honest, and"
-        text = f"{who} stood at {format_place(place)}, {error:.2f} m from its self-report."
+        compromised = self._recording.compromised
+        who = "compromised" if robot in compromised else "honest"
+        text = f"It was {who}, and stood at {format_place(place)}, {error:.2f} m from its self-report."
+        for other in self.involved:
+            if other != robot and other in compromised:
+                text += f" {self._recording.robots[other]} was compromised."
         self.facts.append(("In truth", f"{text} The base station does not know this."))
         self._mark(place, "truth", "")
 
@@ -111,7 +115,12 @@ class _Case:
         sentences = []
         for observer in observers[:_MOST_OBSERVERS]:
             own = recent[recent[:, 1] == observer].tolist()
-            sentences.append(self._add_view(observer, robot, own) if own else self._add_miss(observer, robot))
+            if observer in recording.compromised and not recording.has_reported_sightings:
+                sentences.append(f"{recording.robots[observer]} was compromised, and its reports were not kept.")
+            else:
+                sentences.append(self._add_view(observer, robot, own) if own else self._add_miss(observer, robot))
+        if len(recent) and recording.sensor is not None and self.reach is not None:
+            sentences.append("Sightings vouch for a robot only if enough of them agree with its self-report.")
         if len(observers) > _MOST_OBSERVERS:
             sentences.append(f"Other observers, which are not shown: {len(observers) - _MOST_OBSERVERS}.")
         self.facts.append(("Sightings", "\n".join(sentences) or "Nobody reported seeing it."))
@@ -154,6 +163,8 @@ class _Case:
             self._join(_trace_detour(world, start.position, via, end.position), "trespass")
         if length > reach:
             text += " That is longer, so the alarm rests on a sighting beside a wall, or on one that was not kept."
+        if len(last) > 1:
+            text += f" The last confirmation took {len(last)} sightings, and any one of them may be the right one."
         self.facts.append(("The trespass that fits", text))
 
     def add_meeting(self, world: World) -> None:
@@ -192,14 +203,16 @@ class _Case:
         for _, _, _, *place in rows[:-1]:
             self._mark(place, "earlier", "")
         step, _, _, *place = rows[-1]
-        self._mark(place, "sighting", f"seen by {name}")
+        is_named = any(point["kind"] == "sighting" and point["at"] == place for point in self.points)
+        self._mark(place, "sighting", "" if is_named else f"seen by {name}")
         origin = recording.locate_observer(observer, int(step))
         if origin is not None:
             self._join([origin, place], "sight")
         if len(rows) == 1:
             return f"Seen by {name} at {format_place(place)}, {errors[0]:.2f} m from the self-report."
         often = f"{len(rows)} times in the last {_RECENT_S:g} s"
-        return f"Seen by {name} {often}, at a median of {np.median(errors):.2f} m from the self-report."
+        spread = f"from {min(errors):.2f} to {max(errors):.2f} m"
+        return f"Seen by {name} {often}, {spread} away from the self-report."
 
     def _add_miss(self, observer: int, robot: int) -> str:
         origin, claim = self._get_claim(observer), self._get_claim(robot)
@@ -224,4 +237,4 @@ def _trace_detour(world: World, start: Point, via: Point, end: Point) -> list[Po
         return [start, via, end]
     roadmap = world.site.point_roadmap
     stops = [roadmap.find_nearest_free(stop) for stop in (start, via, end)]
-    return [as_point(point) for leg in itertools.pairwise(stops) for point in roadmap.route(*leg).points]
+    return [start, *(as_point(point) for leg in itertools.pairwise(stops) for point in roadmap.route(*leg).points)]

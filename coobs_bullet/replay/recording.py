@@ -114,7 +114,9 @@ def record_run(record: Record, subtitle: str, error: str | None = None) -> Recor
     events = list(record.events)
     notes = []
     if not record.metrics.get("complete", True):
-        notes.append(f"This run is incomplete. It stopped at {trace.time[-1]:g} s. {error or ''}".strip())
+        lines = (error or "its cause was not recorded").strip().splitlines()
+        cause = " ".join([lines[0], *lines[1:][-1:]])  # A traceback lies between the two.
+        notes.append(f"This run is incomplete, and ends at {trace.time[-1]:g} s: {cause}")
     elif all(event.get("declared") for event in record.events_of("task_unserved")):  # Early releases gave no reasons.
         events += explain_unserved_tasks(record)
     return Recording(

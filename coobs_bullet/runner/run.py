@@ -135,7 +135,8 @@ def _run_episode(episode: Episode, attack: Attack | None, gui: bool, progress: P
             return episode.run_honestly(_make_step_callback("running", progress, window))
         twin = episode.run_honestly(_make_step_callback("running the honest twin", progress, window=None))
         progress("preparing the attack", 0)
-        return episode.run_attacked(attack, twin, _make_step_callback("running the attack", progress, window))
+        attacked = replace(episode, keeps_reports=True)  # A forged sighting may be all that explains an alarm.
+        return attacked.run_attacked(attack, twin, _make_step_callback("running the attack", progress, window))
 
 
 def _make_step_callback(stage: str, progress: Progress, window: Window | None) -> StepCallback:

@@ -2,10 +2,12 @@
 // Elements and text. Every string enters the page as a text node, so a name is never read as HTML.
 
 const RIGHT_TO_LEFT_WORDS = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]+(?: [\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]+)*/g;
+const DIRECTION_CONTROLS = /[\u202a-\u202e\u2066-\u2069]/g;
 
-/** Return text in which a right-to-left name does not reorder the numbers after it. @param {string} text */
+/** Return text in which a name does not reorder what comes after it. @param {string} text */
 function keepOrder(text) {
-  return text.replace(RIGHT_TO_LEFT_WORDS, "$&\u200e");
+  const showCode = (/** @type {string} */ control) => `‹${control.charCodeAt(0).toString(16).toUpperCase()}›`;
+  return text.replace(DIRECTION_CONTROLS, showCode).replace(RIGHT_TO_LEFT_WORDS, "$&\u200e");
 }
 
 /**

@@ -9,7 +9,9 @@ const EVIDENCE_LINES = {
 };
 
 /** @param {Scene} scene @param {Alarm} alarm */
-function drawEvidence({ run, pen }, alarm) {
+function drawEvidence(scene, alarm) {
+  const { run, pen } = scene;
+  const radius = getRobotRadius(scene, alarm.involved[0] ?? 0);
   if (alarm.reach) pen.drawEllipse(alarm.reach, getReachPaint(run, DANGER));
   for (const { points, kind } of alarm.lines) pen.drawLines([points], EVIDENCE_LINES[kind]);
   for (const { at, kind, label } of alarm.points) {
@@ -17,6 +19,6 @@ function drawEvidence({ run, pen }, alarm) {
     if (kind === "sighting") pen.drawDisc(at, 4.5, { fill: GOOD, stroke: "white", width: 1.5 });
     if (kind === "trespass") pen.drawDisc(at, 5, { fill: DANGER, stroke: "white", width: 1.5 });
     if (kind === "claim") pen.drawDisc(at, 4.5, { fill: "white", stroke: DANGER, width: 2 });
-    if (label) pen.addLabel(at, label, kind === "sighting" ? GOOD : DANGER, kind === "claim" ? 16 : 7, 3);
+    if (label) pen.addLabel(at, label, kind === "sighting" ? GOOD : DANGER, kind === "claim" ? radius + 7 : 7, 3);
   }
 }

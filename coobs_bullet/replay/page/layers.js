@@ -161,10 +161,10 @@ function drawTasks(scene) {
   const size = pen.camera.scale < 20 && run.data.tasks.length > MANY ? 3.5 : 7;
   run.data.robots.forEach(({ colour }, robot) => {
     const trip = findSpan(run.data.trips[robot], time);
-    if (!trip) return;
+    if (!trip || scene.showsAlarm) return;
     const task = trip.task === null ? null : run.data.tasks[trip.task];
     if (task && run.getTaskState(task, time) === "open") pen.drawLines([[poses[robot].at, task.at]], { stroke: TASK, width: 1.5, dash: [2, 3] });
-    if (scene.showsAlarm || !trip.regroupAt || trip.deadline === null) return;
+    if (!trip.regroupAt || trip.deadline === null) return;
     pen.drawDisc(trip.regroupAt, size * 0.7, { stroke: colour, width: 1.5 });
     pen.addLabel(trip.regroupAt, `back by ${trip.deadline.toFixed(1)} s`, colour, 6, robot === chosen.robot ? 2 : -1);
   });
@@ -198,7 +198,8 @@ function drawClaims(scene) {
 /** @param {Scene} scene */
 function drawRobots(scene) {
   const { run, time, poses, pen, chosen } = scene;
-  const lit = run.data.moments.filter((moment) => moment.alarm !== null && moment.time <= time + TIME_ROUNDING_S && time < moment.time + ALARM_LIT_S);
+  const since = time - (scene.showsAlarm ? TIME_ROUNDING_S : ALARM_LIT_S);
+  const lit = run.data.moments.filter((moment) => moment.alarm !== null && since < moment.time && moment.time <= time + TIME_ROUNDING_S);
   run.data.robots.forEach(({ name, colour, compromised }, robot) => {
     const { at, claim, heading, silent } = poses[robot];
     const radius = getRobotRadius(scene, robot);

@@ -123,9 +123,11 @@ class Pen {
       context.font = rank > 1 ? BOLD_FONT : FONT;
       const [x, y] = camera.toPixel(at);
       const [width, height] = [context.measureText(text).width, LABEL_HEIGHT_PX];
-      const [right, left, above, below] = [x + gap + 3, x - gap - 3 - width, y - gap - 2 - height, y + gap + 2];
-      const corners = [[x - width / 2, above], [right, y - height / 2], [x - width / 2, below], [left, y - height / 2],
-        [right, above], [right, below], [left, above], [left, below]];
+      const corners = (rank > 1 ? [gap, gap + height, gap + 2 * height] : [gap]).flatMap((away) => {
+        const [right, left, above, below] = [x + away + 3, x - away - 3 - width, y - away - 2 - height, y + away + 2];
+        return [[x - width / 2, above], [right, y - height / 2], [x - width / 2, below], [left, y - height / 2],
+          [right, above], [right, below], [left, above], [left, below]];
+      });
       if (!gap) corners.unshift([x - width / 2, y - height / 2]);
       const boxes = corners.map(([a, b]) => /** @type {Box} */ ([a, b, a + width, b + height]));
       const box = boxes.find((box) => this.isFree(box)) ?? (rank > 1 ? boxes[0] : null);

@@ -1,0 +1,71 @@
+"""The replay's size, and its speed in Chromium: `python -m experiments.replays [RUN_DIR …]`.
+
+By default, it runs `paper`, and 200 robots for 60 s, which takes some minutes.
+"""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median, quantiles
+
+from playwright.sync_api import Browser, sync_playwright
+
+import coobs_bullet as cb
+from experiments.speed.worlds import busy_world
+from experiments.study import print_table
+
+_LOADS = 5
+_LOADED = (
+    "replay.then(() => new Promise(done => requestAnimationFrame(() => setTimeout(() => done(performance.now())))))"
+)
+# Drags the slider over the whole run, one move in each frame of the screen, with a robot's state on show.
+_SCRUB = """async () => {
+    const state = await replay, slider = document.getElementById("scrub"), intervals = [];
+    state.choose({run: state.runs[0], kind: "robot", index: 1});
+    for (let move = 0, before = 0; move <= 300; move++) {
+        slider.value = state.end * move / 300;
+        slider.dispatchEvent(new Event("input"));
+        await new Promise(requestAnimationFrame);
+        if (move) intervals.push(performance.now() - before);
+        before = performance.now();
+    }
+    return intervals;
+}"""
+
+
+def measure(browser: Browser, result: cb.Result, path: Path) -> tuple[str, ...]:
+    """Return one run's row of the table."""
+    began = time.process_time()
+    result.write_replay(path, overwrite=True)
+    written = time.process_time() - began
+    page = browser.new_page(viewport={"width": 1400, "height": 850})
+    loads = []
+    for _ in range(_LOADS):
+        page.goto(path.as_uri())
+        loads.append(page.evaluate(_LOADED) / 1000)
+    intervals = page.evaluate(_SCRUB)
+    page.close()
+    return (
+        f"{len(result.world.robots)} robots, {result.world.horizon:g} s",
+        f"{path.stat().st_size / 1e6:.2f}",
+        f"{written:.1f}",
+        f"{median(loads):.2f}",
+        f"{median(intervals):.0f}, {quantiles(intervals, n=20)[-1]:.0f}",
+    )
+
+
+def main() -> None:
+    results = [cb.load_run(folder) for folder in sys.argv[1:]]
+    results = results or [cb.run("paper"), cb.run(busy_world(200, horizon=60, robot="ideal"))]
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        rows = [measure(browser, result, Path(folder) / "replay.html") for result in results]
+    print_table(("Run", "MB", "CPU seconds to write", "Seconds to load", "ms a frame: median, 95th percentile"), rows)
+
+
+if __name__ == "__main__":
+    main()
