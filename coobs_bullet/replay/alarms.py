@@ -177,7 +177,7 @@ class _Case:
         step = recording.get_step(due.time)
         text = f"At {format_time(due.time)}, each team had to be within {world.spec.meeting_radius:g} m of its"
         self.facts.append(("Due", f"{text} plan point, and see the others."))
-        team_of = {}
+        team_of: dict[int, str] = {}
         for team in due.teams:
             members = world.roster.list_members(team, due.time)
             team_of |= dict.fromkeys(members, team)

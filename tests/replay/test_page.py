@@ -128,8 +128,8 @@ def test_a_click_on_the_map_shows_the_state_and_the_view_can_be_changed(show, pa
     click_place(page, trace.position[30, 2])
     state = read(page, "#details")
     assert f"Task\nnear\nDeadline\n{commitment['deadline']:.2f} s" in state and "near\n1.00" in state
-    seers = trace.robots[[by for step, by, of in trace.sightings if (step, of) == (30, 2)]]
-    assert f"Seen by\n{', '.join(sorted(seers))}\n" in state
+    assert {by for step, by, of, _, _ in trace.reported_sightings if (step, of) == (30, 2)} == {0, 1}
+    assert "Seen by\nblue-1, blue-2 (which may lie)\n" in state
     page.locator("#scrub").fill("3")
     get_picture(page)
     click_place(page, trace.position[60, 1])

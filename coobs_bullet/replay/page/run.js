@@ -106,7 +106,9 @@ class Run {
   /** @param {number} observer */
   nameObserver(observer) {
     if (observer === this.data.motion.sightings.rollCall) return "the roll call";
-    return observer < 0 ? `camera ${-observer}` : this.data.robots[observer].name;
+    if (observer < 0) return `camera ${-observer}`;
+    const { name, compromised } = this.data.robots[observer];
+    return compromised ? `${name} (which may lie)` : name;
   }
 
   /**
