@@ -2,6 +2,7 @@
 // Elements and text. Every string enters the page as a text node, so a name is never read as HTML.
 
 const RIGHT_TO_LEFT_WORDS = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]+(?: [\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]+)*/g;
+const SPACE_BEFORE_UNIT = /(?<=\d) (?=[ms]\b)/g;
 const DIRECTION_CONTROLS = /[\u202a-\u202e\u2066-\u2069]/g;
 
 /** Return text in which a name does not reorder what comes after it. @param {string} text */
@@ -19,7 +20,7 @@ function keepOrder(text) {
 function make(tag, className = "", ...children) {
   const element = document.createElement(tag);
   if (className) element.className = className;
-  for (const child of children) element.append(typeof child === "string" ? keepOrder(child) : child);
+  for (const child of children) element.append(typeof child === "string" ? keepOrder(child).replace(SPACE_BEFORE_UNIT, "\u00a0") : child);
   return element;
 }
 

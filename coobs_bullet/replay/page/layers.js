@@ -64,7 +64,7 @@ function drawRulers({ context, camera, taken }) {
     const pixel = camera.toPixel([0, y])[1];
     if (Math.abs(pixel - row) > 10) write(`${y}`, Math.max(column, context.measureText(`${y}`).width + 3), pixel);
   }
-  taken.push([0, row - 6, camera.width, row + 6]);
+  taken.push([0, row - 6, camera.width, row + 6], [column - 14, 0, column, camera.height]);
 }
 
 /** @param {Scene} scene */
