@@ -47,7 +47,10 @@ def measure(browser: Browser, result: cb.Result, path: Path) -> tuple[str, ...]:
     for _ in range(_LOADS):
         page.goto(path.as_uri())
         loads.append(page.evaluate(_LOADED) / 1000)
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
     intervals = page.evaluate(_SCRUB)
+    metrics = {metric["name"]: metric["value"] for metric in session.send("Performance.getMetrics")["metrics"]}
     page.close()
     return (
         f"{len(result.world.robots)} robots, {result.world.horizon:g} s",
@@ -55,6 +58,7 @@ def measure(browser: Browser, result: cb.Result, path: Path) -> tuple[str, ...]:
         f"{written:.1f}",
         f"{median(loads):.2f}",
         f"{median(intervals):.0f}, {quantiles(intervals, n=20)[-1]:.0f}",
+        f"{1000 * metrics['TaskDuration'] / len(intervals):.0f}",
     )
 
 
@@ -64,7 +68,8 @@ def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         rows = [measure(browser, result, Path(folder) / "replay.html") for result in results]
-    print_table(("Run", "MB", "CPU seconds to write", "Seconds to load", "ms a frame: median, 95th percentile"), rows)
+    frames = ("ms a frame: median, 95th percentile", "CPU ms a frame")
+    print_table(("Run", "MB", "CPU seconds to write", "Seconds to load", *frames), rows)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 // What is drawn on a map, from the floor upwards.
 
 const TRAIL_S = 10;
-const MOST_TRAIL_POINTS = 4000; // for all robots together
+const MOST_TRAIL_POINTS = 2000; // for all robots together
 const MEETING_LIT_S = 0.5;
 const ALARM_LIT_S = 2;
 const CLOSED_TASK_S = 2; // For how long a task stays after its end, where there are many.
@@ -88,9 +88,10 @@ function drawPlans({ run, pen }) {
 
 /** @param {Scene} scene */
 function drawMeetings({ run, time, pen }) {
-  for (const meeting of run.data.site.meetings) {
-    pen.drawLines([meeting.points], { stroke: GOOD, width: 5, alpha: Math.abs(time - meeting.time) < MEETING_LIT_S ? 0.8 : 0.22 });
-  }
+  const meetings = run.data.site.meetings;
+  const lit = meetings.filter((meeting) => Math.abs(time - meeting.time) < MEETING_LIT_S);
+  pen.drawLines(meetings.map(({ points }) => points), { stroke: GOOD, width: 5, alpha: 0.22 });
+  pen.drawLines(lit.map(({ points }) => points), { stroke: GOOD, width: 5, alpha: 0.7 });
 }
 
 /** Draw the last seconds of each path, and all of the chosen robot's so far. @param {Scene} scene */

@@ -6,6 +6,7 @@ const NAME_PX = 92;
 const END_PX = 18;
 const TICK_PX = 60;
 const SNAP_PX = 7;
+const MOST_MARKED_TASKS = 100; // More would fill the fixed row.
 
 /** The marks, with those that matter most last, so that they are drawn on top. @type {Record<Mark, {label: string, paint: Paint, corners: Point[]}>} */
 const MARKS = (() => {
@@ -46,7 +47,8 @@ class Timeline {
     this.width = 0;
     this.chosen = -1;
     const ranked = run.data.moments.toSorted((a, b) => MARK_ORDER.indexOf(a.mark) - MARK_ORDER.indexOf(b.mark));
-    this.shared = ranked.filter(({ mark, task }) => mark === "alarm" || (task !== null && mark !== "declared"));
+    this.showsTasks = run.data.tasks.length > 0 && run.data.tasks.length <= MOST_MARKED_TASKS;
+    this.shared = ranked.filter(({ mark, task }) => mark === "alarm" || (this.showsTasks && task !== null && mark !== "declared"));
     /** @type {Moment[][]} */
     this.byRobot = run.data.robots.map(() => []);
     for (const moment of ranked) for (const robot of moment.robots) this.byRobot[robot].push(moment);
@@ -76,14 +78,14 @@ class Timeline {
   }
 
   makeLegend() {
-    const { moments, trips, gaps } = this.run.data;
+    const { trips, gaps } = this.run.data;
     /** @param {string} label @param {(context: CanvasRenderingContext2D) => void} draw */
     const makeKey = (label, draw) => {
       const canvas = make("canvas");
       draw(prepareCanvas(canvas, 16, 16));
       return make("span", "", canvas, label);
     };
-    const used = MARK_ORDER.filter((mark) => moments.some((moment) => moment.mark === mark)).reverse();
+    const used = MARK_ORDER.filter((mark) => [this.shared, ...this.byRobot].flat().some((moment) => moment.mark === mark)).reverse();
     const keys = used.map((mark) => makeKey(MARKS[mark].label, (context) => drawMark(context, mark, 8, 8)));
     if (trips.flat().length) keys.push(makeKey("away", (context) => drawBar(context, 0, 14, 8, "#2172e0")));
     if (gaps.flat().length) keys.push(makeKey(this.run.data.sensor.isReal ? "unconfirmed" : "unseen", (context) => drawBar(context, 0, 14, 8)));
@@ -110,7 +112,7 @@ class Timeline {
       context.fillText(`${Number((count * tick).toPrecision(12))} s`, this.toPixel(count * tick), ROW_PX / 2 + 1);
     }
     context.textAlign = "left";
-    context.fillText(this.run.data.tasks.length ? "Tasks, alarms" : "Alarms", 12, 1.5 * ROW_PX, NAME_PX - 18);
+    context.fillText(this.showsTasks ? "Tasks, alarms" : "Alarms", 12, 1.5 * ROW_PX, NAME_PX - 18);
     for (const { mark, time } of this.shared) drawMark(context, mark, this.toPixel(time), 1.5 * ROW_PX);
   }
 
