@@ -15,10 +15,13 @@ from statistics import median, quantiles
 from playwright.sync_api import Browser, sync_playwright
 
 import coobs_bullet as cb
+from coobs_bullet.runner.episode import Episode
+from coobs_bullet.runner.fleet import PolicyFactory
 from experiments.speed.worlds import busy_world
 from experiments.study import print_table
 
 _LOADS = 5
+_REASON = "A stand-in reason of the usual length: the best trip, by a0-2 from 8.6 s, takes 16.8 s, which is too long."
 _LOADED = (
     "replay.then(() => new Promise(done => requestAnimationFrame(() => setTimeout(() => done(performance.now())))))"
 )
@@ -35,6 +38,14 @@ _SCRUB = """async () => {
     }
     return intervals;
 }"""
+
+
+def run_fleet(robots: int, horizon: float) -> cb.Result:
+    """Run a large fleet. Its unserved tasks get a stand-in reason, since working those out is not what is measured."""
+    record = Episode(busy_world(robots, horizon, robot="ideal"), PolicyFactory("coobs", {}), seed=0).run_honestly()
+    for event in record.events_of("task_appeared"):  # The replay ignores the reason of a task that was served.
+        record.events.append({"time": horizon, "kind": "task_unserved", "task": event["task"], "reason": _REASON})
+    return cb.Result(**vars(record), settings={"policy": "coobs", "seed": 0, "attacker": None})
 
 
 def measure(browser: Browser, result: cb.Result, path: Path) -> tuple[str, ...]:
@@ -64,7 +75,7 @@ def measure(browser: Browser, result: cb.Result, path: Path) -> tuple[str, ...]:
 
 def main() -> None:
     results = [cb.load_run(folder) for folder in sys.argv[1:]]
-    results = results or [cb.run("paper"), cb.run(busy_world(200, horizon=60, robot="ideal"))]
+    results = results or [cb.run("paper", robot="ideal"), run_fleet(200, horizon=60)]
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         rows = [measure(browser, result, Path(folder) / "replay.html") for result in results]
