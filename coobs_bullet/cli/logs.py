@@ -56,6 +56,8 @@ def calibrate_sensor(
     """Fit the sensor model to the log of an honest fleet.
 
     It writes a sensor file for --sensing, and a picture of the fit beside the data.
+
+    The exit status is 0 if both are written, and 2 on bad input.
     """
     from coobs_bullet.logs.calibration import calibrate
 

@@ -28,6 +28,8 @@ from coobs_bullet.utils.readonly import ReadOnly
 
 _SECTORS_PER_RADIAN = 4  # One tangent is kept in each sector, which keeps the planner's convex problems small.
 _CACHED_POINTS = 2048  # The end of one gap between sightings starts the next, so points recur.
+_MOST_PAIRS = 250_000  # of views, that are matched at once
+_BATCH = 100  # views
 _SHORTEST_PIECE = 1e-12  # Of an edge. A shorter piece is rounding.
 
 
@@ -158,7 +160,7 @@ class _Views(NamedTuple):
     high: Array
 
     def select(self, keep: Array) -> _Views:
-        """Return the rows at which `keep` is true."""
+        """Return the rows at which `keep` is true, or those whose indices it holds."""
         return _Views(*(column[keep] for column in self))
 
 
@@ -201,6 +203,35 @@ class GeodesicReachability(ReadOnly):
             return Detour(self._roadmap.route(free_start, free_end).length - deducted, free_start)
         out = self._get_views(free_start)
         back = self._get_views(free_end)
+        if len(out.edge) * len(back.edge) <= _MOST_PAIRS:
+            length, via = self._match_views(out, back)
+        else:
+            length, via = self._search_views(out, back, free_start, free_end)
+        return Detour(length - deducted, via)
+
+    def _search_views(self, out: _Views, back: _Views, start: Point, end: Point) -> Detour:
+        """Do as `_match_views` does on a large map, where most views cannot be part of the shortest detour."""
+        out_bounds = self._bound_detours(out, end)
+        back_bounds = self._bound_detours(back, start)
+        order = np.argsort(out_bounds, kind="stable")
+        nearest = np.argsort(back_bounds, kind="stable")[:_BATCH]
+        best = self._match_views(out.select(order[:_BATCH]), back.select(nearest))
+        for first in range(0, len(order), _BATCH):
+            if out_bounds[order[first]] > best.length:
+                break
+            batch = out.select(order[first : first + _BATCH])
+            found = self._match_views(batch, back.select((back_bounds <= best.length) & np.isin(back.edge, batch.edge)))
+            best = found if found.length < best.length else best
+        return best
+
+    def _bound_detours(self, views: _Views, other_end: Point) -> Array:
+        """Return the length [m] of the detour through each view if no wall were between its edge and the other end."""
+        edges = self._forbidden.edges[views.edge]
+        lengths, _ = _find_shortest_touches(views.source, np.array(other_end), edges, views.low, views.high)
+        return views.offset + lengths
+
+    def _match_views(self, out: _Views, back: _Views) -> Detour:
+        """Return the shortest detour over all pairs of views that share a stretch of an edge."""
         low = np.maximum(out.low[:, None], back.low)
         high = np.minimum(out.high[:, None], back.high)
         i, j = np.nonzero((out.edge[:, None] == back.edge) & (low <= high))
@@ -210,7 +241,7 @@ class GeodesicReachability(ReadOnly):
         lengths, touches = _find_shortest_touches(out.source[i], back.source[j], edges, low[i, j], high[i, j])
         lengths += out.offset[i] + back.offset[j]
         best = lengths.argmin()
-        return Detour(float(lengths[best]) - deducted, as_point(touches[best]))
+        return Detour(float(lengths[best]), as_point(touches[best]))
 
     def find_tangents(self, start: Point, end: Point, within: float) -> list[Tangent]:
         """Linearise the shortest detour between two points [m]. Longer ones are left out, whatever `within` is."""

@@ -48,7 +48,8 @@ def write_top_view(record: Record, path: Path, time: float | None, view: Sequenc
     """Write a .pdf or .svg file of a whole run, or of the run up to a time [s], within a view or the bounds [m]."""
     with use_fonts_for(join_names(record.world)), matplotlib.rc_context():
         matplotlib.rc("font", size=_TEXT_SIZE)
-        matplotlib.rc(("xtick", "ytick"), labelsize=_SMALL_TEXT_SIZE)
+        matplotlib.rc("xtick", labelsize=_SMALL_TEXT_SIZE)
+        matplotlib.rc("ytick", labelsize=_SMALL_TEXT_SIZE)
         matplotlib.rc("legend", fontsize=_SMALL_TEXT_SIZE)
         matplotlib.rc("hatch", linewidth=_HATCH_WIDTH)
         save_figure(draw_top_view(record, time, view), path, path.suffix, _DPI)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.files.atomic import PathLike
-from coobs_bullet.interface.record import RUN_FORMAT, Record
+from coobs_bullet.interface.record import RUN_FORMAT, Metrics, Record
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.detectors import DetectorSpecs, load_detectors
 from coobs_bullet.runner.episode import Episode, IncompleteRunError, StepCallback, parse_seed
@@ -106,6 +106,20 @@ def run(
     if out is not None:
         result.save(out, video=video, logs=logs, overwrite=overwrite, progress=progress)
     return result
+
+
+def measure_run(
+    world: World,
+    policy: str,
+    seed: int,
+    options: Mapping[str, object],
+    attacker: str,
+    attacker_options: Mapping[str, object],
+) -> Metrics:
+    """Return the metrics that `run` would give, without the time that it takes to explain the unserved tasks."""
+    episode = Episode(world, PolicyFactory(policy, unquote_options(options)), parse_seed(seed))
+    attack = _make_attack(world, attacker, unquote_options(attacker_options), compromised=())
+    return _run_episode(episode, attack, gui=False, progress=ignore_progress).metrics
 
 
 def _add_reasons(record: Record) -> Record:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.geometry.reachability import EllipsoidReachability, GeodesicReachability
+from coobs_bullet.geometry.roadmap import Roadmap
 from coobs_bullet.interface.briefing import make_briefing
 from coobs_bullet.interface.observation import Task
 from coobs_bullet.policies.regroup_table import get_regroup_path
@@ -17,6 +20,7 @@ from coobs_bullet.servability.departures import Departure, Departures
 from coobs_bullet.world.world import World
 
 _MOST_ITERATIONS = 8  # The plan point is slower than the robot, so the time at which they meet converges.
+_MOST_CORNERS = 150  # of a map on which geodesic detours are worked out only to give advice
 _TIMES_TRIED = 6  # beside that of the best departure
 
 
@@ -61,8 +65,36 @@ class Exposures:
         site = self._world.site
         if site.reachability != "ellipse" or site.obstacles.is_empty:
             return False
-        reach = get_cached(site, GeodesicReachability, lambda: GeodesicReachability(site.guarded, site.point_roadmap))
-        return any(each.excess < 0 and each.departure.deadline <= self._world.horizon for each in self._measure(reach))
+        if not any(map(self._is_wall_between, self._measure(site.ellipse))):
+            return False
+        reach = self._build_reach()
+        return reach is not None and any(
+            each.excess < 0 and each.departure.deadline <= self._world.horizon for each in self._measure(reach)
+        )
+
+    def _is_wall_between(self, exposure: Exposure) -> bool:
+        """Return whether a trip ends before the horizon, and a wall crosses the trespass that would fit into it."""
+        robot, (left, start), back, _ = exposure.departure
+        plan = self._world.team(robot.team).plan
+        ends = start, plan.get_point(left), plan.get_point(back)
+        walls = self._world.site.obstacles
+        return back <= self._world.horizon and any(walls.intersects_segment(end, exposure.via) for end in ends)
+
+    def _build_reach(self) -> GeodesicReachability | None:
+        """Return detours round the walls. A large map is cut to what the trips can reach, and else gets no advice."""
+        site = self._world.site
+        if len(site.point_roadmap.corners) <= _MOST_CORNERS:
+            return get_cached(
+                site, GeodesicReachability, partial(GeodesicReachability, site.guarded, site.point_roadmap)
+            )
+        team = self._world.team(self._robot.team)
+        discs = []
+        for _, (left, start), back, _ in self._trips:
+            middle = np.add(start, team.plan.get_point(back)) / 2
+            longest = site.compute_max_path_length(back - left, team.fastest)
+            discs.append(shapely.Point(middle).buffer(longest / 2 + site.visibility.range))
+        roadmap = Roadmap(site.free.intersection(shapely.GeometryCollection(discs).envelope))
+        return GeodesicReachability(site.guarded, roadmap) if len(roadmap.corners) <= _MOST_CORNERS else None
 
     def _regroup_soonest(self, task: Task, departure: Departure) -> Departure:
         for _ in range(_MOST_ITERATIONS):

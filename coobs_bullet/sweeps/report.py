@@ -58,7 +58,7 @@ def find_worst_runs(sweep: Sweep) -> list[int]:
 
 
 def write_report(summary: Summary, title: str | None, pictures: Mapping[int, JobResult], folder: Path) -> None:
-    """Write report.html and the folder of plots. `pictures` are those of the worst runs, by the index of their row."""
+    """Write report.html, the plots and the replays. `pictures` are of the worst runs, by the index of their row."""
     sweep = summary.sweep
     tables = summary.compare(sweep.varied, list(MEASURES))
     environment = jinja2.Environment(
@@ -81,6 +81,9 @@ def write_report(summary: Summary, title: str | None, pictures: Mapping[int, Job
         columns=[column for column in sweep.rows[0] if column not in ("error", "command")],
         shown=sweep.rows[:_MAX_SHOWN_ROWS],
     )
+    for number, picture in enumerate(pictures.values(), start=1):
+        if picture.error is None:
+            write_file(folder / "replays" / f"worst-{number}.html", picture.value["replay"].encode())
     write_file(folder / "report.html", page.encode(errors="replace"))
 
 

@@ -69,6 +69,12 @@ def test_geodesic_is_advised_where_a_wall_would_help():
     assert explain({"at": [4, 6.5]}, obstacles=[{"wall": [[0, 1], [2, 1]]}], **VAULT)["advice"] is None
 
 
+def test_on_a_large_map_only_the_walls_within_reach_are_searched():
+    pillars = [{"rect": [20 + number, 1, 20.2 + number, 1.2]} for number in range(60)]
+    walled = VAULT | {"bounds": [0, 0, 90, 8], "obstacles": [{"wall": [[0, 3], [7, 3]]}, *pillars]}
+    assert "geodesic" in explain({"at": [4, 6.5]}, **walled)["advice"]
+
+
 @pytest.mark.parametrize("policy", ["coobs", "greedy"])
 @pytest.mark.parametrize("appears", [0, 2])
 def test_the_only_spare_robot_is_busy(policy, appears):

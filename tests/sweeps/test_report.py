@@ -51,8 +51,12 @@ def test_the_report_opens_offline_and_sorts(folder, tmp_path):
             page.get_by_role("button", name="seed").click()
             seeds = page.locator("#runs tbody td:nth-child(3)").all_inner_texts()
             assert list(map(int, seeds)) == np.repeat(expected, 6).tolist()
+        requested = list(requests)
+        page.goto(f"file://{folder / 'out' / 'report.html'}")
+        page.get_by_role("link", name="Open the replay").last.click()
+        page.wait_for_selector("canvas")
         browser.close()
-    assert not problems and [url for url in requests if not url.startswith("data:")] == [f"file://{alone}"]
+    assert not problems and [url for url in requested if not url.startswith("data:")] == [f"file://{alone}"]
 
 
 def test_intervals_agree_with_scipy_and_count_each_seed_once():
