@@ -75,8 +75,8 @@ def _print_scores(done: Benchmark) -> None:
     print_table(rows, indent="")
     trespasses = sum(row["attacks_detected"] + row["attacks_undetected"] for row in done.rows if row["status"] == "ok")
     print(
-        f"The first four are means with 95% intervals over seeds, and the others are totals over {len(done.rows)} runs. "
-        f"Attackers trespassed {trespasses} times."
+        f"The first four are means with 95% intervals over seeds, and the others are totals over "
+        f"{len(done.rows)} runs. Attackers trespassed {trespasses} times."
     )
     print(f"Verdict: {_state_verdict(done)}")
 
@@ -84,7 +84,8 @@ def _print_scores(done: Benchmark) -> None:
 def _state_verdict(done: Benchmark) -> str:
     if done.failed:
         first = done.failed[0]
-        return f"NO RESULT, since {len(done.failed)} runs failed. The first: {first['error']}\nTo repeat it: {first['command']}"
+        repeat = f"To repeat it: {first['command']}"
+        return f"NO RESULT, since {len(done.failed)} runs failed. The first: {first['error']}\n{repeat}"
     if done.secure:
         return "secure. No gap was exposed, and no attack went undetected."
     first = next(row for row in done.rows if row["exposed_gaps"] or row["attacks_undetected"])

@@ -19,7 +19,7 @@ class Pair(NamedTuple):
 
 
 def list_pairs(events: Iterable[Event]) -> list[Pair]:
-    """Return the pairs of a run, from its events `escort_began` and `escort_ended`, in the order in which they began."""
+    """Return the pairs of a run in the order in which they began, from `escort_began` and `escort_ended`."""
     pairs: list[Pair] = []
     under_way: dict[str, int] = {}  # the place in that list, by the escort's name
     for event in events:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from coobs_bullet.errors import CoobsError
 from coobs_bullet.files.atomic import PathLike
-from coobs_bullet.interface.record import RUN_FORMAT, Record
+from coobs_bullet.interface.record import RUN_FORMAT, Metrics, Record
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.detectors import DetectorSpecs, load_detectors
 from coobs_bullet.runner.episode import Episode, IncompleteRunError, StepCallback, parse_seed
@@ -108,6 +108,20 @@ def run(
     return result
 
 
+def measure_run(
+    world: World,
+    policy: str,
+    seed: int,
+    options: Mapping[str, object],
+    attacker: str,
+    attacker_options: Mapping[str, object],
+) -> Metrics:
+    """Return the metrics that `run` would give, without the time that it takes to explain the unserved tasks."""
+    episode = Episode(world, PolicyFactory(policy, unquote_options(options)), parse_seed(seed))
+    attack = _make_attack(world, attacker, unquote_options(attacker_options), compromised=())
+    return _run_episode(episode, attack, gui=False, progress=ignore_progress).metrics
+
+
 def _add_reasons(record: Record) -> Record:
     """Add an event for each unserved task. An attack's outcome stays the last event."""
     others = [event for event in record.events if event["kind"] != "attack"]
@@ -135,7 +149,8 @@ def _run_episode(episode: Episode, attack: Attack | None, gui: bool, progress: P
             return episode.run_honestly(_make_step_callback("running", progress, window))
         twin = episode.run_honestly(_make_step_callback("running the honest twin", progress, window=None))
         progress("preparing the attack", 0)
-        return episode.run_attacked(attack, twin, _make_step_callback("running the attack", progress, window))
+        attacked = replace(episode, keeps_reports=True)  # A forged sighting may be all that explains an alarm.
+        return attacked.run_attacked(attack, twin, _make_step_callback("running the attack", progress, window))
 
 
 def _make_step_callback(stage: str, progress: Progress, window: Window | None) -> StepCallback:

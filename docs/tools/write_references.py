@@ -20,6 +20,7 @@ NOTICE = "<!-- docs/tools/write_references.py writes this page from the code. Ed
 
 API_GROUPS = {
     "Running": ["run", "Result", "load_run", "Trace", "sweep", "Sweep", "load_sweep"],
+    "Benchmark": ["bench", "Benchmark", "compute_task_bound"],
     "Worlds": ["load_world", "World", "Site", "Team", "Robot", "Plan", "check_plan", "PlanCheck", "Leg", "plan_world"],
     "Real logs": ["calibrate", "Calibration", "audit", "Audit"],
     "Policies": ["Policy", "Briefing", "Observation", "Sighting", "Task"],
@@ -74,7 +75,13 @@ own may [declare](../how-to/policy.md#declare-events) any kind that the referee 
 | | `anchor` | The robot that holds the plan meanwhile. |
 | | `hurried` | Whether it asked for the task before α had settled. |
 | | `rounds` | The radio rounds since it first admitted a task. |
+| | `keeps_gaps_secure` | `coobs-plus` declares only this and `task`, since its itinerary may change on the way. |
 | `task_given_up` | `task` | The robot turns back, because it can no longer do both the task and the regroup. |
+| | `why` | With `coobs-plus`, its reason. |
+| `escort_began` | `leader` | The robot follows this teammate, so that the two see each other. |
+| `escort_ended` | | It no longer does. |
+| `rejoined` | `team` | With `coobs-plus`, the robot takes a slot in this team after a trip. |
+| `join_team` | `team` | The robot asks to be in this team. The referee answers with a `transfer`. |
 | `task_declined` | `task`, `reason` | Why the robot does not serve a task. No shipped policy declares this. |
 | `handover` | `to` | The anchor passes its role to this robot. |
 

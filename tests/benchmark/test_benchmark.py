@@ -52,7 +52,7 @@ def test_the_suite_is_frozen():
     """To change a world, a seed or an attack, make a new suite."""
     content = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in suite.list_suite_worlds())
     assert (suite.SUITE_VERSION, suite.FULL, suite.QUICK, suite.LIAR_EFFORT) == (1, (8, 2), (2, 0), 24)
-    assert hashlib.sha256(content).hexdigest()[:16] == "DIGEST"
+    assert hashlib.sha256(content).hexdigest()[:16] == "470bc46aec5330d8"
 
 
 def test_a_policy_that_exposes_a_gap_is_insecure_whatever_it_serves(coobs, tmp_path, monkeypatch):

@@ -82,7 +82,9 @@ def test_a_route_that_counts_on_a_passing_team_is_kept_when_its_task_closes():
 @pytest.mark.parametrize("graph", ["complete", "star"])
 def test_equal_claims_do_not_both_give_way(graph):
     tasks = [{"at": at} for at in ([5.5, 4], [2.5, 4], [4, 5.5], [4, 2.5], [4, 2.5])]
-    assert count(serve(make_world(horizon=8, teams=[team("a", 5, (0, 4, 4))], tasks=tasks, radio={"graph": graph}))) == 5
+    assert (
+        count(serve(make_world(horizon=8, teams=[team("a", 5, (0, 4, 4))], tasks=tasks, radio={"graph": graph}))) == 5
+    )
 
 
 def test_the_anchor_still_hands_over_for_a_skill_that_only_it_has():

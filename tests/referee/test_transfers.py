@@ -33,7 +33,9 @@ def make_policy(joiner="a-2", joined="b"):
 
 
 def make_neighbours(size=2, distance=0.8, **keys):
-    return make_world(**{"horizon": 1, "teams": [team("a", size, (0, 4, 4)), team("b", 1, (0, 4, 4 + distance))]} | keys)
+    return make_world(
+        **{"horizon": 1, "teams": [team("a", size, (0, 4, 4)), team("b", 1, (0, 4, 4 + distance))]} | keys
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import math
 from collections.abc import Mapping
 
 from coobs_bullet.control.clf import Goal
-from coobs_bullet.geometry.points import Point, add_scaled
+from coobs_bullet.geometry.points import add_scaled
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.policies.navigation.navigator import Course, Navigator
 from coobs_bullet.policies.navigation.tracking import Track
@@ -23,6 +23,7 @@ _ASKING_SHARE = 0.9  # of the sensing range. So near must a teammate be to be as
 _WAITING_SHARE = 0.8  # of the sensing range. The leader waits for an escort that is further behind.
 _SEARCH_AFTER_IN_RADII = 2  # A leader turns back for an escort that is unseen for the time to drive so far.
 _LOST_AFTER_IN_RADII = 20  # After the time to drive so far, a partner that is unseen has vanished.
+_ASK_AGAIN_IN_RADII = 8  # The time to drive so far passes between two requests of one robot.
 _ANSWER_S = 1.0  # A request that is not answered in this time, and the radio's delay, is withdrawn.
 
 
@@ -46,7 +47,7 @@ class Pairing:
         self._board = board
         self._name = briefing.robot.name
         self._serial = 0
-        self._asked_at = 0.0
+        self._asked_at = -math.inf
         self._done_with: dict[str, int] = {}
         self._partner_seen = TimedPosition(0.0, (0.0, 0.0))
         self._seconds_per_radius = briefing.robot.radius / briefing.robot.v_max
@@ -60,8 +61,11 @@ class Pairing:
         """Return an intent with this robot's part in a pair."""
         return intent._replace(asks=self.asks, escorts=self.escorts, done_with=tuple(self._done_with.items()))
 
-    def find_candidate(self, position: Point, tracks: Mapping[str, Track]) -> Track | None:
-        """Return the nearest teammate in sight that has said that it is free."""
+    def find_candidate(self, now: TimedPosition, tracks: Mapping[str, Track]) -> Track | None:
+        """Return the nearest teammate in sight that has said that it is free, unless it is too soon to ask again."""
+        time, position = now
+        if time < self._asked_at + _ASK_AGAIN_IN_RADII * self._seconds_per_radius:
+            return None
         reach = _ASKING_SHARE * self._briefing.site.visibility.range
         free = [
             track
@@ -90,7 +94,9 @@ class Pairing:
         if self.escorts is not None:
             leader, serial = self.escorts
             self._done_with[leader] = serial
-        self.asks = self.escorts = self.partner = None
+        self.asks = None
+        self.escorts = None
+        self.partner = None
         self.is_accepted = False
 
     def update(self, time: float, tracks: Mapping[str, Track], is_free: bool) -> None:

@@ -118,7 +118,7 @@ class CoobsPlus(Coobs):
         return self._traveller.choose_course(self._around, self._slots.slot)
 
     def _list_tasks_for_anchor(self, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
-        """Return the tasks for the protocol of `coobs`: those that only one robot of the team can do, if it is the anchor."""
+        """Return the tasks for the protocol of `coobs`: those that only this robot can do, while it is the anchor."""
         node = self.protocol_node
         is_involved = node.holds_plan or node.grant is not None or self._deviation is not None
         if tasks is not self._all_tasks:

@@ -246,11 +246,12 @@ class Traveller:
         found = self._chooser.choose(list(around.tasks.values()), outset, self.team, to_beat)
         if found is not None or not may_ask or not self._is_free(around):
             return found
-        escort = self._pairing.find_candidate(around.now.position, around.tracks)
+        escort = self._pairing.find_candidate(around.now, around.tracks)
         if escort is None:
             return None
         paired = self._make_outset(around, escort.robot.name)
-        found = self._chooser.choose(self._list_tasks_for_pair(around), paired, self.team, to_beat)
+        unclaimed = [task for task in self._list_tasks_for_pair(around) if task.name not in to_beat]
+        found = self._chooser.choose(unclaimed, paired, self.team, to_beat)
         if found is not None:
             self._pairing.ask(escort, around.now.time)
         return found
