@@ -1,4 +1,4 @@
-"""Is `coobs-plus` clean and secure on worlds that it was not tuned on? `python -m experiments.cooperation [PART ...]`."""
+"""Whether `coobs-plus` is clean and secure on worlds that it was not tuned on. It takes `honest` or `attacks`."""
 
 from __future__ import annotations
 

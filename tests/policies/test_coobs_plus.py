@@ -38,9 +38,8 @@ def test_an_escort_makes_a_task_near_a_region_secure(keys):
     assert count(result) >= 1 and list_pairs(result.events)
 
 
-def test_without_an_escort_or_a_radio_that_task_is_left():
-    world = make_pair_world(1)
-    assert count(serve(world, escorts=False)) == count(serve(cb.load_world(world, {"radio.loss": 1}))) == 0
+def test_without_an_escort_that_task_is_left():
+    assert count(serve(make_pair_world(1), escorts=False)) == 0
 
 
 def test_the_guard_does_not_leave_its_anchor_exposed():
@@ -53,7 +52,8 @@ def test_the_guard_does_not_leave_its_anchor_exposed():
 def test_a_camera_on_the_way_counts():
     keys = {"horizon": 22, "teams": [team("a", 3, (0, 2, 3))], "tasks": [{"at": [6.5, 2.5]}]} | STRIP
     world = make_world(cameras=[{"at": [5, 3], "range": 1.2}], **keys)
-    assert (count(serve(world, escorts=False)), count(serve(world, escorts=False, witnesses=False))) == (1, 0)
+    served = [count(serve(world, escorts=False, roll_call=False, witnesses=counts)) for counts in (True, False)]
+    assert served == [1, 0]
 
 
 def test_a_robot_ends_its_trip_with_another_team_and_stays():

@@ -35,8 +35,8 @@ def is_narrow(walls: Region, point: Point, radius: float) -> bool:
 class DeadlockResolver:
     """Decides when a robot backs out along its own trail.
 
-    Teams may have no radio between them, so the rule uses only sight and the briefing: the robot with the later name backs
-    out. One that holds a plan never does.
+    Teams may have no radio between them, so the rule uses only sight and the briefing: the robot with the later name
+    backs out. One that holds a plan never does.
     """
 
     def __init__(self, briefing: Briefing, tracker: NeighbourTracker) -> None:

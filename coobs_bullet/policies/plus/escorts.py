@@ -24,6 +24,7 @@ _WAITING_SHARE = 0.8  # of the sensing range. The leader waits for an escort tha
 _SEARCH_AFTER_IN_RADII = 2  # A leader turns back for an escort that is unseen for the time to drive so far.
 _LOST_AFTER_IN_RADII = 20  # After the time to drive so far, a partner that is unseen has vanished.
 _ASK_AGAIN_IN_RADII = 8  # The time to drive so far passes between two requests of one robot.
+_DOUBT_AFTER_IN_RADII = 2  # A leader goes on for the time to drive so far, after it has released its escort.
 _ANSWER_S = 1.0  # A request that is not answered in this time, and the radio's delay, is withdrawn.
 
 
@@ -47,7 +48,9 @@ class Pairing:
         self._board = board
         self._name = briefing.robot.name
         self._serial = 0
+        self._time = 0.0
         self._asked_at = -math.inf
+        self._released_at = 0.0
         self._done_with: dict[str, int] = {}
         self._partner_seen = TimedPosition(0.0, (0.0, 0.0))
         self._seconds_per_radius = briefing.robot.radius / briefing.robot.v_max
@@ -88,6 +91,13 @@ class Pairing:
     def release(self) -> None:
         """Withdraw the request. The pair lasts until the escort is heard to be done."""
         self.asks = None
+        self._released_at = self._time
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether an escort that was released has not answered for so long that it may still be following."""
+        is_overdue = self._time > self._released_at + _DOUBT_AFTER_IN_RADII * self._seconds_per_radius
+        return self.is_leading and self.asks is None and is_overdue
 
     def part(self) -> None:
         """End the pair at once."""
@@ -101,6 +111,7 @@ class Pairing:
 
     def update(self, time: float, tracks: Mapping[str, Track], is_free: bool) -> None:
         """Take in a step's sightings and what was heard. A robot that `is_free` accepts a request."""
+        self._time = time
         if self.partner in tracks:
             self._partner_seen = TimedPosition(time, tracks[self.partner].position)
         if self.partner is not None:

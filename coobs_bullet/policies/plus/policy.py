@@ -121,7 +121,8 @@ class CoobsPlus(Coobs):
         """Return the tasks for the protocol of `coobs`: those that only this robot can do, while it is the anchor."""
         node = self.protocol_node
         is_involved = node.holds_plan or node.grant is not None or self._deviation is not None
-        if tasks is not self._all_tasks:
+        # An attacker hands over a new tuple at every step, and the robot must act as it would with the old one.
+        if tasks is not self._all_tasks and [task.name for task in tasks] != list(self._open_tasks):
             own = self.briefing.robot
             others = [robot for robot in self.briefing.team.robots if robot is not own]
             self._all_tasks = tasks

@@ -193,7 +193,7 @@ class Traveller:
         outset = self._make_outset(around, pairing.partner if pairing.asks else None)
         to_beat = self._board.find_times_to_beat([task.name for task in self._tasks[:1] if self.has_left])
         # A robot that is not sure whether its escort still follows only goes home.
-        may_work = around.may_leave and not (pairing.is_leading and pairing.asks is None)
+        may_work = around.may_leave and not pairing.is_in_doubt
         best = self._confirm_tasks(outset, to_beat) if may_work else None
         why = "it could no longer do that securely, or another robot would be sooner"
         if may_work and (searches or (best is None and self._tasks)) and (self._abilities.chains or not self.is_away):
