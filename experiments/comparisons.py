@@ -44,6 +44,23 @@ def ablations() -> None:
         print(policy, {outcome: len(each) for (outcome,), each in grouped(runs, "attack_outcome").items()})
 
 
+def cooperation() -> None:
+    compare(rows := run_sweep("cooperation"), "policy")
+    for (policy,), runs in grouped(rows, "policy").items():
+        print(policy, {key: estimate(runs, key).text() for key in ("wall_seconds", "alarms", "messages", "distance")})
+
+
+def parts() -> None:
+    compare(run_sweep("parts"), "policy")
+
+
+def printed() -> None:
+    compare(rows := run_sweep("printed"), "policy")
+    for (policy,), runs in grouped(rows, "policy").items():
+        means = {key: estimate(runs, key) for key in ("response_time", "tracking_error", "relaxed_solves")}
+        print(policy, {key: mean.text() for key, mean in means.items() if mean})
+
+
 def loss() -> None:
     compare(run_sweep("loss", plot="2"), "radio.loss")
 
@@ -66,6 +83,8 @@ def reachability() -> None:
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (policies, ablations, loss, radio, reachability)}
+    studies = {
+        study.__name__: study for study in (policies, ablations, cooperation, parts, printed, loss, radio, reachability)
+    }
     for name in sys.argv[1:] or studies:
         studies[name]()

@@ -34,12 +34,12 @@ def test_the_last_trip_may_end_at_the_roll_call():
 
 @pytest.mark.parametrize("keys", [{}, {"robot": "diffdrive"}, {"radio.loss": 0.9}, {"radio.delay": 0.4}])
 def test_an_escort_makes_a_task_near_a_region_secure(keys):
-    result = serve(cb.load_world(make_pair_world(1), keys))
+    result = serve(cb.load_world(make_pair_world(1), keys), roll_call=False)
     assert count(result) >= 1 and list_pairs(result.events)
 
 
 def test_without_an_escort_that_task_is_left():
-    assert count(serve(make_pair_world(1), escorts=False)) == 0
+    assert count(serve(make_pair_world(1), escorts=False, roll_call=False)) == 0
 
 
 def test_the_guard_does_not_leave_its_anchor_exposed():
