@@ -29,10 +29,12 @@ nav:
       - how-to/learning.md
       - how-to/own-site.md
       - how-to/sweeps.md
+      - how-to/benchmark.md
       - how-to/paper.md
       - troubleshooting.md
   - Background:
       - method.md
+      - cooperation.md
       - threat-model.md
       - results.md
       - speed.md

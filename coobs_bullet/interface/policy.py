@@ -16,8 +16,9 @@ Inbox = Mapping[str, Any]
 class Policy(Protocol):
     """One robot's controller. It is built as `Policy(briefing, **options)`, and need not inherit from anything.
 
-    It may also have `talk(inbox)`, which returns a message for its neighbours or None; `aim(obs)`, which returns
-    the direction [rad] in which to point its sensor or None; and `declare()`, which returns events for the log.
+    It may also have `talk(inbox)`, which returns a message for its neighbours or None; `broadcast(inbox)`, which
+    does the same for other teams; `aim(obs)`, which returns the direction [rad] in which to point its sensor or None;
+    and `declare()`, which returns events for the log.
     """
 
     def act(self, obs: Observation) -> ArrayLike:

@@ -112,7 +112,7 @@ class Pairing:
     def update(self, time: float, tracks: Mapping[str, Track], is_free: bool) -> None:
         """Take in a step's sightings and what was heard. A robot that `is_free` accepts a request."""
         self._time = time
-        if self.partner in tracks:
+        if self.partner is not None and self.partner in tracks:
             self._partner_seen = TimedPosition(time, tracks[self.partner].position)
         if self.partner is not None:
             heard = self._board.others[self.partner]
@@ -137,7 +137,7 @@ class Pairing:
     def follow(self, now: TimedPosition, tracks: Mapping[str, Track], navigator: Navigator) -> Course:
         """Return the escort's course: with the leader and a little way off, or to where it was last seen."""
         course = navigator.head_for_place(now.position, self._partner_seen.position)
-        if self.partner not in tracks:
+        if self.partner is None or self.partner not in tracks:
             return course
         distance = max(course.goal.distance - _FOLLOWING_IN_RADII * self._briefing.team.radius, 0.0)
         if distance > self._briefing.robot.radius:

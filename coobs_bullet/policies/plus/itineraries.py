@@ -93,7 +93,7 @@ class ItineraryTest:
         if outset.escort_speed is not None:
             speed *= _PAIR_SPEED_SHARE * min(outset.escort_speed / briefing.robot.v_max, 1)
         path = TimedPath(self._roadmap, outset.now, outset.velocity, speed, self._admission.start_up)
-        finishes = []
+        finishes: list[float] = []
         for task in itinerary.tasks:
             way_from = len(path.corners) - 1
             sets_off = path.time
