@@ -3,7 +3,6 @@
 name: coobs
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.13
   - pybullet>=3.25  # conda-forge's name for the release that pip calls 3.2.5
