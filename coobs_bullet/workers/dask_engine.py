@@ -44,7 +44,7 @@ class DaskEngine:
         try:
             from distributed import Client
         except ImportError:
-            raise CoobsError('--dask needs the extra: pip install "coobs-bullet[dask]".') from None
+            raise CoobsError('--dask needs the extra: pip install -e ".[dask]".') from None
         self._address = address
         self._id = uuid.uuid4().hex
         try:
