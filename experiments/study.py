@@ -46,7 +46,7 @@ def run_cases(function: Callable[..., Any], cases: Iterable[Sequence[Any]]) -> l
     """`function(*case)` for each case, for studies that need more of a run than its metrics. All is JSON."""
     path = Path(function.__code__.co_filename)
     inputs = [
-        *ROOT.glob("worlds/*"),
+        *ROOT.glob("worlds/**/*.yaml"),
         *ROOT.glob("assets/sensors/*"),
         *(path.with_name(f"{n}.py") for n in ("generated", "varied", "servable", "planning_problems")),
     ]
