@@ -85,14 +85,18 @@ def _print_summary(summary: Summary) -> None:
     tables = summary.compare((), summary.metrics) if is_pooled else summary.tables
     titles = [MEASURES[metric].title.lower() for metric in summary.metrics]
     headings = [[column] for column in (*tables[0].labels, "policy")]
-    headings += [textwrap.wrap(title, _HEADING_LETTERS, break_long_words=False) for title in titles]
+    headings += [
+        textwrap.wrap(title, _HEADING_LETTERS, break_long_words=False, break_on_hyphens=False) for title in titles
+    ]
     rows: list[Sequence[object]] = list(itertools.zip_longest(*headings, fillvalue=""))
     for table in tables:
         for line in table.lines:
             means = ["-" if mean is None else mean.text() for mean in line.means.values()]
             rows.append([*table.labels.values(), line.policy, *means])
     print_table(rows, indent="")
-    print(f"Means per run, with 95% intervals over seeds. {done.ran} runs were made, for {len(done.rows)} rows.")
+    print(
+        f"Means per run, with 95% intervals over seeds. {done.ran} runs were made, for {len(done.rows)} rows of results."
+    )
     if is_pooled:
         print(f"Each line is averaged over all values of {', '.join(done.varied)}. summary.csv has a line for each.")
     if done.failed:

@@ -125,6 +125,7 @@ class ChoosingPolicy(Coobs):
     def __init__(self, briefing: Briefing) -> None:
         """Build the policy of one robot."""
         super().__init__(briefing)
+        self._declined: set[str] = set()
 
     def choose(self, obs: Observation, admitted: tuple[Task, ...]) -> Task | None:
         """Pick a task to ask for. This is called at each step while the robot is spare and has admitted some.
@@ -150,3 +151,10 @@ class ChoosingPolicy(Coobs):
         task = self.choose(obs, tuple(each.task for each in admitted.values()))
         if task is not None and task.name in admitted:
             node.update_status(requested_task=task.name)
+            self._events.append({"kind": "task_requested", "task": task.name})
+            self._declined.discard(task.name)
+        else:
+            reason = "it could have served it securely, but its `choose` picked no task."
+            new = [name for name in admitted if name not in self._declined]
+            self._events += [{"kind": "task_declined", "task": name, "reason": reason} for name in new]
+            self._declined.update(new)

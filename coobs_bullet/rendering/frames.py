@@ -99,7 +99,9 @@ class FrameRenderer:
         self._sight = sight_marks.build_sight_marks(canvas, self.camera, self._playback)
         is_attacked = bool(record.trace.compromised.any())
         sensor = None if self._sight is None else self._sight.sensor
-        symbols.draw_legend(canvas, _LEGEND_Y, _SCENE_WIDTH, is_attacked, sensor)
+        symbols.draw_legend(
+            canvas, _LEGEND_Y, _SCENE_WIDTH, is_attacked, sensor, record.world.site.reachability == "geodesic"
+        )
         self._legend = canvas.pixels[_LEGEND_AREA].copy()
         self._drawn_floor: _DrawnFloor | None = None
 

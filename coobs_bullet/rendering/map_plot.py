@@ -24,6 +24,7 @@ from coobs_bullet.world.world import World
 MOST_LABELLED = 12  # Of a kind of thing that is more numerous, none has a label.
 _MOST_TEAMS_IN_LEGEND = 8
 _MOST_TEAM_LETTERS = 14
+_LEAST_LABELLED_THICKNESS_M = 0.4
 
 # The figure, in inches.
 _MAX_PLOT_WIDTH = 12
@@ -85,6 +86,11 @@ def draw_site(axes: Axes, world: World) -> SitePlot:
     return plot
 
 
+def _is_thick(obstacle: shapely.Geometry) -> bool:
+    """Return whether an obstacle has room for a label. On a thin wall, one would look like a door."""
+    return not obstacle.buffer(-_LEAST_LABELLED_THICKNESS_M / 2).is_empty
+
+
 class SitePlot:
     """The marks of one world on one plot.
 
@@ -110,7 +116,7 @@ class SitePlot:
             (world.site.obstacles.shape, world.spec.obstacles, obstacle, "obstacle"),
         ):
             self.draw_area(shape, sample, meaning)
-            named = [region for region in regions if region.name]
+            named = [region for region in regions if region.name and (sample is forbidden or _is_thick(region.shape))]
             for region in named if len(named) <= MOST_LABELLED else ():
                 inside = region.shape.intersection(shapely.box(*world.spec.bounds)).point_on_surface()
                 if not inside.is_empty:

@@ -107,7 +107,14 @@ def draw_uncertainty(canvas: Canvas, outline: Array, colour: Colour, strength: f
     canvas.draw_line(outline, colour, Stroke(_UNCERTAINTY_WIDTH, strength))
 
 
-def draw_legend(canvas: Canvas, y: float, width: int, is_attacked: bool, sensor: SensorModel | None = None) -> None:
+def draw_legend(
+    canvas: Canvas,
+    y: float,
+    width: int,
+    is_attacked: bool,
+    sensor: SensorModel | None = None,
+    is_geodesic: bool = False,
+) -> None:
     """Draw a row, centred within `width`, that says what each mark means. A real sensor's marks take a second."""
     ink = palette.INK
     entries: dict[str, Callable[[Array], None]] = {
@@ -115,8 +122,8 @@ def draw_legend(canvas: Canvas, y: float, width: int, is_attacked: bool, sensor:
         "path driven": lambda at: canvas.draw_line(_SAMPLE_LINE + at, ink, _SAMPLE_STROKE),
         "teams must see each other": lambda at: draw_coobservation(canvas, _SAMPLE_BAR + at, _SAMPLE_STROKE),
         "task": lambda at: draw_task(canvas, at, "admitted", scale=1.0 if sensor is None else _TWO_ROW_TASK_SCALE),
-        "reachable before its deadline": lambda at: draw_reachable_region(
-            canvas, _SAMPLE_ELLIPSE + at, ink, _SAMPLE_ELLIPSE_ALPHA
+        "reachable if there were no walls" if is_geodesic else "reachable before its deadline": lambda at: (
+            draw_reachable_region(canvas, _SAMPLE_ELLIPSE + at, ink, _SAMPLE_ELLIPSE_ALPHA)
         ),
     }
     if is_attacked:

@@ -135,4 +135,4 @@ def _draw_incidents(plot: SitePlot, playback: Playback, until: float) -> None:
         if event["kind"] == "alarm"
         for name in ([event["subject"]] if event["subject"] in indices else event["involved"][:1])
     ]
-    plot.draw_marks(alarms, "*", "#F0E442", "alarm", _EVENT_SIZE + 2)
+    plot.draw_marks(alarms, "*", "#F0E442", "alarm, at claim", _EVENT_SIZE + 2)

@@ -209,10 +209,18 @@ class _Case:
         if origin is not None:
             self._join([origin, place], "sight")
         if len(rows) == 1:
-            return f"Seen by {name} at {format_place(place)}, {errors[0]:.2f} m from the self-report."
+            seen = f"Seen by {name} at {format_place(place)}, {errors[0]:.2f} m from the self-report."
+            return seen + self._describe_tolerance(errors[0])
         often = f"{len(rows)} times in the last {_RECENT_S:g} s"
         spread = f"from {min(errors):.2f} to {max(errors):.2f} m"
         return f"Seen by {name} {often}, {spread} away from the self-report."
+
+    def _describe_tolerance(self, error: float) -> str:
+        """Return a sentence if an error [m] is beyond an ideal sensor's tolerance."""
+        world = self._recording.world
+        if world is None or world.site.sensor is not None or error <= world.spec.sensing.tolerance:
+            return ""
+        return f" The tolerance is {world.spec.sensing.tolerance:g} m."
 
     def _add_miss(self, observer: int, robot: int) -> str:
         origin, claim = self._get_claim(observer), self._get_claim(robot)

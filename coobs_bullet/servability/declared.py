@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.observation import Task
@@ -12,7 +12,7 @@ from coobs_bullet.interface.record import Record
 from coobs_bullet.servability.reasons import Reason
 from coobs_bullet.world.radio_spec import Radio
 
-_ASSIGNMENT_S = 1.0  # A robot that leaves within this time of admitting a task has preferred another to it.
+_ASSIGNMENT_S = 1.0  # On a perfect radio, a team agrees within about this time.
 
 
 class Declarations:
@@ -35,9 +35,11 @@ class Declarations:
         return all(event.get("deadline") is not None for events in self._commitments.values() for event in events)
 
     def quote_policy(self, task: Task) -> Reason | None:
-        """Return the policy's own last word on why it declined a task."""
+        """Return the policy's own last word on why it declined a task, unless a robot went for that task later."""
+        attempts = self._by_task["task_requested", task.name] + self._by_task["commitment", task.name]
+        last_attempt = max((event["time"] for event in attempts), default=-math.inf)
         for event in reversed(self._by_task["task_declined", task.name]):
-            if isinstance(event.get("reason"), str):
+            if isinstance(event.get("reason"), str) and event["time"] >= last_attempt:
                 return Reason("declined", f"{event['robot']} declined it at {event['time']:.1f} s: {event['reason']}")
         return None
 
@@ -62,8 +64,11 @@ class Declarations:
             return Reason("expired_on_the_way", f"It expired on the way: {story}.", short)
         return Reason("out_of_time", f"The run was out of time: {story}.", advice="A longer `horizon` would allow it.")
 
-    def explain_admission(self, task: Task) -> Reason | None:
-        """Return why no robot left for a task that one had admitted."""
+    def explain_admission(self, task: Task, measure_window: Callable[[Task, float], float]) -> Reason | None:
+        """Return why no robot left for a task that one had admitted, or None if there was nothing to stop it.
+
+        `measure_window` gives for how long [s] after a time [s] a robot could still have left for a task.
+        """
         admissions = self._by_task["task_admitted", task.name]
         if not admissions:
             return None
@@ -75,21 +80,30 @@ class Declarations:
         if other is not None:
             reason = f"There was no spare robot: {story}, but was sent to {other['task']} at {other['time']:.1f} s."
             team = world.robots[world.robot_index[robot]].team
-            return Reason("no_spare_robot", reason, advice=f"Give the team {team} more `robots`.")
+            return Reason("no_spare_robot", reason, advice=f"More `robots` in the team {team} may serve it.")
         if world.robots[world.robot_index[robot]].rank == 0 and task.needs:
             reason = f"There was no spare robot: {story}, but held the plan and could not hand it over in time."
             return Reason("no_spare_robot", reason, advice="Give its skills to a teammate too.")
-        fault, key = _describe_radio(world.spec.radio)
-        reason = f"It was lost to the radio: {story}, but got no grant while it could still go, {fault}."
-        return Reason("radio", reason, advice=f"Try {key}.")
+        faults = _list_radio_faults(world.spec.radio)
+        if faults:
+            words = " and ".join(faults.values())
+            reason = f"It was lost to the radio: {story}, but got no grant while it could still go, with {words}."
+            return Reason("radio", reason, advice=f"Try {' or '.join(faults)}.")
+        window = measure_window(task, time)
+        if window >= _ASSIGNMENT_S:
+            return None
+        reason = (
+            f"It was lost to the radio: {story}, but had to leave within {window:.1f} s, before the team had agreed."
+        )
+        return Reason("radio", reason, advice="More `radio.rounds` would make the team agree sooner.")
 
 
 def _find_next(commitments: Sequence[Event], time: float, within: float) -> Event | None:
     return next((event for event in commitments if time <= event["time"] <= time + within), None)
 
 
-def _describe_radio(radio: Radio) -> tuple[str, str]:
-    """Return words for what slows a radio, and for the settings that would speed it up."""
+def _list_radio_faults(radio: Radio) -> dict[str, str]:
+    """Return words for each thing that slows a radio, by words for the setting that would mend it."""
     faults = {}
     if radio.loss:
         faults["a lower `radio.loss`"] = f"{radio.loss:.0%} of messages lost"
@@ -97,6 +111,4 @@ def _describe_radio(radio: Radio) -> tuple[str, str]:
         faults["a lower `radio.delay`"] = f"a delay of {radio.delay:g} s"
     if radio.range is not None:
         faults["a longer `radio.range`"] = f"a range of {radio.range:g} m"
-    if not faults:
-        faults["more `radio.rounds`"] = f"{radio.rounds} rounds in a control step"
-    return f"with {' and '.join(faults.values())}", " or ".join(faults)
+    return faults

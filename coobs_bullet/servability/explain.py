@@ -65,13 +65,17 @@ class _Explainer:
             said.quote_policy(task)
             or said.explain_commitment(task)
             or find_impossibility(self._world, task)
-            or said.explain_admission(task)
+            or said.explain_admission(task, self._measure_window)
             or self._explain_by_rule(task)
         )
 
     @cached_property
     def _departures(self) -> Departures:
         return Departures(self._world)
+
+    def _measure_window(self, task: Task, time: float) -> float:
+        """Return for how long [s] in all a spare robot could leave for a task, from a time [s] on."""
+        return sum(last - first for first, last in self._departures.list_windows(task._replace(appears=time)))
 
     def _explain_by_rule(self, task: Task) -> Reason:
         departures = self._departures
@@ -114,7 +118,7 @@ class _Explainer:
                 best = departures.find_safest(task, departures.due_steps < world.steps) or safest
             exposures = Exposures(world, departures, task, best)
             if exposures.find_least().excess > 0:
-                return self._explain_exposure(exposures)
+                return self._explain_exposure(task, exposures)
         name = unhurried.robot.name
         if unhurried.lateness <= 0:  # A deadline can come early, as it does to suit an anchor's blind spots.
             late = safest.lateness
@@ -123,17 +127,22 @@ class _Explainer:
         reason = f"It was out of time: {name} could have done it, but would have regrouped {late:.1f} s after the run."
         return Reason("out_of_time", reason, late, f"It needs at least {late:.1f} s more of `horizon`.")
 
-    def _explain_exposure(self, exposures: Exposures) -> Reason:
-        excess, via, departure = exposures.find_least()
-        region = name_region("forbidden region", self._world.spec.forbidden, shapely.Point(via))
-        left = departure.leaves.time
+    def _explain_exposure(self, task: Task, exposures: Exposures) -> Reason:
+        world = self._world
+        excess, via, (robot, (left, _), back, _) = exposures.find_least()
+        region = name_region("forbidden region", world.spec.forbidden, shapely.Point(via))
         reason = (
-            f"A trespass would fit, by {excess:.2f} m: the best trip, by {departure.robot.name} from {left:.1f} s, "
-            f"takes {departure.deadline - left:.1f} s, which is enough to visit {region} and come back."
+            f"A trespass would fit, by {excess:.2f} m: even the best trip, by {robot.name} from {left:.1f} s, "
+            f"is planned at {back - left:.1f} s, and in that time it could visit {region} with so much way to spare."
         )
+        shorter = excess / robot.v_max
         advice = None
-        if exposures.would_walls_help():
+        if back > world.horizon:
+            reason += f" That trip would also end {back - world.horizon:.1f} s after the run."
+        elif exposures.would_walls_help():
             advice = "`reachability: geodesic` would admit it. The default, `ellipse`, ignores the walls in between."
+        elif shorter <= task.duration:
+            advice = f"Its `duration` would have to be about {shorter:.1f} s shorter."
         return Reason("insecure", reason, excess, advice)
 
     @cached_property
@@ -167,7 +176,7 @@ def _explain_busy_robots(best: Departure) -> Reason:
         f"There was no spare robot: {robot.name} could have left for it at {best.leaves.time:.1f} s, "
         "but whenever a trip was possible, the robots that could make it were away."
     )
-    return Reason("no_spare_robot", reason, advice=f"Give the team {robot.team} more `robots`.")
+    return Reason("no_spare_robot", reason, advice=f"More `robots` in the team {robot.team} may serve it.")
 
 
 def _explain_idle_robot(spare: Departure) -> Reason:

@@ -50,7 +50,7 @@ def write_servability_plot(world: World, path: Path, overwrite: bool) -> None:
     with use_fonts_for(join_names(world)), write_file_atomically(path, overwrite) as draft:
         figure = Figure(figsize=(_WIDTH_IN, sum(heights)), layout="constrained")
         panels = figure.subplot_mosaic(layout, height_ratios=heights)  # type: ignore[arg-type]
-        title = f"{world.name}: the policy coobs can serve a task securely within the coloured area"
+        title = f"{world.name}: coloured where coobs can securely serve a task that needs no skill and no time"
         figure.suptitle(title, x=0.01, ha="left", parse_math=False)
         _draw_maps(figure, [panels["earliest"], panels["latest"]], world)
         if tasks:
@@ -82,7 +82,11 @@ def _draw_windows(axes: Axes, world: World, tasks: list[Task], total: int) -> No
     labels = [shorten(task.name, _MOST_NAME_LETTERS) for task in tasks]
     axes.set_yticks(range(len(tasks)), labels, parse_math=False)
     axes.set(xlim=(0, world.horizon), ylim=(len(tasks) - 0.5, -0.5), xlabel="time (s)")
-    which = "The world's tasks" if len(tasks) == total else f"The first {len(tasks)} of the world's {total} tasks"
+    which = (
+        "The world's tasks, with their skills and durations"
+        if len(tasks) == total
+        else f"The first {len(tasks)} of the world's {total} tasks"
+    )
     axes.set_title(which, loc="left")
     keys = [Patch(color=palette.FAINT, label="open"), Patch(color=palette.GOOD, label="a spare robot may leave for it")]
     axes.legend(handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)

@@ -17,7 +17,7 @@ from coobs_bullet.sweeps.summary import Summary
 _HEADING_LETTERS = 10  # in a line of a heading in LaTeX
 _LATEX_START = r"""% Use it as: \begin{table*}\centering\caption{...}\input{summary}\end{table*}
 % It needs no package. With graphicx, it shrinks if it is wider than the line.
-\begingroup\footnotesize\setlength{\tabcolsep}{3pt}%
+\begingroup\footnotesize\setlength{\tabcolsep}{5pt}%
 \sbox0{%"""
 _LATEX_END = r"""\end{tabular}}%
 \ifdim\wd0>\linewidth\ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\else\usebox0\fi
@@ -66,7 +66,7 @@ def _list_latex_lines(summary: Summary) -> Iterator[str]:
 
 
 def _stack(title: str, alignment: str) -> str:
-    lines = textwrap.wrap(title, _HEADING_LETTERS, break_long_words=False)
+    lines = textwrap.wrap(title, _HEADING_LETTERS, break_long_words=False, break_on_hyphens=False)
     content = r"\\".join(f"{{{escape_latex(line)}}}" for line in lines)
     return rf"\begin{{tabular}}[b]{{@{{}}{alignment}@{{}}}}{content}\end{{tabular}}"
 

@@ -75,7 +75,8 @@ own may [declare](../how-to/policy.md#declare-events) any kind that the referee 
 | | `hurried` | Whether it asked for the task before α had settled. |
 | | `rounds` | The radio rounds since it first admitted a task. |
 | `task_given_up` | `task` | The robot turns back, because it can no longer do both the task and the regroup. |
-| `task_declined` | `task`, `reason` | Why the robot does not serve a task. No shipped policy declares this. |
+| `task_declined` | `task`, `reason` | Why the robot does not serve a task. A `ChoosingPolicy` declares this. |
+| `task_requested` | `task` | A `ChoosingPolicy` has picked this task, and asks for a grant. |
 | `handover` | `to` | The anchor passes its role to this robot. |
 
 Four more kinds are declared, but are not logged as they are. A `regroup` is a claim, which the referee checks. A

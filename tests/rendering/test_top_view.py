@@ -38,8 +38,10 @@ def test_names_stay_text_in_the_svg(tmp_path):
 def test_the_legend_has_what_is_drawn_and_teams_differ_without_colour():
     attacked = shipped_run("paper", attacker="bold")
     whole, early = (list_legend(draw_top_view(attacked, time, None)) for time in (None, 3))
-    assert {"trespass", "alarm", "task served", "attacker's path"} <= set(whole) and "reachable set" not in whole
-    assert "reachable set" in early and not {"trespass", "alarm", "task served"} & set(early)
+    assert {"trespass", "alarm, at claim", "task served", "attacker's path"} <= set(
+        whole
+    ) and "reachable set" not in whole
+    assert "reachable set" in early and not {"trespass", "alarm, at claim", "task served"} & set(early)
     legend = draw_top_view(attacked, None, None).legends[0]
     plans = [sample for sample, name in zip(legend.legend_handles, whole, strict=True) if name.startswith("plan")]
     assert len({plan.get_marker() for plan in plans}) == 3

@@ -110,6 +110,24 @@ def test_a_silent_policy_gets_what_can_be_known():
     assert explain({"at": [4, 6.5]}, "plan-only", **VAULT)["cause"] == "insecure"
 
 
+def test_a_perfect_radio_is_not_blamed_for_a_policys_choice():
+    class Picky(cb.ChoosingPolicy):
+        def choose(self, obs, admitted):
+            return None
+
+    class Deaf(cb.Coobs):
+        def talk(self, inbox):
+            return None
+
+    assert [explain({"at": [4, 5]}, policy)["cause"] for policy in (Picky, Deaf)] == ["declined", "not_sent"]
+
+
+def test_a_shorter_stay_is_advised_where_it_is_enough():
+    event = explain({"at": [4, 5], "duration": 5}, **VAULT)
+    shorter = float(event["advice"].split()[-3])
+    assert explain({"at": [4, 5], "duration": 5 - shorter - 0.3}, **VAULT) is None
+
+
 def test_a_policy_may_give_its_own_reason():
     class Fussy(cb.Coobs):
         def act(self, obs):

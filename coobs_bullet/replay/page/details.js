@@ -125,7 +125,7 @@ class Details {
     const alpha = run.findAlpha(robot, time);
     if (alpha) {
       const shares = makeShares(["hold the plan", ...alpha.tasks, "stay in its slot"].map((label, column) => [label, alpha.row[column]]));
-      facts.push(["α", make("span", "muted", `${alpha.settled ? "settled" : "not settled"} at ${formatTime(alpha.time)}`), shares]);
+      facts.push(["Its shares α", make("span", "muted", `${alpha.settled ? "settled" : "not settled"} at ${formatTime(alpha.time)}`), shares]);
     }
     return facts;
   }
@@ -152,7 +152,7 @@ class Details {
       const alpha = run.findAlpha(robot, time);
       if (alpha?.tasks.includes(task.name)) shares.push([name, alpha.row[1 + alpha.tasks.indexOf(task.name)]]);
     });
-    if (shares.length) facts.push(["α", makeShares(shares)]);
+    if (shares.length) facts.push(["Robots' shares α", makeShares(shares)]);
     return facts;
   }
 }
