@@ -56,7 +56,9 @@ def print_table(rows: Sequence[Sequence[object]], indent: str = "  ") -> None:
 
 def wrap_headings(titles: Sequence[str]) -> list[Sequence[object]]:
     """Return a table's headings as rows, with each long one on several lines."""
-    wrapped = [textwrap.wrap(title, _HEADING_LETTERS, break_long_words=False) for title in titles]
+    wrapped = [
+        textwrap.wrap(title, _HEADING_LETTERS, break_long_words=False, break_on_hyphens=False) for title in titles
+    ]
     return list(itertools.zip_longest(*wrapped, fillvalue=""))
 
 

@@ -86,7 +86,7 @@ def _print_summary(summary: Summary) -> None:
             means = ["-" if mean is None else mean.text() for mean in line.means.values()]
             rows.append([*table.labels.values(), line.policy, *means])
     print_table(rows, indent="")
-    print(f"Means per run, with 95% intervals over seeds. {done.ran} runs were made, for {len(done.rows)} rows.")
+    print(f"Means per run, with 95% intervals over seeds. {done.ran} runs were made, for {len(done.rows)} results.")
     if is_pooled:
         print(f"Each line is averaged over all values of {', '.join(done.varied)}. summary.csv has a line for each.")
     if done.failed:

@@ -82,7 +82,8 @@ own may [declare](../how-to/policy.md#declare-events) any kind that the referee 
 | `escort_ended` | | It no longer does. |
 | `rejoined` | `team` | With `coobs-plus`, the robot takes a slot in this team after a trip. |
 | `join_team` | `team` | The robot asks to be in this team. The referee answers with a `transfer`. |
-| `task_declined` | `task`, `reason` | Why the robot does not serve a task. No shipped policy declares this. |
+| `task_declined` | `task`, `reason` | Why the robot does not serve a task. A `ChoosingPolicy` declares this. |
+| `task_requested` | `task` | A `ChoosingPolicy` has picked this task, and asks for a grant. |
 | `handover` | `to` | The anchor passes its role to this robot. |
 
 Four more kinds are declared, but are not logged as they are. A `regroup` is a claim, which the referee checks. A
