@@ -1,4 +1,4 @@
-"""Whether `coobs-plus` is clean and secure on worlds that it was not tuned on. It takes `honest` or `attacks`."""
+"""Whether `coobs-plus` is clean and secure on worlds that it was not tuned on. Name a part to run only that."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from coobs_bullet.interface.pairs import list_pairs
 from coobs_bullet.runner.attack import Attack
 from coobs_bullet.runner.episode import Episode
 from coobs_bullet.runner.fleet import PolicyFactory
-from experiments.study import VIOLATIONS, print_table, run_cases
+from experiments.study import ROOT, VIOLATIONS, draw_sheet, print_table, run_cases
 from experiments.varied import make_varied_world
 
 FIRST_WORLD = 1000  # The policy was tuned on worlds with lower numbers.
@@ -103,11 +103,19 @@ def attack(kind: str, number: int) -> list[dict[str, Any]]:
 
 
 def main(parts: list[str]) -> None:
-    """Print the tables of the parts `honest` and `attacks`."""
+    """Print the tables of the parts `honest` and `attacks`, and draw the `picture`."""
     if "honest" in parts:
         show_honest_runs()
     if "attacks" in parts:
         show_attacks()
+    if "picture" in parts:
+        draw_picture()
+
+
+def draw_picture() -> None:
+    """Draw two moments of one run for the manual: an escort, and two transfers."""
+    result = cb.run(cb.load_world(ROOT / "experiments" / "patrol.yaml", {"radio.between_teams": True}), "coobs-plus", 9)
+    draw_sheet([[(result, 13.0), (result, 27.0)]], "cooperation")
 
 
 def show_honest_runs() -> None:
@@ -150,4 +158,4 @@ def show_attacks() -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["honest", "attacks"])
+    main(sys.argv[1:] or ["honest", "attacks", "picture"])

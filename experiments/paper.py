@@ -2,29 +2,13 @@
 
 from __future__ import annotations
 
-import tempfile
-from pathlib import Path
-
 from matplotlib.figure import Figure
-from PIL import Image
 
 import coobs_bullet as cb
 from coobs_bullet.rendering.map_plot import draw_site
-from experiments.study import IMAGES, print_table, run_sweep, save_figure
+from experiments.study import IMAGES, draw_sheet, print_table, run_sweep, save_figure
 
 _SHOWN = ("tasks_fulfilled", "coobservations_missed", "exposed_gaps", "response_time", "regroup_margin")
-_SCENE = 0, 0, 940, 686
-
-
-def _sheet(results: list[cb.Result], times: list[float | None], name: str) -> None:
-    """A column for each robot model, and a row for each time."""
-    sheet = Image.new("RGB", (470 * len(results), 343 * len(times)))
-    with tempfile.TemporaryDirectory() as folder:
-        for column, result in enumerate(results):
-            for row, time in enumerate(times):
-                result.render(path := Path(folder) / "frame.png", time=time, overwrite=True)
-                sheet.paste(Image.open(path).crop(_SCENE).reduce(2), (470 * column, 343 * row))
-    sheet.save(IMAGES / f"{name}.png")
 
 
 def main() -> None:
@@ -34,8 +18,8 @@ def main() -> None:
     draw_site(figure.subplots(), cb.load_world("paper")).draw_own_tasks()
     save_figure(figure, "paper-plan")
     ideal, physical = (cb.run("paper", robot=robot) for robot in ("ideal", "diffdrive"))
-    _sheet([ideal, physical], [3.0, 8.1, 14.1], "paper-snapshots")
-    _sheet([ideal, physical], [None], "paper-paths")
+    draw_sheet([[(ideal, time), (physical, time)] for time in (3.0, 8.1, 14.1)], "paper-snapshots")
+    draw_sheet([[(ideal, None), (physical, None)]], "paper-paths")
     physical.render(IMAGES / "paper.png", overwrite=True)
     physical.render(IMAGES / "paper.gif", speed=2, overwrite=True)
     caught, hidden = cb.run("paper", attacker="bold"), cb.run("insecure", attacker="oracle")

@@ -6,11 +6,13 @@ import contextlib
 import importlib
 import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
+from PIL import Image
 
 import coobs_bullet as cb
 from coobs_bullet.utils.progress import print_progress
@@ -26,6 +28,7 @@ RESULTS, IMAGES = ROOT / "results", ROOT / "docs" / "images"
 SECURE_WORLDS = [name for name in list_shipped_worlds() if name not in ("insecure", "utias")]  # with ideal sight
 VIOLATIONS = ("coobservations_missed", "regroups_missed", "exposed_gaps", "alarms", "collisions", "failed_solves")
 _TIME_LIMIT = 3600.0
+_SCENE_SIZE = 940, 686  # of a frame without its panel and its legend, in pixels
 
 
 def run_sweep(name: str, plot: str | None = None) -> list[dict[str, Any]]:
@@ -72,6 +75,19 @@ def save_figure(figure: Figure, name: str) -> None:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(axis="y", alpha=0.3)
     figure.savefig(IMAGES / f"{name}.png", dpi=100)
+
+
+def draw_sheet(rows: Sequence[Sequence[tuple[cb.Result, float | None]]], name: str) -> None:
+    """Draw a grid of frames at half their size. Each is a run and a time [s], or None for the whole run."""
+    width, height = _SCENE_SIZE
+    sheet = Image.new("RGB", (width * len(rows[0]), height * len(rows)))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "frame.png"
+        for row, frames in enumerate(rows):
+            for column, (result, time) in enumerate(frames):
+                result.render(path, time=time, overwrite=True)
+                sheet.paste(Image.open(path).crop((0, 0, width, height)), (width * column, height * row))
+    sheet.reduce(2).save(IMAGES / f"{name}.png")
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
