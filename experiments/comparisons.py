@@ -44,8 +44,8 @@ def ablations() -> None:
         print(policy, {outcome: len(each) for (outcome,), each in grouped(runs, "attack_outcome").items()})
 
 
-def cooperation() -> None:
-    compare(rows := run_sweep("cooperation"), "policy")
+def plus() -> None:
+    compare(rows := run_sweep("plus"), "policy")
     for (policy,), runs in grouped(rows, "policy").items():
         print(policy, {key: estimate(runs, key).text() for key in ("wall_seconds", "alarms", "messages", "distance")})
 
@@ -84,7 +84,7 @@ def reachability() -> None:
 
 if __name__ == "__main__":
     studies = {
-        study.__name__: study for study in (policies, ablations, cooperation, parts, printed, loss, radio, reachability)
+        study.__name__: study for study in (policies, ablations, plus, parts, printed, loss, radio, reachability)
     }
     for name in sys.argv[1:] or studies:
         studies[name]()

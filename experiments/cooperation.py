@@ -18,7 +18,7 @@ from coobs_bullet.runner.fleet import PolicyFactory
 from experiments.study import ROOT, VIOLATIONS, draw_sheet, print_table, run_cases
 from experiments.varied import make_varied_world
 
-FIRST_WORLD = 1000  # The policy was tuned on worlds with lower numbers.
+FIRST_WORLD = 2000  # The policy was tuned on worlds with lower numbers.
 WORLDS = 250
 COMPARED_EVERY = 4  # One world in so many is also run with `coobs`, and with a radio that loses most messages.
 LOSSY = {"radio.loss": 0.9, "radio.between_teams": {"loss": 0.9}}

@@ -15,7 +15,7 @@ from experiments.study import SECURE_WORLDS, VIOLATIONS, print_table, run_cases
 
 ROBOT_HOURS = 50
 PAIRED_SEEDS = 5  # So many seeds of each world are also run with the ideal sensor.
-ON_WHEELS_EVERY = 2  # One seed in so many has the world's own robots, and the others `ideal` ones.
+ON_WHEELS_EVERY = {"tags": 2, "utias": 5}  # One seed in so many is on wheels, and the others are `ideal`.
 FORECAST_RUNS = 60
 SENSOR_WORLDS = {"tags": SECURE_WORLDS, "utias": ["utias"]}
 
@@ -28,7 +28,7 @@ def count_robot_hours(world: cb.World) -> float:
 def run_honestly(name: str, sensor: str, is_ideal: bool, seed: int) -> dict[str, Any]:
     """Run a shipped world with a sensor, or with an ideal one of the same range."""
     sensing = {"range": load_sensing(sensor).range} if is_ideal else sensor
-    result = cb.run(name, sensing=sensing, seed=seed, robot="ideal" if seed % ON_WHEELS_EVERY else None)
+    result = cb.run(name, sensing=sensing, seed=seed, robot="ideal" if seed % ON_WHEELS_EVERY[sensor] else None)
     counts = {key: result.metrics[key] for key in (*VIOLATIONS, "tasks_fulfilled")}
     return counts | {"seed": seed, "causes": [alarm["alarm"] for alarm in result.events_of("alarm")]}
 

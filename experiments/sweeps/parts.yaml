@@ -8,5 +8,5 @@ policies:
   - {use: coobs-plus, name: no radio between teams, options: {between_teams: false}}
   - {use: coobs-plus, name: no sightings by other teams, options: {witnesses: false}}
   - {use: coobs-plus, name: no last trip to the roll call, options: {roll_call: false}}
-seeds: 30
+seeds: 24
 set: {robot: ideal, radio.between_teams: true}

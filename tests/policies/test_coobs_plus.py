@@ -7,6 +7,7 @@ import coobs_bullet as cb
 from coobs_bullet.interface.pairs import list_pairs
 from experiments.cooperation import make_pair_world
 from experiments.study import ROOT
+from experiments.varied import make_varied_world
 
 STRIP = {"bounds": [0, 0, 12, 8], "forbidden": [box(0, 0, 12, 1)], "physics": {"control_rate": 10}}
 
@@ -77,6 +78,12 @@ def test_with_a_radio_between_them_only_the_better_placed_team_goes(between, sen
 def test_a_route_that_counts_on_a_passing_team_is_kept_when_its_task_closes():
     world = cb.load_world(ROOT / "experiments" / "patrol.yaml")
     assert violations(cb.run(world, "coobs-plus", 9, robot="ideal", options={"escorts": False})) == {}
+
+
+@pytest.mark.parametrize("number", [1216, 1235])
+def test_an_anchor_is_not_its_own_witness_and_a_robot_keeps_to_the_way_that_it_tested(number):
+    world = cb.load_world(make_varied_world(number), {"radio.between_teams": True})
+    assert violations(cb.run(world, "coobs-plus", number)) == {}
 
 
 @pytest.mark.parametrize("graph", ["complete", "star"])

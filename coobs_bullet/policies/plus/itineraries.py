@@ -59,11 +59,20 @@ class Outset(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """An itinerary, with when each of its tasks is done [s] and when it ends [s]."""
+    """An itinerary with its times.
+
+    Attributes:
+        itinerary: The itinerary.
+        finishes: When each of its tasks is done [s].
+        ends: When it ends [s].
+        last_corner: The last corner [m] on its way to an anchor, if that has any. Two ways round a wall may be about
+            as long while only one is secure, so the robot must keep to the one that was tested.
+    """
 
     itinerary: Itinerary
     finishes: tuple[float, ...]
     ends: float
+    last_corner: Point | None = None
 
 
 class ItineraryTest:
@@ -104,7 +113,7 @@ class ItineraryTest:
             finishes.append(path.time)
         if not self._finish(path, itinerary) or self._is_exposed(path, itinerary, outset, spare):
             return None
-        return Schedule(itinerary, tuple(finishes), path.time)
+        return Schedule(itinerary, tuple(finishes), path.time, path.last_corner)
 
     def _is_closed(self, way: list[Point], start: float, end: float, speed: float) -> bool:
         return len(way) > 1 and self._blockages.is_way_closed(way, start, (end - start) * speed, speed)

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from coobs_bullet.geometry.points import Point, as_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.events import Declaration
@@ -142,18 +140,13 @@ class CoobsPlus(Coobs):
             return
         step = round(obs.time / self.briefing.dt)
         # With an ideal sensor, a robot that sees another is seen by it.
-        if obs.sightings or self._is_in_view_of_camera(step):
+        if obs.sightings or self._witnesses.is_in_view_of_camera(self._now.position):
             self._last_seen = self._now
         anchor = self.briefing.team.robots[self.protocol_node.state.anchor].name
         if self._witnesses.is_anchor_watched(step) or any(name == anchor for name, _ in obs.sightings):
             self._anchor_seen = obs.time
         elif anchor in self._board.others:
             self._anchor_seen = max(self._anchor_seen, self._board.others[anchor].seen)
-
-    def _is_in_view_of_camera(self, step: int) -> bool:
-        if not self.briefing.site.cameras:
-            return False
-        return bool(self._witnesses.find_sightings(np.array([step]), np.array([self._now.position]))[0])
 
     def _travel(self, obs: Observation) -> None:
         node = self.protocol_node

@@ -23,12 +23,14 @@ class TimedPath:
     Attributes:
         time: When the robot is at its end [s]. It is infinite if there is no way there.
         corners: Its points so far [m].
+        last_corner: The last corner of a wall [m] that it passes on its way to meet a plan, if any.
     """
 
     def __init__(self, roadmap: Roadmap, start: TimedPosition, velocity: Point, speed: float, start_up: float) -> None:
         """Start at a place with a velocity [m/s], for a robot that cruises at `speed` and loses `start_up` [s]."""
         self.time = start.time
         self.corners = [start.position]
+        self.last_corner: Point | None = None
         self._times = [start.time]
         self._roadmap = roadmap
         self._speed = speed
@@ -71,7 +73,10 @@ class TimedPath:
             if math.isinf(later) or abs(later - arrives) < _INTERCEPT_PRECISION_S:
                 break
             arrives = later
+        before = len(self.corners)
         self.drive_to(plan.get_point(arrives))
+        inner = [corner for corner in self.corners[before:-1] if corner != here]
+        self.last_corner = inner[-1] if inner else None
 
     def wait(self, seconds: float) -> None:
         """Stand still."""

@@ -30,6 +30,7 @@ _SWITCH_GAIN = 1.15  # Another first task must be worth so many times as much.
 _SPARE_TO_PART = 8.0  # radii, which a leader keeps in hand because its escort is not where it is
 _NO_SPARE = -1.0  # radii, which use up the margin of `coobs` for tracking error
 _AT_PLACE_IN_RADII = 1.5
+_AT_CORNER_IN_RADII = 3
 _JOINING_SHARE = 0.7  # of the sensing range. So near its new anchor, a robot has joined that team.
 
 
@@ -122,6 +123,7 @@ class Traveller:
         time, position = around.now
         navigator = self._navigator
         itinerary = self._schedule.itinerary
+        corner = None if self._tasks else self._schedule.last_corner
         if self._pairing.escorts is not None:
             return self._pairing.follow(around.now, around.tracks, navigator)
         if not self.is_away:
@@ -131,6 +133,8 @@ class Traveller:
             course = navigator.head_for_place(position, as_point(self._tasks[0].at))
         elif itinerary.via:
             course = navigator.head_for_place(position, itinerary.via[0])
+        elif corner is not None and math.dist(position, corner) > _AT_CORNER_IN_RADII * self._briefing.robot.radius:
+            course = navigator.head_for_place(position, corner)
         elif itinerary.team is None:
             course = navigator.head_for_place(position, position)
         else:
@@ -164,7 +168,9 @@ class Traveller:
             was_first = bool(kept) and kept[0][0] is self._tasks[0]
             self.has_left &= was_first
             itinerary = itinerary._replace(tasks=tuple(task for task, _ in kept))
-            self._schedule = Schedule(itinerary, tuple(finishes for _, finishes in kept), self._schedule.ends)
+            self._schedule = self._schedule._replace(
+                itinerary=itinerary, finishes=tuple(finishes for _, finishes in kept)
+            )
         if not (self.has_left and math.dist(position, self._tasks[0].at) <= self._briefing.task_radius):
             self._arrived_at = math.inf
         else:
@@ -295,7 +301,8 @@ class Traveller:
             self._claimed_at = time
         self._schedule = schedule
         tasks, team, via = schedule.itinerary
-        self._secure_route = Itinerary((), team, (*(as_point(task.at) for task in tasks), *via))
+        corners = () if schedule.last_corner is None else (schedule.last_corner,)
+        self._secure_route = Itinerary((), team, (*(as_point(task.at) for task in tasks), *via, *corners))
 
     def _declare_escort(self, before: tuple[str, int] | None) -> None:
         if before is not None:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property, partial
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, compute_norms
+from coobs_bullet.geometry.points import Array, Point, compute_norms
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.policies.site_cache import get_cached
 from coobs_bullet.world.site import TRACKING_ERROR
@@ -56,6 +57,14 @@ class Witnesses:
             near = np.flatnonzero(~seen & (compute_norms(anchor - points) <= self._range))
             seen[near] = self.is_clear(anchor[near], points[near])
         return seen
+
+    def is_in_view_of_camera(self, position: Point) -> bool:
+        """Return whether a camera that is counted on sees a robot at a position [m] now."""
+        walls = self._briefing.site.obstacles
+        return any(
+            math.dist(camera.at, position) < camera.range and not walls.intersects_segment(camera.at, position)
+            for camera in self._cameras
+        )
 
     def is_anchor_watched(self, step: int) -> bool:
         """Return whether a camera or another team's anchor surely sees the robot's own anchor at a control step."""
