@@ -154,7 +154,7 @@ def test_a_dead_encoder_keeps_the_run_and_says_how_to_make_the_video(coobs, worl
     with monkeypatch.context() as patch:
         patch.setenv("IMAGEIO_FFMPEG_EXE", str(Path("encoder").resolve()))
         done = coobs("run", world, "--set", "horizon=0.2", "--out", "my run")
-    assert (done.status, {file.name for file in Path("my run").iterdir()}) == (2, DATA)
+    assert (done.status, {file.name for file in Path("my run").iterdir()}) == (2, DATA | {"replay.html"})
     assert "ffmpeg, failed" in done.err and done.err.endswith("To make it: coobs render 'my run'\n")
     assert coobs("render", "my run").status == 0
 
