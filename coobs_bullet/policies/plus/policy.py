@@ -115,10 +115,14 @@ class CoobsPlus(Coobs):
             return super()._choose_course()
         return self._traveller.choose_course(self._around, self._slots.slot)
 
+    @property
+    def _is_involved(self) -> bool:
+        """Whether the protocol of `coobs` occupies this robot: it holds the plan, has a grant or is on a deviation."""
+        node = self.protocol_node
+        return node.holds_plan or node.grant is not None or self._deviation is not None
+
     def _list_tasks_for_anchor(self, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
         """Return the tasks for the protocol of `coobs`: those that only this robot can do, while it is the anchor."""
-        node = self.protocol_node
-        is_involved = node.holds_plan or node.grant is not None or self._deviation is not None
         # An attacker hands over a new tuple at every step, and the robot must act as it would with the old one.
         if tasks is not self._all_tasks and [task.name for task in tasks] != list(self._open_tasks):
             own = self.briefing.robot
@@ -130,7 +134,7 @@ class CoobsPlus(Coobs):
                 for task in tasks
                 if task.needs <= own.skills and not any(task.needs <= each.skills for each in others)
             )
-        return self._own_tasks if is_involved else ()
+        return self._own_tasks if self._is_involved else ()
 
     def _note_sightings(self, obs: Observation) -> None:
         """Update when this robot and its anchor were last seen."""
@@ -151,7 +155,7 @@ class CoobsPlus(Coobs):
     def _travel(self, obs: Observation) -> None:
         node = self.protocol_node
         traveller = self._traveller
-        if node.holds_plan or node.grant is not None or self._deviation is not None:
+        if self._is_involved:
             self._around = None
             self._anchor_seen = max(self._anchor_seen, self._last_seen.time if node.holds_plan else 0.0)
             if any(status.away for status in node.statuses):
