@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import math
-
-import numpy as np
-
-from coobs_bullet.geometry.points import Array
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.canvas import Stroke, make_circle
 from coobs_bullet.rendering.overlay import MAX_MARKED, Overlay
+from coobs_bullet.rendering.robot_marks import shorten_line
 
 _ESCORT_STROKE = Stroke(3, alpha=0.9)
 _PAIR_RING_STROKE = Stroke(2, alpha=0.9)
@@ -30,14 +26,9 @@ def draw_escorts(overlay: Overlay) -> None:
         radius = overlay.robot_radius + _RING_GAP
         for pixel in (leader, escort):
             overlay.canvas.draw_line(make_circle(pixel, radius), palette.GOOD, _PAIR_RING_STROKE)
-        overlay.canvas.draw_line(_inset(leader, escort, radius), palette.GOOD, _ESCORT_STROKE)
+        overlay.canvas.draw_line(shorten_line(leader, escort, radius), palette.GOOD, _ESCORT_STROKE)
         text = f"{pair.escort} escorts {pair.leader}"
         overlay.labels.place(escort, text, palette.GOOD, -overlay.robot_radius - _LABEL_GAP, solid=True)
-
-
-def _inset(start: Array, end: Array, radius: float) -> Array:
-    inset = (end - start) * radius / max(math.dist(start, end), 2 * radius)
-    return np.array([start + inset, end - inset])
 
 
 def draw_transfers(overlay: Overlay) -> None:

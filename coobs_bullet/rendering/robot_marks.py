@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from coobs_bullet.geometry.points import Array
 from coobs_bullet.rendering import palette, symbols
 from coobs_bullet.rendering.canvas import Stroke, make_circle
 from coobs_bullet.rendering.overlay import COOBSERVATION_LIT_S, DOT_RADIUS_PX, MARK_HEIGHT_M, MAX_MARKED, Overlay
@@ -52,6 +53,12 @@ def draw_dots(overlay: Overlay) -> None:
         overlay.canvas.fill_polygon(make_circle(pixel, _DOT_CORE_RADIUS), colour)
 
 
+def shorten_line(start: Array, end: Array, radius: float) -> Array:
+    """Return the ends of a line, each moved inward by `radius` but not past the middle."""
+    inset = (end - start) * radius / max(math.dist(start, end), 2 * radius)
+    return np.array([start + inset, end - inset])
+
+
 def draw_coobservation_lines(overlay: Overlay) -> None:
     """Join the robots that see each other in a co-observation, from the start of its window."""
     radius = overlay.robot_radius
@@ -63,9 +70,7 @@ def draw_coobservation_lines(overlay: Overlay) -> None:
         for names in event["robots"]:
             start, end = (overlay.locate_robot(name, at_middle) for name in names)
             if not overlay.whole_run:  # the bar stops at the robots' rims
-                inset = (end - start) * radius / max(math.dist(start, end), 2 * radius)
-                start = start + inset
-                end = end - inset
+                start, end = shorten_line(start, end, radius)
             symbols.draw_coobservation(overlay.canvas, np.array([start, end]), _COOBSERVATION_STROKE)
 
 
