@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.observation import Task
@@ -29,7 +30,7 @@ class Declarations:
                 if event["kind"] == "commitment":
                     self._commitments[event["robot"]].append(event)
 
-    @property
+    @cached_property
     def keeps_deadlines(self) -> bool:
         """Whether no robot left for a task without a regroup deadline, or its word that its gaps stay secure."""
         commitments = (event for events in self._commitments.values() for event in events)
