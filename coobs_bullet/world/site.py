@@ -177,9 +177,13 @@ class Site(ReadOnly):
         """Return the places that are in no wall, and at least a `gap` [m] outside the forbidden regions."""
         return Roadmap(self.free.difference(self.forbidden.shape.buffer(gap, join_style="mitre")))
 
-    def push_out(self, point: Point, radius: float) -> Point:
-        """Return the place nearest to a point [m] at which a round body of this radius [m] overlaps no wall."""
-        return self.find_room(radius).find_nearest_free(point)
+    def push_out(self, point: Point, radius: float) -> Point | None:
+        """Return the place nearest to a point [m] at which a round body of this radius [m] overlaps no wall.
+
+        It is None if the body fills the site from wall to wall, and so has no room to move in.
+        """
+        room = self.find_room(radius)
+        return None if room.free.is_empty else room.find_nearest_free(point)
 
     def compute_max_path_length(self, seconds: Duration, v_max: float) -> Duration:
         """Return the longest detour [m] that fits between two sightings of a robot with this v_max [m/s]."""

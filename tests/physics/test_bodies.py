@@ -95,3 +95,12 @@ def test_robots_collide_only_when_they_touch(model, gap, collisions):
     teams = [team("a", 1, (0, 3, 4)), team("b", 1, (0, 5, 4 + 2 * MODELS[model].radius + gap))]
     result = cb.run(make_world(robot=model, teams=teams, horizon=6), Charge)
     assert [event["robots"] for event in result.events_of("collision")] == collisions
+
+
+@pytest.mark.parametrize("height", [{}, {"ceiling": 2}])
+def test_an_ideal_robot_stays_in_a_site_that_is_just_as_wide_as_itself(height):
+    radius = MODELS["ideal"].radius
+    world = make_world(bounds=[0, 0, 8, 2 * radius], teams=[team("a", 1, (0, 4, radius))], horizon=1, **height)
+    result = cb.run(world, constant(*(0.1, 0.4, 0)[: world.dimension]))
+    assert result.trace.position[:, 0, 1] == pytest.approx(radius)
+    assert result.metrics["collisions"] == 1

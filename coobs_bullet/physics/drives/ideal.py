@@ -49,6 +49,8 @@ class IdealDrive(Drive):
         return self._state
 
     def _slide(self, start: Point, wanted: Point) -> Point:
-        """Return the free point nearest to the wanted one, or the start if that would be a longer move."""
+        """Return the free point nearest to the wanted one, or the start if there is none or it is a longer move."""
         nearest = self._site.push_out(wanted, self._radius)
-        return nearest if math.dist(start, nearest) <= math.dist(start, wanted) else start
+        if nearest is None or math.dist(start, nearest) > math.dist(start, wanted):
+            return start
+        return nearest
