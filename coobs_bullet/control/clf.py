@@ -7,7 +7,6 @@ from typing import NamedTuple
 from coobs_bullet.control.qp import Constraint, Qp
 from coobs_bullet.geometry.points import Point, add_scaled, dot
 
-GAIN = 3.0  # [1/s], the slope of the class-K function γ, unless a body's handling asks for less.
 _SLACK_WEIGHT = 100.0  # The slack then takes about 1% of the wanted speed, while the speed limit allows the rest.
 
 
@@ -25,7 +24,7 @@ class Goal(NamedTuple):
     velocity: Point = (0.0, 0.0)
 
 
-def build_clf_qp(goal: Goal, v_max: float, relaxation: float = 0.0, gain: float = GAIN) -> Qp:
+def build_clf_qp(goal: Goal, v_max: float, gain: float, relaxation: float = 0.0) -> Qp:
     """Build the CLF-QP of Equation (32).
 
     With V̇ = −direction · (u − goal.velocity), the CLF condition V̇ + γ(V) ≤ 0 of Equation (23) gives the CLF row:
@@ -40,8 +39,8 @@ def build_clf_qp(goal: Goal, v_max: float, relaxation: float = 0.0, gain: float 
     Args:
         goal: The CLF at the robot's position.
         v_max: The robot's speed limit [m/s].
-        relaxation: What is taken off the row's bound [m/s]. It is the paper's (1 − α) · M, for ablations.
         gain: The slope of γ [1/s], which is lower for a body that lags.
+        relaxation: What is taken off the row's bound [m/s]. It is the paper's (1 − α) · M, for ablations.
 
     Returns:
         The QP, whose solution is the reference velocity u_ref.

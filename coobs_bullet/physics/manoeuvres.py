@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array
+from coobs_bullet.geometry.points import Array, put_at_height
 from coobs_bullet.physics.bodies import Bodies
 from coobs_bullet.physics.drives.kinds import DRIVES
 from coobs_bullet.physics.odometry import MotorRecorder, compute_twist
+from coobs_bullet.physics.state import BodyState
 from coobs_bullet.world.world import World
 
 SETTLING_S = 1.0  # After a change of speed, before the motion counts as steady.
@@ -51,7 +52,7 @@ class Leg(NamedTuple):
 
 
 class Course:
-    """The manoeuvres of a world's one robot. Each starts from rest."""
+    """The manoeuvres of a world's one robot. Each starts from rest, and a drone flies them level."""
 
     def __init__(self, world: World, bullet: MotorRecorder) -> None:
         """Prepare to drive at the robot's top speed."""
@@ -123,24 +124,34 @@ class Course:
 
     def _restart(self) -> None:
         self._bodies = Bodies(self._world, 0, self._bullet, [self._speed])
-        self._start_position = np.array(self._bodies.states[0].position)
-        self._start_heading = self._bodies.states[0].heading
+        start = self._read_state()
+        self._start_position = np.array(start.position)
+        self._start_heading = start.heading
+
+    def _read_state(self) -> BodyState:
+        """Return the robot's state as seen from above."""
+        position, heading, velocity = self._bodies.states[0]
+        return BodyState(position[:2], heading, velocity[:2])
+
+    def _move(self, velocity: Array) -> None:
+        """Drive for one control step at a level velocity [m/s]."""
+        self._bodies.move(velocity[None] if self._world.dimension == 2 else put_at_height(velocity[None]))
 
     def _drive(self, pilot: _Pilot, steady_from: float = 0.0) -> Leg:
         dt = self._world.dt
-        states = [self._bodies.states[0]]
+        states = [self._read_state()]
         headings = [math.remainder(states[0].heading - self._start_heading, math.tau)]
         commands: list[Array] = []
         twists = []
         while len(commands) * dt < LONGEST_S and (order := pilot(len(commands) * dt, headings[-1])):
             speed, direction = order
-            self._bodies.move(speed * _point_along(self._start_heading + direction)[None])
+            self._move(speed * _point_along(self._start_heading + direction))
             commands.append(speed * _point_along(direction))
             if self._bullet.wheel_speeds:
                 twists.append(compute_twist(self._model, self._bullet.wheel_speeds, self._bullet.steering_angles))
             else:
                 twists.append(np.append(speed * _point_along(direction - headings[-1]), 0.0))
-            states.append(self._bodies.states[0])
+            states.append(self._read_state())
             headings.append(headings[-1] + math.remainder(states[-1].heading - states[-2].heading, math.tau))
         axes = np.column_stack([_point_along(self._start_heading + turn) for turn in (0, math.pi / 2)])
         positions = (np.array([state.position for state in states]) - self._start_position) @ axes

@@ -5,17 +5,15 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from coobs_bullet.errors import WorldError
 from coobs_bullet.files.fields import MAX_SPEED, MIN_SPEED
-from coobs_bullet.geometry.points import Array, put_at_height
-from coobs_bullet.physics.bodies import Bodies
+from coobs_bullet.geometry.points import Array
 from coobs_bullet.physics.manoeuvres import LONGEST_S, Course, Leg
 from coobs_bullet.physics.odometry import MotorRecorder
-from coobs_bullet.physics.state import BodyState
 from coobs_bullet.robots.chassis import Chassis
 from coobs_bullet.robots.limits import compute_turning_track
 from coobs_bullet.robots.models import RobotModel
@@ -112,30 +110,6 @@ class RoadTest:
         return float(np.diff(np.unwrap(np.arctan2(vectors[:, 1], vectors[:, 0]))).mean() / self.dt)
 
 
-class _LevelBodies:
-    """A drone as a `Course` drives it: it is told to keep its height, and its state is read as from above."""
-
-    def __init__(self, bodies: Bodies) -> None:
-        self.drives = bodies.drives
-        self._bodies = bodies
-
-    @property
-    def states(self) -> list[BodyState]:
-        return [BodyState(at[:2], heading, velocity[:2]) for at, heading, velocity in self._bodies.states]
-
-    def move(self, velocities: Array) -> None:
-        self._bodies.move(put_at_height(velocities))
-
-
-class _LevelCourse(Course):
-    """The same manoeuvres, in level flight."""
-
-    def _restart(self) -> None:
-        super()._restart()
-        self._bodies = cast(Bodies, _LevelBodies(self._bodies))
-        self._start_position = self._start_position[:2]
-
-
 def run_road_test(robot: Chassis | str, v_max: float) -> RoadTest:
     """Drive a chassis, or the shipped model of this name, with the physics that a world would give it.
 
@@ -158,13 +132,12 @@ def run_road_test(robot: Chassis | str, v_max: float) -> RoadTest:
         "models": [] if isinstance(robot, str) else [robot.model_dump(mode="json")],
         "teams": [{"name": "test", "robots": 1, "plan": [[0, 0, 0]]}],
     }
-    is_drone = isinstance(robot, str) and robot in MODELS and MODELS[robot].drive == "quadrotor"
-    if is_drone:
+    if isinstance(robot, str) and robot in MODELS and MODELS[robot].drive == "quadrotor":
         team = {"name": "test", "robots": 1, "plan": [[0, 0, 0, _FLIGHT_HEIGHT_M]]}
         keys |= {"format": 2, "ceiling": 2 * _FLIGHT_HEIGHT_M, "teams": [team]}
     world = load_world(keys)
     with contextlib.closing(MotorRecorder()) as bullet:
-        legs = (_LevelCourse if is_drone else Course)(world, bullet).drive_all()
+        legs = Course(world, bullet).drive_all()
     (body,) = world.robots
     handling = find_handling(body.model, body.v_max, body.v_max, world.spec.model_copy(update={"margins": "measured"}))
     return RoadTest(body.model, body.v_max, world.dt, legs, handling)

@@ -100,8 +100,8 @@ class Coobs:
         self._admission = Admission(briefing, keeps_deadline=regroup_deadline)
         self._tasks = TaskCandidates(briefing, self._admission)
         self._navigator = Navigator(briefing)
-        self._filter = SecurityFilter(briefing, self._solver)
-        self._filter.deadlines = build_deadline_barrier(briefing, DeadlineForm(eventually, funnel, conjunction))
+        deadlines = build_deadline_barrier(briefing, DeadlineForm(eventually, funnel, conjunction))
+        self._filter = SecurityFilter(briefing, self._solver, deadlines=deadlines)
         self._slots = build_slot_keeper(briefing, self._filter.tracker)
         self._deadlocks = DeadlockResolver(briefing, self._filter.tracker)
         self.protocol_node = ProtocolNode(briefing, self.assigner, self._compute_weights, self._can_hand_over)
@@ -285,7 +285,7 @@ class Coobs:
         """
         relaxation = self._deviation.relaxation if self._deviation and self._deviation.is_outbound else 0.0
         robot = self.briefing.robot
-        reference = self._solver(build_clf_qp(goal, robot.v_max, relaxation, robot.handling.gain))
+        reference = self._solver(build_clf_qp(goal, robot.v_max, robot.handling.gain, relaxation))
         if reference is None:
             self._events.append({"kind": "failed_solve"})
             return make_zero(self.briefing.site.dimension)

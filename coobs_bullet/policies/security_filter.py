@@ -53,11 +53,17 @@ class SecurityFilter:
         minds_heading: Whether the safety barriers also hold for the part of a command that lies along the heading.
     """
 
-    def __init__(self, briefing: Briefing, solver: Solver, barriers: Sequence[SafetyBarrier] | None = None) -> None:
-        """Build the filter of one robot. It keeps all of `SAFETY_BARRIERS`, unless it is given `barriers`."""
+    def __init__(
+        self,
+        briefing: Briefing,
+        solver: Solver,
+        barriers: Sequence[SafetyBarrier] | None = None,
+        deadlines: DeadlineBarrier | None = None,
+    ) -> None:
+        """Build the filter of one robot. By default, it keeps all of `SAFETY_BARRIERS` and our form of deadlines."""
         robot = briefing.robot
         self.tracker = build_tracker(briefing)
-        self.deadlines = DeadlineBarrier(briefing)
+        self.deadlines = deadlines or DeadlineBarrier(briefing)
         self.situation = Situation(0.0, make_zero(briefing.site.dimension), {})
         self.minds_heading = robot.handling.is_measured and robot.model.moves_along_heading
         self._heading = 0.0

@@ -11,7 +11,7 @@ from coobs_bullet.control.barriers import (
     build_region_constraints,
 )
 from coobs_bullet.control.cbf import solve_cbf_qp
-from coobs_bullet.control.clf import GAIN, Goal, build_clf_qp
+from coobs_bullet.control.clf import Goal, build_clf_qp
 from coobs_bullet.control.qp import Constraint, Qp
 from coobs_bullet.control.solvers.cvxpy_solver import solve_with_cvxpy
 from coobs_bullet.control.solvers.daqp_solver import solve_with_daqp
@@ -19,7 +19,7 @@ from coobs_bullet.control.stl import All, Always, Near, Not, Until, eventually
 from coobs_bullet.geometry.region import Region
 from coobs_bullet.geometry.roadmap import Roadmap
 
-DT, V_MAX = 0.05, 0.5
+DT, V_MAX, GAIN = 0.05, 0.5, 3.0
 ROUTE = Roadmap(shapely.box(-5, -5, 5, 5).difference(shapely.box(0.9, -1, 1.1, 1.3))).route
 
 
@@ -149,9 +149,9 @@ def test_each_barrier_makes_its_formula_true_on_the_trace(name):
 
 
 def test_the_clf_tracks_a_moving_point_and_saturates_along_the_way():
-    assert solve_with_daqp(build_clf_qp(Goal(0.0, (1, 0), (0.1, 0.3)), V_MAX)) == pytest.approx((0.1, 0.3))
-    assert solve_with_daqp(build_clf_qp(Goal(0.1, (0, 1)), V_MAX)) == pytest.approx((0, GAIN * 0.1), abs=0.005)
-    assert solve_with_daqp(build_clf_qp(Goal(9.0, (0.6, 0.8)), V_MAX)) == pytest.approx((0.3, 0.4))
+    assert solve_with_daqp(build_clf_qp(Goal(0.0, (1, 0), (0.1, 0.3)), V_MAX, GAIN)) == pytest.approx((0.1, 0.3))
+    assert solve_with_daqp(build_clf_qp(Goal(0.1, (0, 1)), V_MAX, GAIN)) == pytest.approx((0, GAIN * 0.1), abs=0.005)
+    assert solve_with_daqp(build_clf_qp(Goal(9.0, (0.6, 0.8)), V_MAX, GAIN)) == pytest.approx((0.3, 0.4))
 
 
 def test_safety_beats_the_deadline_which_beats_the_reference():

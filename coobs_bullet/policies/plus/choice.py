@@ -79,9 +79,8 @@ class ItineraryChooser:
             return single
         (first,) = single.itinerary.tasks
         others = [task for task in tasks if task is not first]
-        for second in self._list_promising(others, single.finishes[0], as_point(first.at), to_beat)[
-            :_MOST_SECOND_TASKS
-        ]:
+        promising = self._list_promising(others, single.finishes[0], as_point(first.at), to_beat)
+        for second in promising[:_MOST_SECOND_TASKS]:
             chain = self.find_ending((first, second), outset, team, SPARE_TO_LEAVE)
             if chain is not None and wins_claims(chain, to_beat):
                 return chain
@@ -98,12 +97,13 @@ class ItineraryChooser:
     def confirm(self, itinerary: Itinerary, outset: Outset, spare: float) -> Schedule | None:
         """Return an itinerary's schedule, if it is secure with `spare` radii in hand and the robot may end it so."""
         schedule = self._test.test(itinerary, outset, spare * self._radius)
-        if schedule is None or (
-            itinerary.tasks and schedule.ends > self._briefing.horizon and not self._abilities.roll_call
-        ):
+        if schedule is None:
             return None
-        is_visit = itinerary.team not in (None, self._briefing.team.name)
-        return None if is_visit and not self._guest_slots.has_room(str(itinerary.team), schedule.ends) else schedule
+        if itinerary.tasks and schedule.ends > self._briefing.horizon and not self._abilities.roll_call:
+            return None
+        if itinerary.team is None or itinerary.team == self._briefing.team.name:
+            return schedule
+        return schedule if self._guest_slots.has_room(itinerary.team, schedule.ends) else None
 
     def _list_promising(
         self, tasks: Sequence[Task], time: float, place: Point, to_beat: Mapping[str, float]
