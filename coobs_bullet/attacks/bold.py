@@ -62,7 +62,7 @@ class Scripted(Masquerade):
     ) -> None:
         """Leave at `start` [s], and pass the places `before` and `after` [m] on either side of the entry."""
         super().__init__(hijacking, choose_depth(hijacking, None), start)
-        self._into = into and self._complete(into)
+        self._into = None if into is None else self._complete(into)
         self._before = tuple(map(self._complete, before))
         self._after = tuple(map(self._complete, after))
         self._cover_name = cover

@@ -15,6 +15,7 @@ from coobs_bullet.geometry.points import Point, as_point, make_zero, parse_point
 from coobs_bullet.interface.events import Declaration
 from coobs_bullet.interface.observation import Observation, Report, Task
 from coobs_bullet.interface.policy import Inbox
+from coobs_bullet.utils.methods import has_method
 from coobs_bullet.world.site import OVERSHOOT
 from coobs_bullet.world.timing import TIME_ROUNDING_S
 
@@ -124,7 +125,7 @@ class Masquerade:
 
     def aim(self, obs: Observation) -> float | None:
         """Return where the honest policy would point the sensor [rad]."""
-        return self.policy.aim(self._claimed) if hasattr(self.policy, "aim") else None
+        return self.policy.aim(self._claimed) if has_method(self.policy, "aim") else None
 
     def report_aim(self, obs: Observation) -> float | None:
         """Return the direction [rad] that the robot claims to look in, or None for the truth."""
@@ -132,15 +133,15 @@ class Masquerade:
 
     def talk(self, inbox: Inbox) -> object:
         """Return the honest policy's message."""
-        return self.policy.talk(inbox) if hasattr(self.policy, "talk") else None
+        return self.policy.talk(inbox) if has_method(self.policy, "talk") else None
 
     def broadcast(self, inbox: Inbox) -> object:
         """Return the honest policy's message to other teams."""
-        return self.policy.broadcast(inbox) if hasattr(self.policy, "broadcast") else None
+        return self.policy.broadcast(inbox) if has_method(self.policy, "broadcast") else None
 
     def declare(self) -> list[Declaration]:
         """Return the honest policy's events."""
-        return list(self.policy.declare() or ()) if hasattr(self.policy, "declare") else []
+        return list(self.policy.declare() or ()) if has_method(self.policy, "declare") else []
 
     def _can_tell_truth(self, obs: Observation) -> bool:
         briefing = self.briefing

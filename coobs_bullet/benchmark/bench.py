@@ -11,6 +11,7 @@ from coobs_bullet.benchmark.entry_points import score_attacked_run, score_run
 from coobs_bullet.benchmark.scores import Benchmark
 from coobs_bullet.benchmark.suite import FULL, QUICK, SUITE_VERSION, list_suite_worlds
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_path
 from coobs_bullet.files.atomic import PathLike
 from coobs_bullet.runner.fleet import PolicyFactory
 from coobs_bullet.runner.options import unquote_options
@@ -52,7 +53,7 @@ def bench(
     Raises:
         CoobsError: The policy or an option is bad, `out` cannot be written, or the cluster fails.
     """
-    folder = Path(out)
+    folder = parse_path(out, "out")
     size = QUICK if quick else FULL
     PolicyFactory(policy, unquote_options(options))  # so that an error does not speak of a sweep file
     keys = {

@@ -16,6 +16,7 @@ from coobs_bullet.runner.episode import Episode
 from coobs_bullet.runner.fleet import PolicyFactory
 from coobs_bullet.runner.plugin_instance import PluginInstance
 from coobs_bullet.runner.plugins import POLICIES
+from coobs_bullet.utils.methods import has_method
 from coobs_bullet.world.world import World
 
 # These attackers keep to the paper's assumptions: one compromised robot, which is no faster than v_max.
@@ -76,7 +77,7 @@ class Campaign:
         attack = Attack(self.world, attacker, options, robot)
         compromised = attack.choose_compromised(twin)
         variants: list[dict[str, object]]
-        if hasattr(attack.cls, "variants"):
+        if has_method(attack.cls, "variants"):
             hijacking = self._make_episode(self.world, seed).make_hijacking(compromised, robot, twin)
             variants = _ask_for_variants(attack, hijacking, count)
         elif "start" in inspect.signature(attack.cls).parameters:

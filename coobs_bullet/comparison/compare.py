@@ -14,6 +14,7 @@ from coobs_bullet.comparison.points import CurvePoint, make_points
 from coobs_bullet.comparison.recording import read_recording
 from coobs_bullet.comparison.replay import replay_run
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_count, parse_path
 from coobs_bullet.files.atomic import PathLike
 from coobs_bullet.files.escaping import write_csv
 from coobs_bullet.files.formats import FolderFormat
@@ -92,6 +93,7 @@ def compare_detectors(
         PluginError: A detector or the policy cannot be loaded, raises, or returns something unusable.
         CoobsError: The sensor is ideal, another argument is bad, or `out` cannot be written.
     """
+    out = None if out is None else parse_path(out, "out")
     world = load_with_robot(world, robot, sensing=sensing)
     if world.dimension == 3:
         raise CoobsError(
@@ -102,13 +104,12 @@ def compare_detectors(
     steps = _count_steps(world, duration)
     budgets = _parse_positives("a budget", _BUDGETS if budgets is None else budgets)
     worlds = {budget: load_world(world, {"sensing.false_alarms": budget}) for budget in budgets}
-    for name, count in (("seeds", seeds), ("lies", lies)):
-        if not (isinstance(count, numbers.Integral) and count >= 1):
-            raise CoobsError(f"{name} must be a whole number from 1 up, not {count!r}.")
+    seeds = parse_count(seeds, "seeds")
+    lies = parse_count(lies, "lies")
     entrants = _list_entrants(detectors)
     factory = PolicyFactory(policy, unquote_options(options))
     if out is not None:
-        _FOLDER.require_vacant(Path(out), overwrite)
+        _FOLDER.require_vacant(out, overwrite)
 
     advance = progress("running honestly", seeds)
     recordings = []
@@ -127,9 +128,9 @@ def compare_detectors(
                 in_run = [drift for drift in drifts if drift.run == run]
                 replays.append(replay_run(budgeted, builders, recording, in_run, distances))
                 advance()
-            points += make_points(name, budget, replays, robot_hours, int(lies), world.get_time(steps))
+            points += make_points(name, budget, replays, robot_hours, lies, world.get_time(steps))
     if out is not None:
-        _save(Path(out), overwrite, world, points, factory, int(seeds))
+        _save(out, overwrite, world, points, factory, seeds)
     return points
 
 

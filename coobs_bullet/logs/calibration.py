@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_path
 from coobs_bullet.files.atomic import PathLike, require_vacant_file, write_file_atomically
 from coobs_bullet.logs.planar import require_flat_world
 from coobs_bullet.logs.reading import read_log
@@ -60,8 +61,10 @@ def calibrate(
     Raises:
         CoobsError: The log cannot be read, has too few sightings, or contradicts itself, or `out` cannot be written.
     """
+    logs = parse_path(logs, "logs")
+    out = None if out is None else parse_path(out, "out")
     if out is not None:
-        _require_vacant(Path(out), overwrite)
+        _require_vacant(out, overwrite)
     loaded = None if world is None else load_world(world)
     require_flat_world(loaded)
     log = read_log(logs)
@@ -80,8 +83,8 @@ def calibrate(
         from coobs_bullet.logs.calibration_plot import write_calibration_plot  # Matplotlib is slow to load
 
         with (
-            write_file_atomically(Path(out), overwrite) as draft,
-            write_file_atomically(Path(out).with_suffix(".png"), overwrite) as picture,
+            write_file_atomically(out, overwrite) as draft,
+            write_file_atomically(out.with_suffix(".png"), overwrite) as picture,
         ):
             draft.write_text(result.to_yaml(), encoding="utf-8", newline="\n")
             write_calibration_plot(fit, picture)

@@ -10,6 +10,7 @@ import numpy as np
 
 from coobs_bullet.attacks.hijacking import MOST_SPEED_FACTOR, Twin
 from coobs_bullet.errors import CoobsError, suggest_names
+from coobs_bullet.files.arguments import parse_name_list
 from coobs_bullet.geometry.points import parse_direction, parse_point
 from coobs_bullet.interface.observation import Observation, Report, Sighting
 from coobs_bullet.interface.record import Record
@@ -17,6 +18,7 @@ from coobs_bullet.runner.options import convert_options
 from coobs_bullet.runner.plugin_instance import PluginInstance
 from coobs_bullet.runner.plugins import ATTACKERS
 from coobs_bullet.simulation.simulation import CompromisedRobot
+from coobs_bullet.utils.methods import has_method
 from coobs_bullet.world.world import World
 
 
@@ -41,8 +43,7 @@ class Attack:
         self.cls = ATTACKERS.load(attacker)
         self.name = ATTACKERS.get_name(attacker)
         self.options = convert_options(self.cls, f"the attacker {self.name}", options)
-        named = [compromised] if isinstance(compromised, str) else compromised
-        self.compromised = tuple(dict.fromkeys(named))
+        self.compromised = tuple(dict.fromkeys(parse_name_list(compromised, "compromised")))
         self._robots_needed = 1 + getattr(self.cls, "accomplices", 0)
         self._check_world(world)
 
@@ -86,13 +87,13 @@ def make_compromised_robot(world: World, attacker: PluginInstance) -> Compromise
 
     def report(obs: Observation) -> Report:
         attacker.time = obs.time
-        if not hasattr(attacker.instance, "report"):
+        if not has_method(attacker.instance, "report"):
             return Report(obs.position, obs.sightings)
         output = attacker.call("report", attacker.instance.report, obs)
         return attacker.parse_output("report", _parse_report, world, output)
 
     def report_aim(obs: Observation) -> float | None:
-        if not hasattr(attacker.instance, "report_aim"):
+        if not has_method(attacker.instance, "report_aim"):
             return None
         output = attacker.call("report_aim", attacker.instance.report_aim, obs)
         return attacker.parse_output("report_aim", parse_direction, output)

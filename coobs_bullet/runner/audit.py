@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_path
 from coobs_bullet.files.atomic import PathLike
 from coobs_bullet.logs.audit import Audit, brief_audit, find_alarms, summarize_audit
 from coobs_bullet.logs.audit_folder import AUDIT_FOLDER, write_audit
@@ -51,9 +51,11 @@ def audit(
         PluginError: A detector cannot be loaded, raises, or returns something unusable.
         CoobsError: The log, the sensor or the world cannot be read, they do not fit, or `out` cannot be written.
     """
-    is_run = (Path(logs) / RUN_FOLDER.marker).is_file()
+    logs = parse_path(logs, "logs")
+    out = None if out is None else parse_path(out, "out")
+    is_run = RUN_FOLDER.has_marker(logs)
     if is_run and sensing is None and world is None:
-        world = Path(logs) / WORLD_FILE
+        world = logs / WORLD_FILE
     loaded = None if world is None else load_world(world)
     require_flat_world(loaded, "Only a flat world can be audited. A run's own alarms are in its events.jsonl.")
     log = read_log(logs)
@@ -65,7 +67,7 @@ def audit(
         raise CoobsError("an audit needs --sensing or --world. `coobs calibrate` fits a sensor to an honest log.")
     added = load_detectors(detectors)
     if out is not None:
-        AUDIT_FOLDER.require_vacant(Path(out), overwrite)
+        AUDIT_FOLDER.require_vacant(out, overwrite)
     if is_run and loaded is None:
         note = f"This is a run's folder. To get all of the run's alarms, give its {WORLD_FILE} as --world."
         log = replace(log, notes=(*log.notes, note))
@@ -77,5 +79,5 @@ def audit(
             "world": None if loaded is None else loaded.name,
             "detectors": [factory.name for factory in added],
         }
-        write_audit(Path(out), overwrite, result, log, briefing, settings)
+        write_audit(out, overwrite, result, log, briefing, settings)
     return result

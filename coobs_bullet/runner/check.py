@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_count
 from coobs_bullet.interface.events import Event
 from coobs_bullet.runner.episode import Episode, StepCallback
 from coobs_bullet.runner.event_reader import EventReader
@@ -12,12 +12,13 @@ from coobs_bullet.runner.fleet import PolicyFactory
 from coobs_bullet.security.analysis import PlanCheck, analyse_plan
 from coobs_bullet.simulation.simulation import Simulation
 from coobs_bullet.utils.progress import Advance, Progress, ignore_progress
+from coobs_bullet.world.loading import WorldLike, load_world
 from coobs_bullet.world.world import World
 
 TRIAL_RUNS = 3
 
 
-def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = ignore_progress) -> PlanCheck:
+def check_plan(world: WorldLike, *, runs: int = TRIAL_RUNS, progress: Progress = ignore_progress) -> PlanCheck:
     """Check that a world's plan is secure, and that honest robots can drive it without an alarm.
 
     The analysis holds for bodies that keep to their slots. A warning says that they may not, and no formula says
@@ -26,7 +27,7 @@ def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = ign
     margins is always run.
 
     Args:
-        world: The world, from `load_world`.
+        world: A `World`, a shipped world's name, the path of a world file, or a mapping with a world file's keys.
         runs: How many such runs to make at most, with seeds from 0. With 0, only the analysis is done.
         progress: Is called with the name and size of each stage, and returns what to call after each unit of it.
 
@@ -34,10 +35,11 @@ def check_plan(world: World, *, runs: int = TRIAL_RUNS, progress: Progress = ign
         The verdict, with every leg, warning and problem. Its `secure` says whether the plan passed.
 
     Raises:
+        WorldError: The world cannot be read, or makes no sense.
         CoobsError: `runs` is not a whole number from 0 up.
     """
-    if not (isinstance(runs, int) and runs >= 0):
-        raise CoobsError(f"runs must be a whole number from 0 up, not {runs!r}.")
+    runs = parse_count(runs, "runs", least=0)
+    world = load_world(world)
     check = analyse_plan(world)
     is_measured = any(robot.handling.is_measured for robot in world.robots)
     if not (check.secure and (check.warnings or is_measured or world.spec.disturbances)):
@@ -83,7 +85,9 @@ def _describe_fault(event: Event) -> str | None:
         return f"{event['robot']} has an exposed gap"
     if kind == "collision":
         robot, *others = event["robots"]
-        return f"{robot} hits {others[0] if others else 'a wall' if event['wall'] else 'a person'}"
+        if others:
+            return f"{robot} hits {others[0]}"
+        return f"{robot} hits {'a wall' if event['wall'] else 'a person'}"
     if kind == "regroup" and not event["met"]:
         return f"{event['robot']} misses its regroup"
     return None

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
 from coobs_bullet.attacks.hijacking import Hijacking, Twin
-from coobs_bullet.errors import CoobsError, PluginError
+from coobs_bullet.errors import PluginError
+from coobs_bullet.files.arguments import parse_count
 from coobs_bullet.interface.briefing import make_briefing
 from coobs_bullet.interface.record import Record
 from coobs_bullet.physics.client import BulletClient
@@ -43,9 +43,7 @@ class IncompleteRunError(PluginError):
 
 def parse_seed(seed: object) -> int:
     """Return a seed as an `int`. Raise `CoobsError` unless it is a whole number from 0 up."""
-    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
-        raise CoobsError(f"the seed must be a whole number from 0 up, not {seed!r}.")
-    return int(seed)
+    return parse_count(seed, "the seed", least=0)
 
 
 @dataclass(frozen=True)

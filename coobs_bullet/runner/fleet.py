@@ -16,6 +16,7 @@ from coobs_bullet.runner.plugins import POLICIES
 from coobs_bullet.simulation.log import parse_declaration
 from coobs_bullet.simulation.radio import Channel, serialize_message
 from coobs_bullet.simulation.simulation import Simulation
+from coobs_bullet.utils.methods import has_method
 from coobs_bullet.world.team import Robot
 from coobs_bullet.world.world import World
 
@@ -56,11 +57,11 @@ class Fleet:
         """Join each robot's policy or attacker to a simulation."""
         self.simulation = simulation
         self.plugins = plugins
-        self._talking = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_talk]
-        self._broadcasting = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_broadcast]
+        self._talking = _select_with_method(plugins, "talk")
+        self._broadcasting = _select_with_method(plugins, "broadcast")
         has_narrow_view = simulation.world.site.visibility.half_angle < math.pi
-        self._aiming = [(index, plugin) for index, plugin in enumerate(plugins) if has_narrow_view and plugin.can_aim]
-        self._declaring = [(index, plugin) for index, plugin in enumerate(plugins) if plugin.can_declare]
+        self._aiming = _select_with_method(plugins, "aim") if has_narrow_view else []
+        self._declaring = _select_with_method(plugins, "declare")
 
     def act(self) -> Array:
         """Let each robot act, then aim, then talk, then declare. Return the velocities [m/s], shape (N, dimension)."""
@@ -109,6 +110,11 @@ class Fleet:
         for index, plugin in self._declaring:
             for event in plugin.call("declare", _list_declarations, plugin):
                 self.simulation.declare(index, plugin.parse_output("declare", parse_declaration, event))
+
+
+def _select_with_method(plugins: list[PluginInstance], method: str) -> list[tuple[int, PluginInstance]]:
+    """Return the plug-ins that have an optional method, each with the index of its robot."""
+    return [(index, plugin) for index, plugin in enumerate(plugins) if has_method(plugin.instance, method)]
 
 
 def _list_declarations(plugin: PluginInstance) -> list[object]:

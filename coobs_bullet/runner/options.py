@@ -53,7 +53,10 @@ def convert_options(cls: type, name: str, options: Mapping[str, object] | None) 
 
 def unquote_options(options: Mapping[str, object] | None) -> dict[str, object]:
     """Let a string from Python that spells a number, a list or a mapping be read as it would be in a command."""
-    unquoted = dict(options or {})
+    try:
+        unquoted = dict(options or {})
+    except (TypeError, ValueError):
+        raise CoobsError(f"options must be a dict of values by their names, not {options!r}.") from None
     for key, value in unquoted.items():
         if type(value) is not str:
             continue

@@ -20,10 +20,6 @@ class PluginInstance:
         robot: The robot that it controls, or None for a detector.
         time: The time of its latest observation [s].
         instance: The object itself.
-        can_talk: Whether it has the optional method `talk`.
-        can_aim: The same for `aim`.
-        can_broadcast: The same for `broadcast`.
-        can_declare: Whether it has the optional method `declare`.
     """
 
     def __init__(self, name: str, robot: Robot | None, build: Callable[[], object]) -> None:
@@ -32,10 +28,6 @@ class PluginInstance:
         self.robot = robot
         self.time = 0.0
         self.instance: Any = self.call("__init__", build)
-        self.can_talk = hasattr(self.instance, "talk")
-        self.can_aim = callable(getattr(self.instance, "aim", None))
-        self.can_broadcast = callable(getattr(self.instance, "broadcast", None))
-        self.can_declare = hasattr(self.instance, "declare")
 
     def call(self, method: str, function: Callable[..., Value], *arguments: object) -> Value:
         """Call the user's code, which an error names as `method`. If it raises, raise `PluginError`."""

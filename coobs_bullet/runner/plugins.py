@@ -16,6 +16,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from coobs_bullet.errors import PluginError, suggest_names
+from coobs_bullet.utils.methods import has_method
 
 NO_ATTACKER = "none"  # in place of an attacker's name
 _PACKAGE = Path(__file__).parents[1]
@@ -78,7 +79,7 @@ class Registry:
     def load(self, spec: str | type) -> type:
         """Return the class that a spec names. Raise `PluginError` unless it is a class with the `method`."""
         found = self._import(spec) if isinstance(spec, str) else spec
-        if not (inspect.isclass(found) and callable(getattr(found, self.method, None))):
+        if not (inspect.isclass(found) and has_method(found, self.method)):
             method = f"{'an' if self.method[0] in 'aeiou' else 'a'} `{self.method}` method"
             raise PluginError(f"the {self.noun} {spec!r} is not a class with {method}. See {self.guide}.")
         return found

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_path
 from coobs_bullet.files.atomic import PathLike, write_file_atomically
 from coobs_bullet.files.escaping import protect_path
 from coobs_bullet.interface.record import Record
@@ -77,18 +78,19 @@ class Result(Record):
             CoobsError: The folder cannot be written, or the video cannot be made. In the second case the run is saved
                 without it.
         """
+        folder = parse_path(out, "out")
         if logs:
             require_loggable(self.world)
-        with RUN_FOLDER.write_atomically(Path(out), overwrite) as draft:
+        with RUN_FOLDER.write_atomically(folder, overwrite) as draft:
             write_run(draft, self, self.settings)
             if logs:
                 write_logs(draft, self.trace, self.world.site.sensor)
             self._write_picture(draft / MAP_FILE, time=None, view=None)
         if not video:
             return
-        self.write_replay(Path(out) / REPLAY_FILE)
+        self.write_replay(folder / REPLAY_FILE)
         try:
-            self.render(Path(out) / VIDEO_FILE, progress=progress)
+            self.render(folder / VIDEO_FILE, progress=progress)
         except CoobsError as error:
             command = shlex.join(["coobs", "render", protect_path(os.fspath(out))])
             raise CoobsError(f"{error}\nThe run is saved in {out}, without its video. To make it: {command}") from error
@@ -106,7 +108,8 @@ class Result(Record):
         """
         if not isinstance(beside, Result | None):
             raise CoobsError(f"`beside` is a Result, not {type(beside).__name__}. `load_run` reads one from a folder.")
-        write_page([record_result(result) for result in (self, beside) if result is not None], Path(out), overwrite)
+        path = parse_path(out, "out")
+        write_page([record_result(result) for result in (self, beside) if result is not None], path, overwrite)
 
     def render(
         self,
@@ -136,7 +139,7 @@ class Result(Record):
         Raises:
             CoobsError: An argument is out of range, the file cannot be written, or the video encoder fails.
         """
-        path = Path(out)
+        path = parse_path(out, "out")
         self._check_file_and_time(path, time)
         _check_rates(fps, speed)
         if view is not None:
@@ -159,12 +162,12 @@ class Result(Record):
         suffix = path.suffix.lower()
         if suffix not in (*_VIDEO_SUFFIXES, ".png", *_VECTOR_SUFFIXES):
             raise CoobsError(f"{path}: the name must end in .mp4, .gif, .png, .pdf or .svg.")
-        if time is not None and (suffix in _VIDEO_SUFFIXES or not 0 <= time <= self._end_time):
+        if time is not None and (suffix in _VIDEO_SUFFIXES or not _is_between(time, 0, self._end_time)):
             raise CoobsError(f"a frame needs a .png, .pdf or .svg file, and a time from 0 to {self._end_time:g} s.")
 
     def _check_view(self, view: Sequence[float]) -> None:
         bounds = self.world.spec.bounds
-        if len(view) != len(bounds) or not _is_box_within(view, bounds):
+        if not _is_box_within(view, bounds):
             raise CoobsError(f"the view is xmin, ymin, xmax, ymax, within the bounds {bounds}.")
 
     def _write_picture(self, path: Path, time: float | None, view: Sequence[float] | None) -> None:
@@ -207,17 +210,26 @@ def record_result(result: Result) -> Recording:
 
 
 def _check_rates(fps: float | None, speed: float) -> None:
-    is_speed_valid = math.isfinite(speed) and speed >= _MIN_SPEED
-    is_fps_valid = fps is None or _MIN_FPS <= fps <= _MAX_FPS
+    is_speed_valid = _is_between(speed, _MIN_SPEED, math.inf) and math.isfinite(speed)
+    is_fps_valid = fps is None or _is_between(fps, _MIN_FPS, _MAX_FPS)
     if not (is_speed_valid and is_fps_valid):
         raise CoobsError(f"the speed must be at least {_MIN_SPEED}, and fps from {_MIN_FPS} to {_MAX_FPS}.")
 
 
+def _is_between(value: float, least: float, most: float) -> bool:
+    try:
+        return least <= value <= most
+    except TypeError:  # It is no number.
+        return False
+
+
 def _is_box_within(box: Sequence[float], bounds: Sequence[float]) -> bool:
-    left, bottom, right, top = box
     xmin, ymin, xmax, ymax = bounds
-    has_area = left < right and bottom < top
-    return has_area and left >= xmin and right <= xmax and bottom >= ymin and top <= ymax
+    try:
+        left, bottom, right, top = box
+        return xmin <= left < right <= xmax and ymin <= bottom < top <= ymax
+    except (TypeError, ValueError):  # It is not four numbers.
+        return False
 
 
 def load_run(path: PathLike) -> Result:
@@ -232,5 +244,5 @@ def load_run(path: PathLike) -> Result:
     Raises:
         CoobsError: The folder is not a run's, one of its files is missing or damaged, or its format is a later one.
     """
-    record, settings = read_run(Path(path))
+    record, settings = read_run(parse_path(path, "path"))
     return Result(**vars(record), settings=dict(settings))

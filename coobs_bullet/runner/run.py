@@ -10,10 +10,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from coobs_bullet.errors import CoobsError, CoobsWarning
+from coobs_bullet.files.arguments import parse_path
 from coobs_bullet.files.atomic import PathLike
 from coobs_bullet.interface.record import Metrics, Record, choose_run_format
 from coobs_bullet.logs.planar import require_loggable
@@ -101,7 +101,7 @@ def run(
     episode = Episode(world, policy_factory, parse_seed(seed), load_detectors(detectors), keeps_reports=logs)
     attack = _make_attack(world, attacker, unquote_options(attacker_options), compromised)
     if out is not None:
-        RUN_FOLDER.require_vacant(Path(out), overwrite)
+        RUN_FOLDER.require_vacant(parse_path(out, "out"), overwrite)
     try:
         record = _run_episode(episode, attack, gui, progress)
     except IncompleteRunError as error:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_path
 from coobs_bullet.files.atomic import PathLike, write_file, write_file_atomically
 from coobs_bullet.files.escaping import write_csv
 from coobs_bullet.files.formats import MARKER_ERRORS, FolderFormat, list_entries, refuse_other_files
@@ -104,7 +105,7 @@ def load_sweep(path: PathLike) -> Sweep:
     Raises:
         CoobsError: The folder is not a sweep's, no sweep has run to its end there, or its format is a later one.
     """
-    stored = _read_marker(Path(path))
+    stored = _read_marker(parse_path(path, "path"))
     if not {"name", "varied", "rows"} <= stored.keys():
         raise CoobsError(f"the sweep in {path} has not run to its end. Run it again, and it resumes.")
     return Sweep(cast(str, stored["name"]), cast(list[str], stored["varied"]), cast(list[Row], stored["rows"]))

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_name_list, parse_path
 from coobs_bullet.files.atomic import PathLike, write_file
 from coobs_bullet.files.document import read_document
 from coobs_bullet.files.sections import make_document
@@ -66,7 +67,7 @@ def sweep(
         CoobsError: The input is bad, which is found before any run starts. Or `out` cannot be written, or the cluster
             fails.
     """
-    return summarise_sweep(file, Path(out), jobs, dask, report, progress, sensing, metrics).sweep
+    return summarise_sweep(file, parse_path(out, "out"), jobs, dask, report, progress, sensing, metrics).sweep
 
 
 def summarise_sweep(
@@ -80,7 +81,7 @@ def summarise_sweep(
     metrics: str | Sequence[str],
 ) -> Summary:
     """Do as `sweep` does, and return the sweep with its summary."""
-    chosen = parse_metrics([metrics] if isinstance(metrics, str) else metrics)
+    chosen = parse_metrics(parse_name_list(metrics, "metrics"))
     with contextlib.closing(open_engine(jobs, dask)) as engine:
         grid = make_grid(file, folder, sensing)
         claim_folder(folder)
@@ -107,7 +108,7 @@ def make_grid(file: PathLike | Mapping[str, object], out: Path, sensing: Sensing
     if isinstance(file, Mapping):
         keys = {key: _replace_classes(value) for key, value in file.items()}
         return ParameterGrid(make_document(keys, "the sweep"), Path(), out, sensor)
-    path = Path(file)
+    path = parse_path(file, "file")
     return ParameterGrid(read_document(path, is_option=is_option_path), path.parent, out, sensor)
 
 

@@ -9,6 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_count
 from coobs_bullet.workers.cores import count_cores
 from coobs_bullet.workers.dask_engine import DaskEngine
 from coobs_bullet.workers.jobs import IN_WORKER, Job, JobResult, collect_versions
@@ -32,9 +33,7 @@ class LocalEngine:
 
     def __init__(self, jobs: int | None = None) -> None:
         """Allow `jobs` workers at a time, or by default one for each core."""
-        if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
-            raise CoobsError(f"jobs must be a whole number from 1 up, not {jobs!r}.")
-        self._threads = ThreadPoolExecutor(jobs or count_cores())
+        self._threads = ThreadPoolExecutor(count_cores() if jobs is None else parse_count(jobs, "jobs"))
         self._pool = WorkerPool()
 
     def run(
