@@ -1,13 +1,15 @@
 """What all stored formats share: their number, and the marker file by which a folder of results is known.
 
-Worlds, runs, sweeps and campaigns each have a format number. This version reads every format from the first up to its
-own, and refuses a later one. So that old files stay whole, whatever is added to a format must be optional.
+Each kind of file or folder has a format number. This version reads every format from the first up to its own, and
+refuses a later one. So that old files stay whole, whatever is added to a format must be optional.
 """
 
 from __future__ import annotations
 
 import contextlib
 import json
+import zipfile
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +21,18 @@ from coobs_bullet.utils.json_value import JsonValue
 FIRST_FORMAT = 1
 MARKER_ERRORS = (OSError, ValueError, KeyError, TypeError, RecursionError)
 """What `FolderFormat.read_marker` raises for a marker that is missing or damaged."""
+
+_DAMAGE_ERRORS = (*MARKER_ERRORS, EOFError, IndexError, MemoryError, zipfile.BadZipFile, zlib.error)
+
+
+@contextlib.contextmanager
+def report_damage(path: Path, advice: str) -> Iterator[Path]:
+    """Yield a stored file's path, and turn whatever its loss or damage raises into a `CoobsError` that names it."""
+    try:
+        yield path
+    except _DAMAGE_ERRORS as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else getattr(error, "strerror", None) or error
+        raise CoobsError(f"{path}: missing or damaged ({cause}). {advice}") from error
 
 
 def explain_unreadable_format(number: object, current: int) -> str | None:

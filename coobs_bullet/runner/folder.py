@@ -6,11 +6,8 @@ read with the default. So an array can be added to the trace without a new forma
 
 from __future__ import annotations
 
-import contextlib
 import json
-import zipfile
-import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import MISSING, Field, fields
 from pathlib import Path
 from typing import BinaryIO
@@ -18,7 +15,7 @@ from typing import BinaryIO
 import numpy as np
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.formats import MARKER_ERRORS, FolderFormat
+from coobs_bullet.files.formats import FolderFormat, report_damage
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import RUN_FORMAT, Record, Trace, choose_run_format
 from coobs_bullet.logs.log import REPORTS_FILE, SIGHTINGS_FILE
@@ -42,7 +39,7 @@ RUN_FOLDER = FolderFormat(
 )
 
 _REQUIRED_SETTINGS = ("policy", "seed", "attacker")
-_DAMAGE_ERRORS = (*MARKER_ERRORS, EOFError, MemoryError, zipfile.BadZipFile, zlib.error)
+_DAMAGE_ADVICE = "Make the run again."
 
 # What a trace may unpack to, so that a small file cannot exhaust the memory.
 _STATE_BYTES = 80  # for each robot and step
@@ -91,31 +88,22 @@ def read_run(folder: Path) -> tuple[Record, Mapping[str, object]]:
     """Return a saved run's record, and the settings in its run.json. Nothing in the folder is executed."""
     if not RUN_FOLDER.has_marker(folder):
         raise CoobsError(f"{folder} is not a run's folder: it has no {RUN_FOLDER.marker}. `coobs run` writes one.")
-    with _report_damage(folder / RUN_FOLDER.marker):
+    with report_damage(folder / RUN_FOLDER.marker, _DAMAGE_ADVICE):
         stored = RUN_FOLDER.read_marker(folder)
         required = {key: stored[key] for key in _REQUIRED_SETTINGS}
-    with _report_damage(folder / _METRICS_FILE):
-        metrics = dict(json.loads((folder / _METRICS_FILE).read_bytes()))
-    with _report_damage(folder / _EVENTS_FILE):
-        events = _read_events(folder / _EVENTS_FILE)
-    with _report_damage(folder / WORLD_FILE):
-        world = load_world(folder / WORLD_FILE)
-    with _report_damage(folder / _TRACE_FILE):
-        trace = _read_checked_trace(folder / _TRACE_FILE, world)
+    with report_damage(folder / _METRICS_FILE, _DAMAGE_ADVICE) as path:
+        metrics = dict(json.loads(path.read_bytes()))
+    with report_damage(folder / _EVENTS_FILE, _DAMAGE_ADVICE) as path:
+        events = read_events(path)
+    with report_damage(folder / WORLD_FILE, _DAMAGE_ADVICE) as path:
+        world = load_world(path)
+    with report_damage(folder / _TRACE_FILE, _DAMAGE_ADVICE) as path:
+        trace = _read_checked_trace(path, world)
     return Record(world, trace, events, metrics), required | stored
 
 
-@contextlib.contextmanager
-def _report_damage(path: Path) -> Iterator[None]:
-    """Turn whatever a missing or damaged file raises within the block into a `CoobsError` that names it."""
-    try:
-        yield
-    except _DAMAGE_ERRORS as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(getattr(error, "strerror", None) or error)
-        raise CoobsError(f"{path}: missing or damaged ({cause}). Make the run again.") from error
-
-
-def _read_events(path: Path) -> list[Event]:
+def read_events(path: Path) -> list[Event]:
+    """Read the events.jsonl of a run or an audit."""
     events = [json.loads(line) for line in path.read_bytes().splitlines() if line.strip()]
     # This raises for an event with no kind, or with no time that is a number.
     return [{"time": float(event["time"]), "kind": event["kind"]} | event for event in events]

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import json
-import zipfile
-import zlib
 from dataclasses import replace
 from pathlib import Path
 
 from coobs_bullet.errors import CoobsError
-from coobs_bullet.files.formats import MARKER_ERRORS
+from coobs_bullet.files.formats import report_damage
 from coobs_bullet.logs.audit_folder import AUDIT_FOLDER, EVENTS_FILE, EVIDENCE_FILE, METRICS_FILE
 from coobs_bullet.logs.evidence_file import read_evidence
 from coobs_bullet.logs.log import REPORTS_FILE
 from coobs_bullet.replay.audited import record_audit
 from coobs_bullet.replay.recording import Recording
-from coobs_bullet.runner.folder import RUN_FOLDER
+from coobs_bullet.runner.folder import RUN_FOLDER, read_events
 from coobs_bullet.runner.result import load_run, record_result
 from coobs_bullet.runner.run import run
 from coobs_bullet.utils.progress import Progress
@@ -35,18 +33,15 @@ def load_recording(folder: Path) -> Recording:
 
 
 def _load_audit(folder: Path) -> Recording:
-    path = folder / AUDIT_FOLDER.marker
-    try:
+    advice = "Run `coobs audit` again."
+    with report_damage(folder / AUDIT_FOLDER.marker, advice):
         sensing = Sensing.model_validate(AUDIT_FOLDER.read_marker(folder)["sensing"])
-        path = folder / METRICS_FILE
+    with report_damage(folder / METRICS_FILE, advice) as path:
         notes = json.loads(path.read_bytes())["notes"]
-        path = folder / EVENTS_FILE
-        alarms = [json.loads(line) for line in path.read_bytes().splitlines() if line.strip()]
-        path = folder / EVIDENCE_FILE
+    with report_damage(folder / EVENTS_FILE, advice) as path:
+        alarms = read_events(path)
+    with report_damage(folder / EVIDENCE_FILE, advice) as path:
         evidence = read_evidence(path)
-    except (*MARKER_ERRORS, EOFError, IndexError, zipfile.BadZipFile, zlib.error) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise CoobsError(f"{path}: missing or damaged ({cause}). Run `coobs audit` again.") from error
     return record_audit(folder.resolve().name, evidence, sensing, alarms, notes)
 
 
@@ -56,12 +51,20 @@ def record_twin(folder: Path, progress: Progress) -> Recording:
     settings = attacked.settings
     if not settings["attacker"]:
         raise CoobsError(f"{folder} has no attacker, so it has no honest twin. Leave out --twin.")
-    own = [name for name in (settings["policy"], *settings.get("detectors", ())) if ":" in str(name)]
+    detectors = settings.get("detectors", ())
+    own = [name for name in (settings["policy"], *detectors) if ":" in str(name)]
     if own:
         raise CoobsError(
             f"--twin runs no code that a run's folder names, such as {own[0]}. Repeat the `coobs run` command without "
             "its attacker, and give the new folder to `coobs view` after this one."
         )
-    twin = run(attacked.world, settings["policy"], settings["seed"], options=settings.get("options"), progress=progress)
+    twin = run(
+        attacked.world,
+        settings["policy"],
+        settings["seed"],
+        options=settings.get("options"),
+        detectors=detectors,
+        progress=progress,
+    )
     recording = record_result(twin)
     return replace(recording, subtitle=f"honest twin · {recording.subtitle}")

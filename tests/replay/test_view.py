@@ -5,11 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import box, make_world
 from replayed import read_data, run_yard
 
+import coobs_bullet as cb
 from coobs_bullet.cli.browser import open_in_browser
 from coobs_bullet.logs.writing import write_logs
 from coobs_bullet.runner.folder import RUN_FOLDER, write_run
+from coobs_bullet.runner.plugins import DETECTORS
 
 
 def save(result, name, **settings):
@@ -85,3 +88,20 @@ def test_a_browser_is_asked_only_from_a_terminal_on_a_desktop(monkeypatch, tmp_p
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     monkeypatch.setattr("coobs_bullet.cli.browser._PATIENCE_S", 60)
     assert open_in_browser(page) and asked.read_text().strip() == page.as_uri()
+
+
+class Suspicious:
+    def __init__(self, briefing):
+        pass
+
+    def review(self, evidence):
+        return [cb.Finding("suspected", "a-1", (0,), "is suspected")]
+
+
+def test_the_twin_has_the_installed_detectors_of_its_run(coobs, monkeypatch):
+    monkeypatch.setitem(DETECTORS.shipped, "suspicious", f"{__name__}:Suspicious")
+    world = make_world(horizon=1, forbidden=[box(5, 5, 6, 6)])
+    save(cb.run(world, attacker="scripted", detectors="suspicious"), "attacked")
+    assert coobs("view", "attacked", "--twin").status == 0
+    _, twin = read_data(Path("attacked/replay.html"))
+    assert len(twin["alarms"]) == 1
