@@ -18,7 +18,7 @@ from coobs_bullet.files.arguments import parse_count, parse_path
 from coobs_bullet.files.atomic import PathLike
 from coobs_bullet.files.escaping import write_csv
 from coobs_bullet.files.formats import FolderFormat
-from coobs_bullet.files.values import write_value
+from coobs_bullet.files.values import describe_value
 from coobs_bullet.referee import detectors as built_in
 from coobs_bullet.referee.detectors.detector import DetectorBuilder
 from coobs_bullet.runner.detectors import DetectorSpecs, load_detectors
@@ -182,5 +182,5 @@ def _save(
         write_csv(draft / _TABLE_FILE, list(points[0]), (list(point.values()) for point in points))
         write_figure(draft / _FIGURE_FILE, points, world.name)
         (draft / _WORLD_FILE).write_text(world.to_yaml(), encoding="utf-8")
-        options = {key: write_value(value) for key, value in policy.options.items()}
-        _FOLDER.write_marker(draft, {"policy": policy.name, "options": {**options}, "seeds": seeds})
+        options = {key: describe_value(value) for key, value in policy.options.items()}
+        _FOLDER.write_marker(draft, {"policy": policy.name, "options": options, "seeds": seeds})

@@ -89,6 +89,14 @@ def write_value(value: object) -> str:
     return _write_item(value)
 
 
+def describe_value(value: object) -> str:
+    """Return a value as `write_value` does, or as Python shows it if no command can hold it."""
+    try:
+        return write_value(value)
+    except CoobsError:
+        return repr(value)
+
+
 def map_texts(value: object, change: Callable[[str], str]) -> object:
     """Apply `change` to each text in a value. What it leaves alone keeps its spelling."""
     if isinstance(value, dict):

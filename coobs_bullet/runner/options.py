@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Optional, get_type_hints
 from pydantic import ValidationError
 
 from coobs_bullet.errors import CoobsError, suggest_names
-from coobs_bullet.files.values import read_scalar, read_value, write_value
+from coobs_bullet.files.values import describe_value, read_scalar, read_value
 from coobs_bullet.files.yaml_reader import Unquoted
 
 _KEYWORD_KINDS = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
@@ -47,7 +47,7 @@ def convert_options(cls: type, name: str, options: Mapping[str, object] | None) 
             converted[key] = _read_option(value, option)
         except ValidationError as error:
             cause = error.errors()[0]["msg"]
-            raise CoobsError(f"option {key}={_format_value(value)} of {name}: {cause}.") from None
+            raise CoobsError(f"option {key}={describe_value(value)} of {name}: {cause}.") from None
     return converted
 
 
@@ -65,13 +65,6 @@ def unquote_options(options: Mapping[str, object] | None) -> dict[str, object]:
         if spells_collection or spells_scalar:
             unquoted[key] = Unquoted(value)
     return unquoted
-
-
-def _format_value(value: object) -> str:
-    try:
-        return write_value(value)
-    except CoobsError:
-        return repr(value)
 
 
 def _read_option(value: object, option: _Option) -> object:

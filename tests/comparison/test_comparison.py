@@ -1,8 +1,9 @@
 import csv
+import json
 from pathlib import Path
 
 import pytest
-from helpers import make_world, save_world, team
+from helpers import FollowPlan, make_world, save_world, team
 
 import coobs_bullet as cb
 
@@ -71,3 +72,14 @@ def test_a_users_detector_raises_its_alarms_in_a_run_and_in_an_audit(tmp_path):
 def test_a_detectors_mistake_is_named(review, message):
     with pytest.raises(cb.PluginError, match=message):
         cb.run(make_world(**WORLD), detectors=make_detector(review))
+
+
+def test_an_option_that_no_command_can_hold_does_not_lose_the_comparison(tmp_path, monkeypatch):
+    class Mine(FollowPlan):
+        def __init__(self, briefing, measure=None):
+            super().__init__(briefing)
+
+    monkeypatch.setattr("coobs_bullet.comparison.figure.write_figure", lambda *arguments: None)  # It is slow.
+    small = {"seeds": 1, "lies": 1, "duration": 2, "budgets": [1]}
+    cb.compare_detectors(make_world(**WORLD), policy=Mine, options={"measure": len}, out=tmp_path / "out", **small)
+    assert json.loads((tmp_path / "out/roc.json").read_text())["options"] == {"measure": repr(len)}
