@@ -89,13 +89,14 @@ def audit_logs(
 
     The exit status is 0 if there is no alarm, 1 if there is one, and 2 on bad input or if a detector fails.
     """
+    from coobs_bullet.logs.audit import describe_alarm_count
     from coobs_bullet.logs.audit_folder import EVENTS_FILE, METRICS_FILE, PICTURE_FILE
     from coobs_bullet.runner.audit import audit
     from coobs_bullet.world.loading import load_world
 
     if overrides and world is None:
         raise CoobsError("--set changes a world, so it needs --world. To change the sensor, edit its file.")
-    if sensing is not None and any(pair.strip().startswith("sensing") for pair in overrides or ()):
+    if sensing is not None and any(pair.strip().lower().startswith("sensing") for pair in overrides or ()):
         raise CoobsError("--sensing replaces the world's sensor, so --set cannot change it. Edit the sensor's file.")
     loaded = None if world is None else load_world(world, arguments.parse_pairs(overrides, "--set"))
     out = out or arguments.choose_new_folder("audit", logs.resolve().name)
@@ -107,7 +108,7 @@ def audit_logs(
     if as_json:
         print_json(metrics | {"out": str(out)})
     else:
-        count = {0: "No alarm", 1: "1 alarm"}.get(metrics["alarms"], f"{metrics['alarms']} alarms")
+        count = describe_alarm_count(metrics["alarms"])
         print(f"{count}: {metrics['robots']} robots, {metrics['duration']:.1f} s, {metrics['sightings']} sightings.")
         for alarm in result.events[:_MOST_ALARMS_SHOWN]:
             involved = ", ".join(alarm["involved"])

@@ -109,3 +109,8 @@ def summarize_audit(log: RobotLog, alarms: list[AlarmEvent], notes: list[str]) -
         "notes": notes,
     }
     return Audit(alarms, metrics, notes)
+
+
+def describe_alarm_count(count: int) -> str:
+    """Return a number of alarms as the start of a sentence."""
+    return {0: "No alarm", 1: "1 alarm"}.get(count, f"{count} alarms")

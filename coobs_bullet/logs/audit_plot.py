@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 
 from coobs_bullet.geometry.points import compute_norms
 from coobs_bullet.interface.events import AlarmEvent
+from coobs_bullet.logs.audit import describe_alarm_count
 from coobs_bullet.logs.log import RobotLog, locate_robots
 from coobs_bullet.logs.replay import remove_bias
 from coobs_bullet.referee.detectors.detector import StationBriefing
@@ -59,7 +60,7 @@ def write_audit_plot(log: RobotLog, briefing: StationBriefing, alarms: Sequence[
 
 
 def _describe(log: RobotLog, alarms: Sequence[AlarmEvent]) -> str:
-    count = {0: "No alarm", 1: "1 alarm"}.get(len(alarms), f"{len(alarms)} alarms")
+    count = describe_alarm_count(len(alarms))
     lines = [f"{count} in {log.duration:.1f} s, with {len(log.sightings.times)} sightings"]
     lines += [f"{one['time']:.1f} s, {one['alarm']}: {one['subject']} {one['reason']}" for one in alarms[:_MOST_LISTED]]
     if len(alarms) > _MOST_LISTED:

@@ -44,8 +44,9 @@ def write_calibration_plot(fit: SensorFit, path: Path) -> None:
     figure = Figure(figsize=_SIZE, layout="constrained")
     panels = figure.subplots(2, 4)
     shown = slice(None, None, 1 + len(readings.times) // _MOST_DOTS)
-    _draw_field(panels[0, 0], readings.select(np.arange(len(readings.times))[shown]), sensor)
-    _draw_bias(panels[1, 0], readings.select(np.arange(len(readings.times))[shown]), sensor)
+    sample = readings.select(np.arange(len(readings.times))[shown])
+    _draw_field(panels[0, 0], sample, sensor)
+    _draw_bias(panels[1, 0], sample, sensor)
     kinds = (
         ("Range", "m", readings.compute_range_errors(sensor.range_bias), sensor.range_error),
         ("Bearing", "rad", readings.bearing_errors, sensor.bearing_error),
@@ -53,7 +54,7 @@ def write_calibration_plot(fit: SensorFit, path: Path) -> None:
     reach = sensor.min_range, sensor.range
     for (size, persistence), (name, unit, errors, model) in zip(panels.T[1:3], kinds, strict=True):
         sigmas = np.array([model.near, model.near if model.far is None else model.far])
-        size.plot(readings.ranges[shown], errors[shown], **_DOTS)
+        size.plot(sample.ranges, errors[shown], **_DOTS)
         size.plot(reach, _BAND_SIGMAS * sigmas, label=f"fit, ±{_BAND_SIGMAS}σ", **_FIT)
         size.plot(reach, -_BAND_SIGMAS * sigmas, **_FIT)
         size.set(title=f"{name} error, with no bias", xlabel="range (m)", ylabel=f"error ({unit})")

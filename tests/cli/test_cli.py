@@ -169,3 +169,9 @@ def test_every_command_and_flag_has_help_in_whole_sentences(name):
 def test_the_check_takes_another_robot(coobs):
     checked = coobs("check", "paper", "--robot", "quadrotor")
     assert checked.status == 2 and "cannot fly in a flat world" in checked.err
+
+
+@pytest.mark.parametrize("key", ["sensing.rate", "Sensing.rate"])
+def test_an_audit_refuses_to_set_a_key_of_the_sensor_that_it_replaces(coobs, key):
+    done = coobs("audit", "logs", "--world", "paper", "--sensing", "tags", "--set", f"{key}=3")
+    assert (done.status, "--set cannot change it" in done.err) == (2, True)
