@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from coobs_bullet.attacks.driving import Driver
 from coobs_bullet.attacks.hijacking import MOST_SPEED_FACTOR, Hijacking
@@ -125,7 +125,7 @@ class Masquerade:
 
     def aim(self, obs: Observation) -> float | None:
         """Return where the honest policy would point the sensor [rad]."""
-        return self.policy.aim(self._claimed) if has_method(self.policy, "aim") else None
+        return self._ask_policy("aim", self._claimed)
 
     def report_aim(self, obs: Observation) -> float | None:
         """Return the direction [rad] that the robot claims to look in, or None for the truth."""
@@ -133,15 +133,19 @@ class Masquerade:
 
     def talk(self, inbox: Inbox) -> object:
         """Return the honest policy's message."""
-        return self.policy.talk(inbox) if has_method(self.policy, "talk") else None
+        return self._ask_policy("talk", inbox)
 
     def broadcast(self, inbox: Inbox) -> object:
         """Return the honest policy's message to other teams."""
-        return self.policy.broadcast(inbox) if has_method(self.policy, "broadcast") else None
+        return self._ask_policy("broadcast", inbox)
 
     def declare(self) -> list[Declaration]:
         """Return the honest policy's events."""
-        return list(self.policy.declare() or ()) if has_method(self.policy, "declare") else []
+        return list(self._ask_policy("declare") or ())
+
+    def _ask_policy(self, method: str, *arguments: object) -> Any:
+        """Call an optional method of the honest policy, or return None if it has none."""
+        return getattr(self.policy, method)(*arguments) if has_method(self.policy, method) else None
 
     def _can_tell_truth(self, obs: Observation) -> bool:
         briefing = self.briefing
