@@ -36,6 +36,7 @@ from coobs_bullet.world.world import World
 _MOST_NODES = 200  # of the solver's search. A limit of time would make the bound depend on the machine.
 _MOST_TASKS = 120  # With more, the bound is the number of tasks that some robot can reach in time.
 _ROUNDING = 1e-6
+_SOLVER_TOLERANCE = 1e-3  # of a task, so that a bound just under a whole number is not rounded down
 
 
 class _Arc(NamedTuple):
@@ -152,4 +153,4 @@ def _solve(arcs: Sequence[_Arc], earliest: np.ndarray, latest: np.ndarray, robot
         options={"node_limit": _MOST_NODES},
     )
     proved = result.mip_dual_bound
-    return count if proved is None or not math.isfinite(proved) else min(math.floor(-proved + 1e-3), count)
+    return count if proved is None or not math.isfinite(proved) else min(math.floor(-proved + _SOLVER_TOLERANCE), count)

@@ -38,7 +38,7 @@ class Scope:
 
 
 class JobFactory:
-    """A maker of one campaign's jobs. No policy or attacker of the user's is built in this process.
+    """A maker of one campaign's jobs. No plug-in of the user's is built in this process.
 
     Attributes:
         campaign: The world and the policy.

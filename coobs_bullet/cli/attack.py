@@ -62,8 +62,8 @@ _Files = Annotated[
     list[Path] | None,
     typer.Option(
         metavar="PATH",
-        help="Another file or folder that your policy or attacker reads. It is sent to Dask workers, and an edit to it "
-        "is noticed. It may be repeated.",
+        help="Another file or folder that your policy, attacker or detector reads. It is sent to Dask workers, and an "
+        "edit to it is noticed. It may be repeated.",
     ),
 ]
 

@@ -39,7 +39,8 @@ def run_benchmark(
     It prints the tasks served as a share of a clairvoyant bound, what they cost, and every violation. A policy with an
     exposed gap or an undetected attack is insecure, whatever it serves.
 
-    The exit status is 0 if the policy is secure, 1 if it is not or a run failed, and 2 on bad input.
+    The exit status is 0 if the policy is secure, 1 if it is not or a run failed, 2 on bad input, 130 after Ctrl-C and
+    143 after SIGTERM.
     """
     from coobs_bullet.benchmark.bench import bench
     from coobs_bullet.benchmark.scores import compute_scores

@@ -30,11 +30,13 @@ _Seed = Annotated[
     int,
     typer.Option(
         metavar="N",
-        help="The seed of the start headings, the arrivals of tasks, the sensing noise and the radio's losses. On one "
-        "machine, the same seed gives the same run.",
+        help="The seed of the start headings, the arrivals of tasks, the sensing noise, the radio's losses and the "
+        "disturbances. On one machine, the same seed gives the same run.",
     ),
 ]
-_NoVideo = Annotated[bool, typer.Option("--no-video", help="Do not make the video, which takes most of the time.")]
+_NoVideo = Annotated[
+    bool, typer.Option("--no-video", help="Do not make the video, which takes most of the time, or replay.html.")
+]
 _Logs = Annotated[
     bool, typer.Option("--logs", help="Also write reports.csv and sightings.csv, as `coobs audit` reads them.")
 ]
@@ -64,8 +66,8 @@ def run_policy(
 ) -> None:
     """Run a policy in a world, score it, and make a video.
 
-    It writes a folder with the metrics, the events, the trace, a picture of the whole run and the video. With an
-    attacker, the same run is first made with every robot honest, and the attack is judged against that twin.
+    It writes a folder with the metrics, the events, the trace, a picture of the whole run, the replay and the video.
+    With an attacker, the same run is first made with every robot honest, and the attack is judged against that twin.
 
     The exit status is 0 if the run completes, whatever its score. It is 2 on bad input, or if the policy, the attacker,
     a detector or the video encoder fails.

@@ -43,7 +43,8 @@ class Result(Record):
         events: The events in the order of time, which are saved as events.jsonl.
         metrics: The flat metrics by name, which are saved as metrics.json.
         settings: How the run was made, which is saved as run.json. Its keys are `format`, `policy`, `options`, `seed`,
-            `attacker`, `attacker_options`, `compromised` and `versions`. An incomplete run also has `error`.
+            `attacker`, `attacker_options`, `compromised` and `versions`. A run with detectors of your own also has
+            `detectors`, and an incomplete run has `error`.
     """
 
     settings: dict[str, Any]

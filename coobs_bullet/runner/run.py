@@ -74,7 +74,7 @@ def run(
         compromised: The name of each robot that the attacker controls, the leading one first. By default, it is the
             robot whose gap between sightings comes nearest to being exposed.
         out: A folder to save the run in. By default, nothing is written.
-        video: Whether a saved run includes video.mp4.
+        video: Whether a saved run includes replay.html and video.mp4.
         logs: Whether a saved run includes reports.csv and sightings.csv, which `audit` reads.
         overwrite: Whether to replace an earlier run in `out`. Other files are never replaced.
         gui: Whether to show the run in PyBullet's window, in real time. It needs a display with OpenGL.

@@ -1,4 +1,4 @@
-"""A policy or an attacker, made ready for a worker to load."""
+"""A policy, an attacker or a detector, made ready for a worker to load."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ def pack_plugin(
     """Add to the bundle a plug-in's source and the files that its options name.
 
     Args:
-        registry: That of policies, or of attackers.
+        registry: That of its kind of plug-in.
         spec: The plug-in, as the user named it.
         options: Its options.
         bundle: Where the files' contents are gathered.
