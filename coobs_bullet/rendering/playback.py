@@ -9,11 +9,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from coobs_bullet.geometry.points import Array, as_point, put_on_floor
+from coobs_bullet.geometry.points import Array
 from coobs_bullet.interface.events import Event, is_accepted_transfer
 from coobs_bullet.interface.pairs import list_pairs
 from coobs_bullet.interface.record import Record
 from coobs_bullet.rendering import palette
+from coobs_bullet.rendering.membership import find_regroup_point, read_roster
 
 TIME_TOLERANCE_S = 1e-6
 _STEP_TOLERANCE = 1e-6  # of a control step
@@ -57,7 +58,7 @@ class Trip(NamedTuple):
     Attributes:
         robot: The robot's index.
         left: When it committed to a task [s].
-        returned: When its regroup was judged [s], or infinity if it never was.
+        returned: When its regroup was judged or it rejoined a team [s], or infinity if neither happened.
         deadline: The regroup deadline that it declared [s], or None.
         regroup_at: Its team's plan point at that deadline [m], or None.
     """
@@ -181,14 +182,12 @@ class Playback:
 
     def _find_trips(self) -> Iterator[Trip]:
         regroups = self.record.events_of("regroup", "rejoined")
+        roster = read_roster(self.world, self.record.events)
         for commitment in self.record.events_of("commitment"):
             name = commitment["robot"]
             left = commitment["time"]
             deadline = commitment.get("deadline")
             later = (regroup["time"] for regroup in regroups if regroup["robot"] == name and regroup["time"] >= left)
             index = self.world.robot_index[name]
-            plan = self.world.team(self.world.robots[index].team).plan
-            regroup_at = None if deadline is None else plan.at(deadline)
-            if regroup_at is not None and not self.world.robot_sites[index].is_airborne:
-                regroup_at = np.array(put_on_floor(as_point(regroup_at), self.world.dimension))
+            regroup_at = None if deadline is None else np.array(find_regroup_point(self.world, roster, index, deadline))
             yield Trip(index, left, next(later, math.inf), deadline, regroup_at)

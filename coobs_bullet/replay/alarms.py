@@ -184,7 +184,7 @@ class _Case:
         self.facts.append(("Due", f"{text} plan point, and see the others."))
         team_of: dict[int, str] = {}
         for team in due.teams:
-            members = world.roster.list_members(team, due.time)
+            members = recording.roster.list_members(team, due.time)
             team_of |= dict.fromkeys(members, team)
             point = world.team(team).plan.get_point(due.time)
             nearest = members[int(compute_norms(recording.reported[step, members] - point).argmin())]

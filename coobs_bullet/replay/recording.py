@@ -12,7 +12,9 @@ from coobs_bullet.geometry.points import Array, Point, as_point, compute_norms
 from coobs_bullet.interface.events import Event
 from coobs_bullet.interface.record import Record
 from coobs_bullet.referee.evidence import ROLL_CALL, RawSighting
+from coobs_bullet.rendering.membership import read_roster
 from coobs_bullet.servability.explain import explain_unserved_tasks
+from coobs_bullet.world.roster import Roster
 from coobs_bullet.world.sensor_model import SensorModel
 from coobs_bullet.world.timing import TIME_ROUNDING_S
 from coobs_bullet.world.visibility import number_camera
@@ -75,6 +77,11 @@ class Recording:
     def robot_index(self) -> dict[str, int]:
         """Each robot's index, by its name."""
         return {name: index for index, name in enumerate(self.robots)}
+
+    @cached_property
+    def roster(self) -> Roster:
+        """Who is in which team, and when. With no world, there are no teams."""
+        return Roster(()) if self.world is None else read_roster(self.world, self.events)
 
     def list_events(self, *kinds: str) -> list[Event]:
         """Return the events of these kinds."""

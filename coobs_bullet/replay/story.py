@@ -5,8 +5,8 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 
-from coobs_bullet.geometry.points import put_on_floor
 from coobs_bullet.interface.events import Event
+from coobs_bullet.rendering.membership import find_regroup_point
 from coobs_bullet.replay.recording import Recording
 from coobs_bullet.replay.wording import describe_event, format_time
 
@@ -50,10 +50,10 @@ class Story:
         ]
 
     def list_trips(self) -> list[list[dict[str, object]]]:
-        """Return each robot's absences as `Trip`s. One with no deadline ends with its task."""
+        """Return each robot's absences as `Trip`s. One from which it does not mean to return ends with its task."""
         recording = self._recording
         by_robot: dict[str, list[Event]] = defaultdict(list)
-        for event in recording.list_events("commitment", "regroup", "task_given_up"):
+        for event in recording.list_events("commitment", "regroup", "rejoined", "task_given_up"):
             by_robot[event["robot"]].append(event)
         return [
             [
@@ -98,13 +98,11 @@ class Story:
         assert world is not None
         deadline = commitment.get("deadline")
         task = self._find_task(commitment)
-        ends = [event["time"] for event in later if deadline is None or event["kind"] != "task_given_up"][:1]
-        if deadline is None and task is not None and (ended := self._find_end(commitment["task"])) is not None:
+        will_return = deadline is not None or commitment.get("keeps_gaps_secure")
+        ends = [event["time"] for event in later if not (will_return and event["kind"] == "task_given_up")][:1]
+        if not will_return and task is not None and (ended := self._find_end(commitment["task"])) is not None:
             ends.append(max(ended, commitment["time"]))
-        plan = world.team(world.robots[robot].team).plan
-        regroup_at = None if deadline is None else plan.get_point(deadline)
-        if regroup_at is not None and not world.robot_sites[robot].is_airborne:
-            regroup_at = put_on_floor(regroup_at, world.dimension)
+        regroup_at = None if deadline is None else find_regroup_point(world, self._recording.roster, robot, deadline)
         return {
             "start": commitment["time"],
             "end": min(ends, default=float(self._recording.times[-1]) + world.dt),
@@ -123,16 +121,16 @@ class Story:
 
     def _list_robots(self, event: Event) -> list[int]:
         index = self._recording.robot_index
-        world = self._recording.world
         if "robot" in event:
             return [index[event["robot"]]]
         if event["kind"] == "alarm":
             return [index[name] for name in ([event["subject"]] if event["subject"] in index else event["involved"])]
-        if event["kind"] != "coobservation" or world is None:
+        if event["kind"] != "coobservation":
             return [index[name] for name in event.get("robots", ())]
         if event["met"]:
             return sorted({index[name] for pair in event["robots"] for name in pair})
-        return [robot for team in event["teams"] for robot in world.roster.list_members(team, event["time"])]
+        roster = self._recording.roster
+        return [robot for team in event["teams"] for robot in roster.list_members(team, event["time"])]
 
 
 def _choose_mark(event: Event) -> str:

@@ -10,6 +10,7 @@ from helpers import FollowPlan, box, constant, make_world, team
 from replayed import YARD, describe, read_data, run_yard
 
 import coobs_bullet as cb
+from coobs_bullet.rendering.playback import Playback
 from coobs_bullet.replay import motion
 
 STORED = Path(__file__).parents[1] / "data" / "format1"
@@ -119,3 +120,35 @@ def test_the_method_refuses_what_it_cannot_write(tmp_path):
     ):
         with pytest.raises(cb.CoobsError, match=message):
             result.write_replay(out, **keys)
+
+
+def run_idle_teams(*events):
+    """Return a short run of two teams that miss their co-observation, with more events at its start."""
+    teams = [team("a", 2, (0, 2, 4)), team("b", 1, (0, 3, 4))]
+    keys = {"coobservations": [{"time": 0.5, "teams": ["a", "b"]}], "tasks": [{"name": "far", "at": [7, 7]}]}
+    result = cb.run(make_world(horizon=1, teams=teams, meeting_radius=0.01, **keys), constant(-0.5, 0))
+    return replace(result, events=sorted([*result.events, *events], key=lambda event: event["time"]))
+
+
+def test_a_robot_that_has_joined_a_team_counts_as_its_member(tmp_path):
+    result = run_idle_teams(
+        {"time": 0.1, "kind": "transfer", "robot": "a-2", "joined": "b", "accepted": True, "reason": None},
+        {"time": 0.2, "kind": "commitment", "robot": "a-2", "task": "far", "deadline": 0.9, "declared": True},
+    )
+    guest = result.world.robot_index["a-2"]
+    reported = result.trace.reported.copy()
+    reported[:, guest] = 3, 4.1
+    data = describe(replace(result, trace=replace(result.trace, reported=reported)), tmp_path)
+    (alarm,) = (alarm for alarm in data["alarms"] if alarm["kind"] == "missed_coobservation")
+    assert "Its nearest robot, a-2, claimed to be 0.10 m" in get_facts(alarm)["Team b"]
+    assert data["trips"][guest][0]["regroupAt"] == Playback(result).trips[0].regroup_at.tolist() == [3, 4]
+
+
+def test_a_cooperating_robot_is_away_until_it_rejoins(tmp_path):
+    said = {"robot": "a-2", "declared": True}
+    result = run_idle_teams(
+        said | {"time": 0.1, "kind": "commitment", "task": "far", "keeps_gaps_secure": True},
+        said | {"time": 0.3, "kind": "task_given_up", "task": "far"},
+        said | {"time": 0.7, "kind": "rejoined", "team": "a"},
+    )
+    assert describe(result, tmp_path)["trips"][1][0]["end"] == Playback(result).trips[0].returned == 0.7
