@@ -29,6 +29,7 @@ _MOST_TEAMS_IN_LEGEND = 8
 _MOST_TEAM_LETTERS = 14
 _MOST_LETTERS_BEFORE_HEIGHT = 12
 _LEAST_LABELLED_THICKNESS_M = 0.4
+_HEADROOM_M = 1.0
 
 # The figure, in inches.
 _MAX_PLOT_WIDTH = 12
@@ -36,6 +37,7 @@ _MAX_PLOT_HEIGHT = 8
 _MIN_PLOT_WIDTH = 6
 _AXIS_WIDTH = 0.6
 _TITLE_AND_AXIS_HEIGHT = 1.3  # with the legend
+_HEIGHTS_PLOT_HEIGHT = 2.2  # with its title and axis
 _ASPECTS = 0.2, 2  # the least and the most height over width
 _LEGEND_COLUMNS = 4
 _DPI = 110
@@ -56,14 +58,19 @@ _GRID_ALPHA = 0.25
 
 
 def write_site_plot(world: World, path: Path) -> None:
-    """Write a picture of a world, titled with its name."""
+    """Write a picture of a world, titled with its name. Under a ceiling, the plans' heights are plotted below it."""
     xmin, ymin, xmax, ymax = world.spec.bounds
     aspect = float(np.clip((ymax - ymin) / (xmax - xmin), *_ASPECTS))
     width = max(min(_MAX_PLOT_WIDTH, _MAX_PLOT_HEIGHT / aspect), _MIN_PLOT_WIDTH) + _AXIS_WIDTH
     height = min(_MAX_PLOT_WIDTH * aspect, _MAX_PLOT_HEIGHT) + _TITLE_AND_AXIS_HEIGHT
     with use_fonts_for(join_names(world)):
         figure = Figure(figsize=(width, height), layout="constrained")
-        axes = figure.subplots()
+        if world.spec.ceiling is not None and any(team.plan for team in world.spec.teams):
+            figure.set_figheight(height + _HEIGHTS_PLOT_HEIGHT)
+            axes, below = figure.subplots(2, height_ratios=(height, _HEIGHTS_PLOT_HEIGHT))
+            draw_plan_heights(below, world)
+        else:
+            axes = figure.subplots()
         plot = draw_site(axes, world)
         plot.draw_own_tasks()
         axes.set_title(world.name, loc="left", parse_math=False)
@@ -89,6 +96,25 @@ def draw_site(axes: Axes, world: World) -> SitePlot:
     axes.set(xlim=(xmin, xmax), ylim=(ymin, ymax), aspect="equal", xlabel="x (m)", ylabel="y (m)", axisbelow=True)
     axes.grid(alpha=_GRID_ALPHA)
     return plot
+
+
+def draw_plan_heights(axes: Axes, world: World) -> None:
+    """Plot each plan's height against time, with a bar for each co-observation. A route has no times, and no line."""
+    styles = assign_team_styles(world)
+    for team, spec in zip(world.teams, world.spec.teams, strict=True):
+        if not spec.route:
+            colour, marker = styles[team.name]
+            times = np.union1d([0, world.horizon], team.plan.rows[:, 0].clip(0, world.horizon))
+            (line,) = axes.plot(times, team.plan.at(times)[:, 2], "--", color=colour, linewidth=_PLAN_WIDTH)
+            line.set(marker=marker, markersize=_MARKER_SIZE - 1, markerfacecolor="white", clip_on=False, zorder=3)
+    for coobservation in world.spec.coobservations:
+        heights = [world.team(name).plan.at(coobservation.time)[2] for name in coobservation.teams]
+        axes.plot([coobservation.time] * len(heights), heights, color="black", linewidth=_COOBSERVATION_WIDTH)
+    highest = max(team.plan.rows[:, 3].max() for team in world.teams)
+    top = min(world.spec.ceiling or 0.0, highest + _HEADROOM_M)  # A far ceiling would flatten the lines.
+    axes.set(xlim=(0, world.horizon), ylim=(0, top), xlabel="time (s)", ylabel="z (m)")
+    axes.set_title("The plans' heights", loc="left")
+    axes.grid(alpha=_GRID_ALPHA)
 
 
 def make_region_samples() -> tuple[Patch, Patch]:

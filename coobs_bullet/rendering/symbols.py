@@ -120,14 +120,13 @@ def draw_legend(
 ) -> None:
     """Draw a row, centred within `width`, that says what each mark means. A `second_row` goes below it."""
     ink = palette.INK
+    reachable = "reachable if there were no walls" if is_geodesic else "reachable before its deadline"
     entries: dict[str, Callable[[Array], None]] = {
         "plan": lambda at: canvas.draw_line(_SAMPLE_LINE + at, ink, PLAN_STROKE),
         "path driven": lambda at: canvas.draw_line(_SAMPLE_LINE + at, ink, _SAMPLE_STROKE),
         "teams must see each other": lambda at: draw_coobservation(canvas, _SAMPLE_BAR + at, _SAMPLE_STROKE),
         "task": lambda at: draw_task(canvas, at, "admitted", scale=1.0 if second_row is None else _TWO_ROW_TASK_SCALE),
-        "reachable if there were no walls" if is_geodesic else "reachable before its deadline": lambda at: (
-            draw_reachable_region(canvas, _SAMPLE_ELLIPSE + at, ink, _SAMPLE_ELLIPSE_ALPHA)
-        ),
+        reachable: lambda at: draw_reachable_region(canvas, _SAMPLE_ELLIPSE + at, ink, _SAMPLE_ELLIPSE_ALPHA),
     }
     if is_attacked:
         entries["false self-report"] = lambda at: draw_false_self_report(canvas, _SAMPLE_DISC + at, ink)

@@ -3,14 +3,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from rooms import DRONE, ROOM, ROVER, run_room
 
 import coobs_bullet as cb
 from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.rendering import window
 from coobs_bullet.rendering.camera import PixelBox
+from coobs_bullet.rendering.canvas import Canvas
 from coobs_bullet.rendering.frames import FrameRenderer
 from coobs_bullet.rendering.labels import LabelPlacer
+from coobs_bullet.rendering.map_plot import draw_plan_heights
 from coobs_bullet.rendering.playback import Playback
 from coobs_bullet.rendering.room.ellipsoids import Ellipsoid
 from coobs_bullet.rendering.top_view import draw_top_view
@@ -20,7 +23,8 @@ from coobs_bullet.rendering.top_view import draw_top_view
 def labels(monkeypatch):
     """Collect the labels in place of drawing them, so that they cover nothing."""
     texts = []
-    monkeypatch.setattr(LabelPlacer, "place", lambda self, at, text, *args, **keys: texts.append(text))
+    for method in ("place", "place_with_pointer"):
+        monkeypatch.setattr(LabelPlacer, method, lambda self, at, text, *args, **keys: texts.append(text))
     return texts
 
 
@@ -60,6 +64,23 @@ def test_a_drone_is_large_and_has_a_line_down_to_its_shadow(renderer, labels):
         assert count_blue(look(renderer, frame, place, 1)) and not count_blue(look(renderer, elsewhere, place, 1))
     assert (look(renderer, elsewhere, (4.07, 0.5, 0)) - look(renderer, frame, (4.07, 0.5, 0))).min() > 30
     assert "1.5 m" in labels
+
+
+def test_a_height_is_written_only_where_it_cannot_be_read_as_a_neighbours():
+    def find_inked_columns(*rivals):
+        canvas = Canvas(200, 100)
+        LabelPlacer(canvas, 200, 100).place_with_pointer(np.array([100, 50]), "1.5 m", (0, 0, 1), 11, np.array(rivals))
+        return np.flatnonzero(canvas.pixels[..., 3].any(axis=0))
+
+    assert find_inked_columns().min() == pytest.approx(100, abs=1)
+    assert find_inked_columns((115, 55)).max() == pytest.approx(100, abs=1)
+    assert not len(find_inked_columns((108, 50), (92, 50), (100, 58), (100, 42)))
+
+
+def test_the_picture_of_a_plan_gives_its_height_at_each_time():
+    axes = Figure().subplots()
+    draw_plan_heights(axes, cb.load_world(ROOM))
+    assert axes.lines[0].get_xydata().tolist() == [[0, 0.7], [8, 0.9]] and axes.get_ylim() == (0, 1.9)
 
 
 def test_a_shadow_falls_on_a_shelf(renderer, labels):

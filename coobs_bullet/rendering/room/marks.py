@@ -29,10 +29,6 @@ _CAMERA_BODY = np.array([[-6, -4], [3, -4], [3, -1], [7, -4], [7, 4], [3, 1], [3
 _SAMPLE_DRONE_RADIUS = 9
 _SAMPLE_DROP = np.array([[0, -6], [0, 5]])
 _SAMPLE_SHADOW_RADIUS = 5
-_SAMPLE_BALL = make_circle((0, 0), 7) * (1.4, 1)
-_SAMPLE_RING = make_circle((0, 0), 7) * (1.4, 0.35)
-_SAMPLE_BALL_ALPHA = 0.1
-_SAMPLE_RING_STROKE = Stroke(1, alpha=0.5)
 
 
 def draw_drone(canvas: Canvas, at: Array, radius: float, heading: float, colour: Colour, alpha: float = 1.0) -> None:
@@ -64,10 +60,6 @@ def draw_camera(canvas: Canvas, at: Array) -> None:
 def list_legend_entries(canvas: Canvas, has_drones: bool, has_cameras: bool) -> symbols.LegendEntries:
     """Return the marks of a world with a ceiling."""
 
-    def draw_ball(at: Array) -> None:
-        symbols.draw_reachable_region(canvas, _SAMPLE_BALL + at, palette.INK, _SAMPLE_BALL_ALPHA)
-        canvas.draw_line(_SAMPLE_RING + at, palette.INK, _SAMPLE_RING_STROKE)
-
     def draw_sample_drone(at: Array) -> None:
         draw_drone(canvas, at, _SAMPLE_DRONE_RADIUS, 0.0, palette.MUTED)
 
@@ -76,7 +68,7 @@ def list_legend_entries(canvas: Canvas, has_drones: bool, has_cameras: bool) -> 
 
     entries = {"drop line to the shadow below": draw_sample_drop}
     if has_drones:
-        entries |= {"drone (pale behind an obstacle)": draw_sample_drone, "reachable in the air": draw_ball}
+        entries["drone (pale behind an obstacle)"] = draw_sample_drone
     if has_cameras:
         entries["camera"] = lambda at: draw_camera(canvas, at)
     return entries

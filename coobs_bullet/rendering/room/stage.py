@@ -32,7 +32,6 @@ _HIDDEN_ALPHA = 0.55
 _ON_TOP_M = 0.01  # What is no deeper in an obstacle stands on it.
 _REACHABLE_ALPHA = 0.045
 _WHOLE_RUN_REACHABLE_ALPHA = 0.02
-_HEIGHT_LABEL_OFFSET_PX = 16
 _HEIGHT_LABEL_SIZE = 11
 
 
@@ -117,17 +116,23 @@ class RoomStage:
         if not overlay.whole_run:
             regions.label_regions(overlay, self._top)
         site_marks.label_teams(overlay)
-        for index in self._flyers if len(self._flyers) <= MAX_MARKED else ():
-            place = as_point(overlay.poses.positions[index])
-            pixel = self.camera.project(self._find_shadow(place))
-            colour = overlay.playback.robot_colours[index]
-            text = f"{max(place[2], 0):.1f} m"
-            overlay.labels.place(pixel, text, colour, _HEIGHT_LABEL_OFFSET_PX, size=_HEIGHT_LABEL_SIZE)
+        if len(self._flyers) <= MAX_MARKED:
+            self._label_heights(overlay)
 
     def close(self) -> None:
         """Release PyBullet."""
         if self._scene is not None:
             self._scene.close()
+
+    def _label_heights(self, overlay: Overlay) -> None:
+        """Label each drone's shadow with its height, unless that could be read as another robot's."""
+        places = {index: as_point(overlay.poses.positions[index]) for index in self._flyers}
+        shadows = {index: self.camera.project(self._find_shadow(place)) for index, place in places.items()}
+        for index, (_, _, height) in places.items():
+            rivals = [pixel for other, pixel in (*shadows.items(), *enumerate(overlay.robot_pixels)) if other != index]
+            text = f"{max(height, 0):.1f} m"
+            colour = overlay.playback.robot_colours[index]
+            overlay.labels.place_with_pointer(shadows[index], text, colour, _HEIGHT_LABEL_SIZE, rivals)
 
     def _find_shadow(self, place: Point) -> Point:
         """Return the point straight below a place [m] on the floor, or on the top of an obstacle that stands on it."""
