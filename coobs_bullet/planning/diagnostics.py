@@ -154,7 +154,7 @@ def _describe_exposure(worst: Leg, others: int) -> str:
         f"In the best one, the leg of {worst.name!r} from {worst.start:g} to {worst.end:g} s {state}: a trespass "
         f"at ({place}) leaves a margin of {worst.margin:.2f} m."
     )
-    return f"{text} {others} more are exposed." if others else text
+    return f"{text} {others} more {'is' if others == 1 else 'are'} exposed." if others else text
 
 
 def _suggest_fixes(world: World, legs: Sequence[Leg], worst: Leg) -> list[str]:

@@ -147,9 +147,9 @@ class PathRefiner:
             return np.minimum(self._problem.sites[team].forbidden.distance(points[::stride]), enough)
 
         room = measure_room(path)
-        if room.min() >= enough:
+        if room.min() >= enough or len(room) <= 2:  # The ends cannot move.
             return None
-        tightest = int(room[1:-1].argmin() + 1) * stride  # The ends cannot move.
+        tightest = int(room[1:-1].argmin() + 1) * stride
         offsets = np.vstack([size * enough * self._list_directions(team) for size in _ROOM_STEPS])
         bends = [Bend(self._teams.times[tightest], as_point(path[tightest] + offset)) for offset in offsets]
         scored = []

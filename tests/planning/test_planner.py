@@ -127,3 +127,8 @@ def test_a_route_cannot_be_run_and_the_same_seed_plans_the_same():
     with pytest.raises(cb.WorldError, match="coobs plan"):
         cb.load_world(asked)
     assert yaml.safe_load(cb.plan_world(asked).to_yaml()) == yaml.safe_load(cb.plan_world(asked).to_yaml())
+
+
+def test_a_horizon_too_short_for_any_bend_leaves_the_route_as_it_is():
+    planned = cb.plan_world(problem(routed("a", 2, (4, 2), (4, 2)), horizon=0.05, robot="ideal"))
+    assert planned.team("a").plan.at([0, 0.05]).tolist() == [[4, 2], [4, 2]]
