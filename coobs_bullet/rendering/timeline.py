@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from coobs_bullet.rendering import palette
+from coobs_bullet.rendering.fonts import use_fonts_for
 from coobs_bullet.rendering.palette import Colour
 from coobs_bullet.security.legs import Leg
 from coobs_bullet.world.world import World
@@ -48,6 +49,11 @@ def write_timeline(path: Path, world: World, legs_by_robot: Sequence[Sequence[Le
     """Write the picture of a run's legs. Of very many robots, it shows those that come nearest to being exposed."""
     tightest = sorted(legs_by_robot, key=lambda legs: min(map(_get_margin, legs)))[:_MAX_ROWS]
     shown = [legs for legs in legs_by_robot if legs in tightest]
+    with use_fonts_for(title + "".join(legs[0].name for legs in shown)):
+        _draw_figure(world, shown, title).savefig(path, dpi=_DPI)
+
+
+def _draw_figure(world: World, shown: Sequence[Sequence[Leg]], title: str) -> Figure:
     figure = Figure(figsize=(_FIGURE_WIDTH, _SPARE_HEIGHT + _ROW_HEIGHT * len(shown)), layout="constrained")
     axes = figure.subplots()
     for row, legs in enumerate(shown):
@@ -61,7 +67,7 @@ def write_timeline(path: Path, world: World, legs_by_robot: Sequence[Sequence[Le
     axes.spines[["top", "right", "left"]].set_visible(False)
     handles = [Patch(color=colour, label=name) for name, colour in _LEGEND.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), frameon=False)
-    figure.savefig(path, dpi=_DPI)
+    return figure
 
 
 def _draw_leg(axes: Axes, row: int, leg: Leg, horizon: float) -> None:

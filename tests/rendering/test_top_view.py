@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import warnings
 from xml.etree import ElementTree
 
 import pytest
@@ -11,7 +12,9 @@ from matplotlib.figure import Figure
 
 import coobs_bullet as cb
 from coobs_bullet.rendering.map_plot import draw_site
+from coobs_bullet.rendering.timeline import write_timeline
 from coobs_bullet.rendering.top_view import draw_top_view
+from coobs_bullet.security.legs import Leg
 
 
 def list_legend(figure):
@@ -60,3 +63,10 @@ def test_crowded_labels_keep_apart_and_inside(width):
     boxes = [text.get_window_extent() for text in plot.labels.list_texts()]
     assert len(boxes) == 11 and all(axes.bbox.count_contains(each.corners()) == 4 for each in boxes)
     assert not any(first.overlaps(second) for first, second in itertools.combinations(boxes, 2))
+
+
+def test_a_timeline_takes_names_in_any_script(tmp_path):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Glyph")
+        write_timeline(tmp_path / "timeline.png", make_world(), [[Leg("仓-1", 0, 6, watched=True)]], "仓")
+    assert (tmp_path / "timeline.png").read_bytes().startswith(b"\x89PNG")
