@@ -97,9 +97,7 @@ class _ConvexStep:
         self._trust = trust
         self._program = ConeProgram(problem.site.dimension)
         self._axes = [as_point(axis) for axis in np.eye(problem.site.dimension)]
-        self._moves: dict[
-            int, list[int]
-        ] = {}  # By a stop's id, the variables of its change in x, y and, if it flies, z.
+        self._moves: dict[int, list[int]] = {}  # By a stop's id, the variables of its change in x, y and any z.
         self._delays: dict[tuple[str, int], int] = {}  # By `_identify_time`, the variable of a change in time.
         for team in teams:
             for stop in schedule[team]:

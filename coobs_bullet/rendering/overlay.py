@@ -1,4 +1,4 @@
-"""What all the marks over the scene of one frame share. `robot_marks` and `site_marks` draw them."""
+"""What all the marks over the scene of one frame share. The `*_marks` modules draw them."""
 
 from __future__ import annotations
 

@@ -28,7 +28,7 @@ SLIPPERY = _parse_colour("d3ecf7")
 PERSON = _parse_colour("6b5b73")
 TASK = _parse_colour("f2a100")
 
-_TEAM_CODES = {
+TEAM_CODES = {
     "blue": "2172e0",
     "green": "22a352",
     "purple": "9249d6",
@@ -43,8 +43,8 @@ _CODES_ONLY_BY_NAME = {"red": "c9364f", "yellow": "e0c010", "black": "30343c", "
 
 def assign_team_colours(world: World) -> dict[str, Colour]:
     """Return each team's colour by its name. A team that is named after a colour has that colour."""
-    codes = _TEAM_CODES | _CODES_ONLY_BY_NAME
+    codes = TEAM_CODES | _CODES_ONLY_BY_NAME
     team_names = {team.name.lower() for team in world.teams}
-    unclaimed = [code for name, code in _TEAM_CODES.items() if name not in team_names]
-    spare_codes = itertools.cycle(unclaimed or _TEAM_CODES.values())
+    unclaimed = [code for name, code in TEAM_CODES.items() if name not in team_names]
+    spare_codes = itertools.cycle(unclaimed or TEAM_CODES.values())
     return {team.name: _parse_colour(codes.get(team.name.lower()) or next(spare_codes)) for team in world.teams}

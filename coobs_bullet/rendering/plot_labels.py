@@ -80,9 +80,8 @@ class Labels(Artist):
             centres, gaps = _list_places(at, half_size, scale, label.may_cover_place)
             boxes = np.hstack([centres - half_size, centres + half_size])
             costs = gaps + _COST_PER_INK_POINT * _count_inside(boxes, ink)
-            costs += _COST_OF_MARKER * _count_inside(boxes, markers) + _COST_OF_OVERLAP * _count_clashes(
-                boxes, taken, frame
-            )
+            costs += _COST_OF_MARKER * _count_inside(boxes, markers)
+            costs += _COST_OF_OVERLAP * _count_clashes(boxes, taken, frame)
             best = int(costs.argmin())
             taken = np.vstack([taken, boxes[best]])
             if gaps[best] > _LONGEST_GAP_WITHOUT_LINE:

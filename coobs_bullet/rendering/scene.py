@@ -142,7 +142,7 @@ class SceneRenderer:
         """Return a tile for each robot in the picture, the furthest first, less what walls hide of it.
 
         Args:
-            positions: The robots' positions [m], shape (N, 2).
+            positions: The robots' positions [m], shape (N, dimension).
             headings: Their headings [rad], shape (N,).
             only: The indices of the robots to render. By default, all are.
         """

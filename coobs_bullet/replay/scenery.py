@@ -12,14 +12,13 @@ from coobs_bullet.rendering import palette
 from coobs_bullet.replay.outlines import list_outlines
 from coobs_bullet.replay.recording import Recording
 from coobs_bullet.replay.room import describe_room
+from coobs_bullet.world.confirmation import RADIUS_IN_SIGMAS
 from coobs_bullet.world.site import OVERSHOOT
 from coobs_bullet.world.spatial_sites import AirSite
 from coobs_bullet.world.world import World
 
 _MARGIN_M = 1.0  # round the self-reports of a log with no world
 _LEAST_HOLD_S = 0.5
-_POSE_SIGMAS = 5.0
-_LOG_COLOURS = ("#2172e0", "#22a352", "#9249d6", "#f07818", "#0fa3b1", "#e255a1", "#96603d", "#8a9a1b")
 
 
 def describe_site(recording: Recording) -> dict[str, object]:
@@ -59,7 +58,7 @@ def describe_robots(recording: Recording) -> list[dict[str, object]]:
     world = recording.world
     if world is None:
         unknown = {"radius": ASSUMED_RADIUS_M, "speed": 0, "compromised": False}
-        painted = zip(recording.robots, itertools.cycle(_LOG_COLOURS))
+        painted = zip(recording.robots, itertools.cycle(f"#{code}" for code in palette.TEAM_CODES.values()))
         return [{"name": name, "colour": colour, **unknown} for name, colour in painted]
     colours = choose_team_colours(world)
     return [
@@ -89,7 +88,7 @@ def describe_sensor(recording: Recording) -> dict[str, object]:
         "isReal": True,
         "hold": max(_LEAST_HOLD_S, 1 / sensor.rate),
         "tolerance": sensor.tolerance,
-        "honestError": sensor.tolerance + _POSE_SIGMAS * sensor.pose_error.position,
+        "honestError": sensor.tolerance + RADIUS_IN_SIGMAS * sensor.pose_error.position,
     }
 
 

@@ -8,11 +8,10 @@ import numpy as np
 
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.robots.links import Link, gather_points, gather_solids
-from coobs_bullet.robots.wheels import find_word
+from coobs_bullet.robots.wheels import CASTER_WORDS, find_word
 
 _WHEEL_WORDS = ("wheel", "tire", "tyre")
 _HINGE_WORDS = ("steer", "hinge", "knuckle")
-_CASTER_WORDS = ("caster", "castor")
 _ROUNDNESS = 0.05  # The most by which a disc's length and height may differ, as a share.
 _THINNESS = 0.9  # The most that its width may be, as a share of its height.
 _SAME_AXIS_COSINE = 0.9
@@ -26,7 +25,7 @@ def free_drawn_wheels(links: Sequence[Link]) -> list[Link]:
     """
     freed = []
     for link in links:
-        if link.parent is None or not find_word([link.name], _WHEEL_WORDS) or find_word([link.name], _CASTER_WORDS):
+        if link.parent is None or not find_word([link.name], _WHEEL_WORDS) or find_word([link.name], CASTER_WORDS):
             continue
         axis = _find_disc_axis(link)
         if axis is None or any(_turns_about(above, axis) for above in link.walk_to_root()):

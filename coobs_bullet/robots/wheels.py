@@ -29,6 +29,7 @@ _SIMILAR_SIZE = 0.75  # Of the drive wheels' radius. A smaller wheel is taken fo
 _LEAST_TRAIL = 0.1  # Of a wheel's radius. A caster runs further than this behind its swivel.
 _OFF_CENTRE = 0.25  # Of a wheel's radius. A part that reaches further to one side of its joint is a leg or an arm.
 _FEWEST_ROLLERS = 4  # On one wheel.
+CASTER_WORDS = ("caster", "castor")
 SIDEWAYS_WORDS = ("mecanum", "omni", "planar_move", "holonomic", "force_based_move")
 _STEERING_WORDS = ("ackermann", "tricycle", "steering")
 _REBUILT = "as a differential drive that turns on the spot"
@@ -97,9 +98,9 @@ def find_drive_wheels(
 
 def find_standing_wheels(links: list[Link]) -> list[Wheel]:
     """Find the wheels on the floor that are not named as casters. A wheel's rollers count as parts of it."""
-    level = [link for link in links if link.turns and not link.has_stops and abs(link.axis[_Z]) < _LEVEL_AXIS]
     carriers = {above.name for link in links if link.turns for above in link.walk_to_root() if above is not link}
-    hubs = [_measure_wheel(link, links) for link in [link for link in level if link.name in carriers][:_MOST_WHEELS]]
+    carrying = [link for link in _find_rolling_links(links) if link.name in carriers]
+    hubs = [_measure_wheel(link, links) for link in carrying[:_MOST_WHEELS]]
     hubs = [hub for hub in hubs if hub.is_round and has_rollers(hub.link, hub.parts)]
     on_hubs = {part.name for hub in hubs for part in hub.parts}
     wheels = hubs + _find_wheels([link for link in links if link.name not in on_hubs])
@@ -141,9 +142,14 @@ def find_pairs(wheels: Sequence[Wheel]) -> list[tuple[Wheel, Wheel]]:
     return [(b, a) if _rank_leftness(b) > _rank_leftness(a) else (a, b) for a, b in pairs]
 
 
+def _find_rolling_links(links: Sequence[Link]) -> list[Link]:
+    """Find the links that turn freely about a level axis."""
+    return [link for link in links if link.turns and not link.has_stops and abs(link.axis[_Z]) < _LEVEL_AXIS]
+
+
 def _find_wheels(links: list[Link]) -> list[Wheel]:
     """Find the round links that turn freely about a level axis, and carry no other link that does."""
-    level = [link for link in links if link.turns and not link.has_stops and abs(link.axis[_Z]) < _LEVEL_AXIS]
+    level = _find_rolling_links(links)
     swing_arms = {above.name for link in level for above in link.walk_to_root() if above is not link}
     ends = [link for link in level if link.name not in swing_arms]
     wheels = [_measure_wheel(link, links) for link in ends[:_MOST_WHEELS]]
@@ -203,7 +209,7 @@ def _has_same_axle(first: Wheel, second: Wheel) -> bool:
 
 def _is_called_caster(wheel: Wheel) -> bool:
     swivel = find_swivel(wheel) or wheel.link
-    return bool(find_word([wheel.link.name, wheel.link.joint, swivel.name, swivel.joint], ("caster", "castor")))
+    return bool(find_word([wheel.link.name, wheel.link.joint, swivel.name, swivel.joint], CASTER_WORDS))
 
 
 def find_word(names: Sequence[str], words: Sequence[str]) -> str | None:

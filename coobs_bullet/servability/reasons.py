@@ -1,4 +1,4 @@
-"""Why a task was not served. Each `Reason` names its cause, and gives a sentence with a number in it."""
+"""Why a task was not served. Each `Reason` names its cause, and gives a sentence that explains it."""
 
 from __future__ import annotations
 

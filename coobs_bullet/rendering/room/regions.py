@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -76,7 +77,7 @@ def _draw_footprint(canvas: Canvas, camera: PerspectiveCamera, prism: Prism, loo
         return
     canvas.fill_rings(outlines, look.edge, _SHADOW_ALPHA)
     for ring in rings:
-        for corner in ring[:: -(-len(ring) // _MOST_HANGERS)]:
+        for corner in ring[:: math.ceil(len(ring) / _MOST_HANGERS)]:
             canvas.draw_line(camera.project([(*corner, 0), (*corner, prism.low)]), look.edge, _HANGER_STROKE)
 
 
