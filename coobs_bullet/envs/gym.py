@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +14,7 @@ from numpy.typing import ArrayLike
 from coobs_bullet.envs.features import Features
 from coobs_bullet.envs.reward import Reward
 from coobs_bullet.errors import CoobsError, suggest_names
+from coobs_bullet.files.arguments import parse_switch
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.interface.briefing import make_briefing
 from coobs_bullet.interface.record import Metrics
@@ -38,20 +38,6 @@ _SEED_COUNT = 2**31  # of those that `reset` draws from
 def draw_seed(generator: np.random.Generator) -> int:
     """Return the seed of an episode for which none was given."""
     return int(generator.integers(_SEED_COUNT))
-
-
-def parse_count(value: object, name: str) -> int:
-    """Return an argument as an `int`. Raise `CoobsError` unless it is a whole number from 1 up."""
-    if not isinstance(value, numbers.Integral) or int(value) < 1:
-        raise CoobsError(f"{name} must be a whole number from 1 up, not {value!r}.")
-    return int(value)
-
-
-def parse_switch(value: object, name: str) -> bool:
-    """Return an argument as a `bool`. Raise `CoobsError` unless it is one, since text such as "false" is true."""
-    if not isinstance(value, bool | np.bool_):
-        raise CoobsError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
 
 
 class CoObsEnv(gymnasium.Env[Array, Array], EzPickle):

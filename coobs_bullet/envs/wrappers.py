@@ -11,9 +11,10 @@ from gymnasium.utils import RecordConstructorArgs
 
 from coobs_bullet.envs.driver import PolicyDriver
 from coobs_bullet.envs.features import MAX_TASKS, Features
-from coobs_bullet.envs.gym import CoObsEnv, Transition, parse_count
+from coobs_bullet.envs.gym import CoObsEnv, Transition
 from coobs_bullet.envs.parallel import CoObsParallelEnv
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_count
 from coobs_bullet.geometry.points import Array, Point, as_point
 from coobs_bullet.interface.briefing import Briefing
 from coobs_bullet.interface.observation import Observation, Task

@@ -7,6 +7,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from coobs_bullet.errors import CoobsError
 
 
@@ -22,6 +24,13 @@ def parse_count(value: object, name: str, least: int = 1) -> int:
     if not isinstance(value, numbers.Integral) or int(value) < least:
         raise CoobsError(f"{name} must be a whole number from {least} up, not {value!r}.")
     return int(value)
+
+
+def parse_switch(value: object, name: str) -> bool:
+    """Return an argument as a `bool`. Raise `CoobsError` unless it is one, since text such as "false" is true."""
+    if not isinstance(value, bool | np.bool_):
+        raise CoobsError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def parse_name_list(value: str | Iterable[str] | None, name: str) -> list[str]:

@@ -59,6 +59,8 @@ def load_document(
     source: WorldLike, overrides: Mapping[str, object] | None = None, sensing: SensingLike | None = None
 ) -> Document:
     """Return a world's plain data with the sensor and the overrides applied, before any validation."""
+    if overrides and not (isinstance(overrides, Mapping) and all(isinstance(key, str) for key in overrides)):
+        raise WorldError(f'overrides must be a dict of dotted keys, like {{"radio.loss": 0.3}}, not {overrides!r}.')
     document = _read_source(source)
     if not isinstance(document.data, dict):
         raise document.error(
@@ -97,7 +99,7 @@ def load_with_robot(
     if model is None:
         return load_world(source, overrides, sensing=sensing)
     document = load_document(source, overrides, sensing)
-    override_robot_model(document, os.fspath(model))
+    override_robot_model(document, model)
     return validate_world(build_spec(document), document)
 
 
@@ -106,7 +108,7 @@ def replace_robots(world: World, model: str | os.PathLike[str] | None, may_expan
     if model is None:
         return world
     document = _read_source(world)
-    override_robot_model(document, os.fspath(model))
+    override_robot_model(document, model)
     return validate_world(build_spec(document, may_expand), document)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -41,8 +42,11 @@ def read_robot(reference: str) -> RobotReading:
     return _read_file(parse_reference(reference, Path()), MODELS, may_expand=True)
 
 
-def override_robot_model(document: Document, model: str) -> None:
+def override_robot_model(document: Document, model: str | os.PathLike[str]) -> None:
     """Give every robot of a world's document one model, and drop the models that are then unused."""
+    if not isinstance(model, str | os.PathLike):
+        raise WorldError(f"robot must be a model's name or a robot's file, not {type(model).__name__}.")
+    model = os.fspath(model)
     for _, section in _find_sections_with_model(document):
         section["robot"] = None
     document.data["robot"] = model

@@ -16,9 +16,10 @@ from gymnasium.vector.utils import batch_space
 from coobs_bullet.envs.batch.engine import Engine
 from coobs_bullet.envs.batch.support import USE_FULL_ENVIRONMENT, check_support
 from coobs_bullet.envs.batch.vectors import as_complex_array
-from coobs_bullet.envs.gym import CoObsEnv, draw_seed, parse_count, parse_switch
+from coobs_bullet.envs.gym import CoObsEnv, draw_seed
 from coobs_bullet.envs.reward import Reward
 from coobs_bullet.errors import CoobsError
+from coobs_bullet.files.arguments import parse_count, parse_switch
 from coobs_bullet.geometry.points import Array
 from coobs_bullet.referee.metrics import count_events
 from coobs_bullet.runner.episode import parse_seed
