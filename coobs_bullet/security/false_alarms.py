@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import chdtrc
 
 from coobs_bullet.security.warnings import find_conflicts
 from coobs_bullet.world.site import ABSENCE_GRACE_S
@@ -24,8 +25,9 @@ def find_false_alarm_risks(world: World) -> Iterator[str]:
         return
     looks = _count_looks(world)
     if sensing.noise:
-        # The length of a Gaussian error in the plane follows Rayleigh's distribution.
-        risk = _compute_chance_of_any(math.exp(-((sensing.tolerance / sensing.noise) ** 2) / 2), looks)
+        # The squared length of a Gaussian error follows the χ² distribution, with a degree of freedom for each axis.
+        beyond_tolerance = float(chdtrc(world.dimension, (sensing.tolerance / sensing.noise) ** 2))
+        risk = _compute_chance_of_any(beyond_tolerance, looks)
         if risk > ACCEPTED_RISK:
             yield (
                 f"sensing.noise puts some sighting beyond sensing.tolerance in about {risk:.0%} of honest runs, which "
