@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from numbers import Integral
 
 from coobs_bullet.errors import PlanError, WorldError
 from coobs_bullet.files.document import Document
@@ -63,7 +64,7 @@ def plan_world(
         WorldError: The world, the seed or the effort is wrong.
         PlanError: No secure plan was found. The message says where it failed, and what would help.
     """
-    if not (isinstance(seed, int) and isinstance(effort, int) and seed >= 0 and effort >= 1):
+    if not (isinstance(seed, Integral) and isinstance(effort, Integral) and seed >= 0 and effort >= 1):
         raise WorldError("the seed must be a whole number from 0 up, and the effort from 1 up.")
     document = load_document(world, overrides, sensing)
     if robot is not None:
@@ -73,7 +74,7 @@ def plan_world(
     problem = PlanningProblem(validate(spec, document))
     diagnostics.require_time(problem)
 
-    search = _Search(problem, seed, effort, progress("searching for a plan", effort))
+    search = _Search(problem, int(seed), int(effort), progress("searching for a plan", int(effort)))
     planned = search.find_plans(explore)
     if planned is not None:
         return planned
