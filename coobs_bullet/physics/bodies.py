@@ -20,13 +20,14 @@ from coobs_bullet.geometry.points import (
     put_on_floor,
 )
 from coobs_bullet.geometry.volume import Prism
-from coobs_bullet.physics.client import BulletClient, make_fence
+from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.physics.contacts import BodyPair, ContactStepper, Mover
 from coobs_bullet.physics.disturbances.disturbance import Scene
 from coobs_bullet.physics.disturbances.kinds import build_disturbances
 from coobs_bullet.physics.drives.drive import Drive, DriveSetup, SolverEffort
 from coobs_bullet.physics.drives.kinds import DRIVES
 from coobs_bullet.physics.people import Crowd
+from coobs_bullet.physics.prisms import make_fence
 from coobs_bullet.physics.state import BodyState
 from coobs_bullet.utils.copying import Memo, copy_attributes
 from coobs_bullet.utils.random_streams import Stream, make_generator

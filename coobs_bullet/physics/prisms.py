@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -14,6 +14,19 @@ from coobs_bullet.geometry.region import list_rings
 
 _LOWEST_M, _HIGHEST_M = -1.0, 11.0  # Walls are felt from under the floor to above any robot that stands on it.
 _AREA_ROUNDING = 1e-12  # [m²]
+
+
+def make_fence(bounds: Sequence[float], thickness: float) -> list[shapely.Polygon]:
+    """Make four slabs of a thickness [m] just outside the bounds, which are xmin, ymin, xmax and ymax [m]."""
+    xmin, ymin, xmax, ymax = bounds
+    left = xmin - thickness
+    right = xmax + thickness
+    return [
+        shapely.box(left, ymin, xmin, ymax),
+        shapely.box(xmax, ymin, right, ymax),
+        shapely.box(left, ymin - thickness, right, ymin),
+        shapely.box(left, ymax, right, ymax + thickness),
+    ]
 
 
 def split_convex(shape: BaseGeometry) -> Iterator[Array]:

@@ -12,7 +12,8 @@ import shapely
 from PIL import Image
 
 from coobs_bullet.geometry.points import Array, Point, as_point
-from coobs_bullet.physics.client import WALL_HEIGHT, BulletClient, make_fence
+from coobs_bullet.physics.picture_client import PictureClient
+from coobs_bullet.physics.prisms import make_fence
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.camera import PerspectiveCamera, PixelBox
 from coobs_bullet.world.team import Robot
@@ -20,6 +21,8 @@ from coobs_bullet.world.world import World
 
 ALPHA_CHANNEL = 3
 _OVERSAMPLING = 2  # samples to a pixel, along each axis
+WALL_HEIGHT = 0.25  # [m], as the walls of a flat world are drawn
+_FENCE_THICKNESS_M = 0.08
 _FENCE_HEIGHT_M = 0.4 * WALL_HEIGHT
 _TILE_CENTRE_HEIGHT_M = 0.05  # a robot's tile is centred on the point this far above the floor
 _TILE_SCALE = 1.2  # times the size of its robot
@@ -66,14 +69,15 @@ class _Sprite(NamedTuple):
     depths: Array
 
 
-def add_walls(bullet: BulletClient, world: World) -> None:
+def add_walls(bullet: PictureClient, world: World) -> None:
     """Add a world's obstacles and a low fence round its bounds, only to be seen."""
     floor = shapely.box(*world.spec.bounds)
     bullet.add_scenery(world.site.obstacles.shape.intersection(floor), WALL_HEIGHT, palette.WALL)
-    bullet.add_scenery(shapely.union_all(make_fence(world.spec.bounds)), _FENCE_HEIGHT_M, palette.WALL)
+    fence = shapely.union_all(make_fence(world.spec.bounds, _FENCE_THICKNESS_M))
+    bullet.add_scenery(fence, _FENCE_HEIGHT_M, palette.WALL)
 
 
-def render_box(bullet: BulletClient, camera: PerspectiveCamera, box: PixelBox) -> Rendering:
+def render_box(bullet: PictureClient, camera: PerspectiveCamera, box: PixelBox) -> Rendering:
     """Render one box of the picture, oversampled."""
     # The renderer takes each sample at its lower left corner, not at its centre.
     half_sample = 0.5 / _OVERSAMPLING
@@ -92,12 +96,14 @@ def downsample(rgba: Array) -> Array:
 class RobotVisuals:
     """A world's robots in their team colours, to be posed and not simulated."""
 
-    def __init__(self, bullet: BulletClient, world: World) -> None:
+    def __init__(self, bullet: PictureClient, world: World) -> None:
         """Add the robots, out of sight."""
         self._bullet = bullet
         self._robots = world.robots
         colours = palette.assign_team_colours(world)
-        self._bodies = [bullet.add_robot(robot.model, _OUT_OF_SIGHT, 0, colours[robot.team]) for robot in world.robots]
+        self._bodies = [
+            bullet.add_painted_robot(robot.model, _OUT_OF_SIGHT, colours[robot.team]) for robot in world.robots
+        ]
 
     def pose_all(self, positions: Array, headings: Array) -> None:
         """Put the robots at positions [m], shape (N, dimension), with headings [rad], shape (N,)."""
@@ -124,13 +130,13 @@ class SceneRenderer:
         self._width = width
         self._height = height
         self._half_sizes = [_measure_half_tile(robot, camera) for robot in world.robots]
-        with contextlib.closing(BulletClient()) as scenery:
+        with contextlib.closing(PictureClient()) as scenery:
             if world.dimension == 2:
                 add_walls(scenery, world)
             walls = render_box(scenery, camera, PixelBox(0, 0, width, height))
         self.walls = downsample(walls.make_rgba())
         self._wall_depths = np.where(walls.is_hit, walls.depths, np.inf).astype(np.float32)
-        self.bullet = BulletClient()
+        self.bullet = PictureClient()
         self.robots = RobotVisuals(self.bullet, world)
         self._sprites: dict[int, _Sprite] = {}
 

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 
 from coobs_bullet.geometry.points import Array, Point
-from coobs_bullet.physics.client import WALL_HEIGHT
 from coobs_bullet.rendering import palette, symbols
 from coobs_bullet.rendering.canvas import Stroke, make_circle
 from coobs_bullet.rendering.overlay import COOBSERVATION_LIT_S, MAX_MARKED, Overlay
 from coobs_bullet.rendering.playback import OPEN_STATES, TaskView
+from coobs_bullet.rendering.scene import WALL_HEIGHT
 from coobs_bullet.world.schema import Coobservation
 
 _RIPPLE_S = 0.6  # a ring spreads from a task for this long after its state changes

@@ -12,8 +12,8 @@ import shapely
 
 from coobs_bullet.geometry.points import Array, as_point
 from coobs_bullet.interface.observation import Task
-from coobs_bullet.physics.client import BulletClient
 from coobs_bullet.physics.people import Crowd
+from coobs_bullet.physics.picture_client import PictureClient
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.room.window_scenery import RoomScenery
 from coobs_bullet.rendering.scene import RobotVisuals, add_walls
@@ -39,7 +39,7 @@ class Window:
     def __init__(self, world: World) -> None:
         """Open the window, with the floor, the walls and the plans in it."""
         self._world = world
-        self._bullet = BulletClient(window=True)
+        self._bullet = PictureClient(window=True)
         self._room = None if world.dimension == 2 else RoomScenery(self._bullet, world)
         if self._room is None:
             self._add_scenery()

@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from coobs_bullet.physics.client import BulletClient
+from coobs_bullet.physics.picture_client import PictureClient
 from coobs_bullet.rendering.camera import PerspectiveCamera, PixelBox
 from coobs_bullet.rendering.frames import HEIGHT, WIDTH
 from coobs_bullet.rendering.scene import RobotVisuals, add_walls
@@ -19,7 +19,7 @@ def whole_frame_seconds(result: Result) -> float:
     world = result.world
     frame = PixelBox(0, 0, WIDTH, HEIGHT)
     camera = PerspectiveCamera(world.spec.bounds, frame)
-    with contextlib.closing(BulletClient()) as bullet:
+    with contextlib.closing(PictureClient()) as bullet:
         add_walls(bullet, world)
         bullet.add_scenery(world.site.free, 0.0, (1, 1, 1))
         RobotVisuals(bullet, world).pose_all(result.trace.position[100], result.trace.heading[100])

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from rooms import DRONE, ROOM, ROVER, run_room
 
 import coobs_bullet as cb
-from coobs_bullet.physics.client import BulletClient
+from coobs_bullet.physics.picture_client import PictureClient
 from coobs_bullet.rendering import window
 from coobs_bullet.rendering.camera import PixelBox
 from coobs_bullet.rendering.canvas import Canvas
@@ -153,8 +153,8 @@ def test_the_figure_has_a_view_from_the_side():
 
 
 def test_the_window_shows_a_drone_at_its_height(monkeypatch):
-    bullet = BulletClient()
-    monkeypatch.setattr(window, "BulletClient", lambda window: bullet)
+    bullet = PictureClient()
+    monkeypatch.setattr(window, "PictureClient", lambda window: bullet)
     result = run_room()
     state = np.zeros((4, 7))
     state[:, :2] = [(3, 3), (3, 3.5), (4, 0.5), (3, 2.5)]

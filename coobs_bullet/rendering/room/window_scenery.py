@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from coobs_bullet.geometry.points import Array, Point, as_point, put_on_floor
-from coobs_bullet.physics.client import BulletClient
+from coobs_bullet.physics.picture_client import PictureClient
 from coobs_bullet.rendering import palette
 from coobs_bullet.rendering.palette import Colour
 from coobs_bullet.world.spatial_sites import AirSite
@@ -30,7 +30,7 @@ _MOST_PLAN_LINES = 100  # of one team. The window takes a frame to add each.
 class RoomScenery:
     """The floor, see-through regions and plans, and for each drone a ball round it and a shadow below it."""
 
-    def __init__(self, bullet: BulletClient, world: World) -> None:
+    def __init__(self, bullet: PictureClient, world: World) -> None:
         """Add them to a window, and point its camera."""
         site = world.site
         assert isinstance(site, AirSite)
