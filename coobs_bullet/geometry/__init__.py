@@ -1,1 +1,1 @@
-"""Plane geometry: regions, shortest paths and reachability."""
+"""Regions, shortest paths and reachability, in the plane and in space."""
