@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import sys
 from collections.abc import Callable, Sequence
@@ -152,8 +153,18 @@ def brawl(seed: int, seconds: float = 3.0) -> Drive:
     return drive(starters, steer, seconds, seed, physics=PHYSICS[random.integers(len(PHYSICS))], **pen)
 
 
+def show_speeders() -> None:
+    """Print how the small cart keeps its course as a `speeder`, beyond any v_max that a world may have."""
+    rows = []
+    for factor, seed in itertools.product((2, 3), range(4)):  # The seed decides its heading at the start.
+        starter = Starter("toy", 10, 0, 0, factor)
+        cruise, _, angle, _ = sprint(starter, {}, seed)
+        rows.append((starter.v_max * factor, seed, f"{cruise:.3f}", f"{math.degrees(angle):.2f}"))
+    print_table(("Asked of the small cart (m/s)", "Seed", "Cruise", "Degrees off course"), rows)
+
+
 def main() -> None:
-    """Print both tables."""
+    """Print the three tables."""
     rows = []
     for model in MODELS:
         cases = [(Starter(model, speed, 0, 0, factor), PHYSICS[physics]) for speed, factor, physics in SPRINTS]
@@ -164,6 +175,7 @@ def main() -> None:
     brawls = [brawl(seed) for seed in range(int(sys.argv[1]) if len(sys.argv) > 1 else 84)]
     row = len(brawls), sum(one.contacts for one in brawls), f"{max(one.speeds.max() for one in brawls):.3f}"
     print_table(("Ramming trials", "Control steps with a contact", "Peak speed"), [row])
+    show_speeders()
 
 
 if __name__ == "__main__":
