@@ -43,14 +43,14 @@ def timed(*words: object) -> tuple[int, float, int]:
     return os.waitstatus_to_exitcode(status), round(time.perf_counter() - began, 1), usage.ru_maxrss // 1024
 
 
-def _made_up_scan(folder: Path) -> Path:
+def make_up_scan(folder: Path) -> Path:
     """Slanted rooms and shelves with rough edges, specks, and an unknown rim."""
     random, image = np.random.default_rng(0), Image.new("L", (2000, 2000), 205)
     pen = ImageDraw.Draw(image)
     pen.regular_polygon((1000, 1000, 990), 7, fill=254, outline=0, width=3)
     for x, y, size, angle in random.uniform((250, 250, 8, 0), (1750, 1750, 45, 90), (250, 4)).tolist():
         pen.regular_polygon((x, y, size), 4, rotation=angle, fill=205, outline=0, width=2)
-    pen.get_point(random.integers(2000, size=6000).tolist(), fill=0)
+    pen.point(random.integers(2000, size=6000).tolist(), fill=0)
     image.save(folder / "scan.pgm")
     (path := folder / "scan.yaml").write_text(
         "{image: scan.pgm, resolution: 0.05, origin: [0, 0, 0], free_thresh: 0.196}"
@@ -82,7 +82,7 @@ def main() -> None:
             rows.append((path.stem, *timed(*words)))
         print_table(("Past the limit on", "Exit status", "Seconds", "MB"), rows)
         rows = []
-        for path in (*map(Path, sys.argv[1:]), _made_up_scan(folder)):
+        for path in (*map(Path, sys.argv[1:]), make_up_scan(folder)):
             _, seconds, _ = timed("import", path, "--out", folder / "w.yaml", "--overwrite")
             regions = yaml.load((folder / "w.yaml").read_text(), yaml.CSafeLoader).get("obstacles", [])
             shapely.prepare(walls := shapely.union_all([shapely.Polygon(region["polygon"]) for region in regions]))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import tempfile
 import time
 from collections.abc import Callable
-from pathlib import Path
+
+import psutil
 
 import coobs_bullet as cb
 from experiments.speed.memory import megabytes
@@ -18,13 +19,17 @@ def seconds(jobs: int) -> float:
         return time.perf_counter() - began
 
 
-def memory() -> list[tuple[int, list[int]]]:
+def measure_descendants() -> int:
+    """Return the memory [MB] of all processes under this one. Each worker is the child of a small guard process."""
+    return sum(megabytes(process=str(child.pid)) for child in psutil.Process().children(recursive=True))
+
+
+def memory() -> list[tuple[int, int]]:
     sizes = []
 
     def progress(stage: str, total: int) -> Callable[[], None]:
         def advance() -> None:
-            workers = [pid for file in Path("/proc/self/task").glob("*/children") for pid in file.read_text().split()]
-            sizes.append((megabytes(), [megabytes(process=pid) for pid in workers]))
+            sizes.append((megabytes(), measure_descendants()))
 
         return advance
 
