@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 import time
 from collections.abc import Callable
 
-import psutil
-
 import coobs_bullet as cb
+from coobs_bullet.workers.guard import list_descendants
 from experiments.speed.memory import megabytes
 
 
@@ -21,7 +21,7 @@ def seconds(jobs: int) -> float:
 
 def measure_descendants() -> int:
     """Return the memory [MB] of all processes under this one. Each worker is the child of a small guard process."""
-    return sum(megabytes(process=str(child.pid)) for child in psutil.Process().children(recursive=True))
+    return sum(megabytes(process=str(child.pid)) for child in list_descendants(os.getpid()))
 
 
 def memory() -> list[tuple[int, int]]:
